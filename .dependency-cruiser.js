@@ -1,0 +1,36 @@
+// The import borders of docs/architecture.md.
+const TESTS = '\\.spec\\.ts$';
+const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
+
+module.exports = {
+  forbidden: [
+    forbid('sdk-stands-alone', { path: '^libs/sdk/' }, { path: '^(apps|plugins|libs/(?!sdk/))' }),
+    forbid('libs-never-import-apps-or-plugins', { path: '^libs/' }, { path: '^(apps|plugins)/' }),
+    forbid(
+      'only-apps-import-core',
+      { path: '^(plugins|libs/(?!core/))', pathNot: TESTS },
+      { path: '^libs/core/' },
+    ),
+    forbid(
+      'plugins-never-import-apps-or-each-other',
+      { path: '^plugins/([^/]+)/' },
+      { path: '^(apps|plugins)/', pathNot: '^plugins/$1/' },
+    ),
+    forbid('apps-never-import-plugins', { path: '^apps/' }, { path: '^plugins/' }),
+    forbid(
+      'packages-meet-at-their-index',
+      { path: '^((?:apps|libs|plugins)/[^/]+)/' },
+      { path: '^(apps|libs|plugins)/', pathNot: ['^$1/', '^[^/]+/[^/]+/(src|dist)/index\\.'] },
+    ),
+    forbid('imports-resolve', {}, { couldNotResolve: true }),
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules|/dist/' },
+    tsConfig: { fileName: 'tsconfig.json' },
+    tsPreCompilationDeps: true,
+    enhancedResolveOptions: {
+      exportsFields: ['exports'],
+      conditionNames: ['require', 'import', 'node', 'default'],
+    },
+  },
+};

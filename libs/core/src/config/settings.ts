@@ -1,0 +1,112 @@
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { field, type Values } from '@margay/sdk';
+
+const userStateFolder = join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'margay');
+
+/** The host's own sections of the configuration file. */
+export const HOST_SECTIONS = {
+  DEFAULT: {
+    state_path: field.path({ default: userStateFolder, description: 'Folder of the embedded database.' }),
+    debug: field.boolean({ default: false, description: 'Log every batch and request.' }),
+    log_file: field.path({ description: 'File to log to, in place of standard error.' }),
+    transport_url: field.text({
+      secret: true,
+      description: 'RabbitMQ, through which processors share work.',
+    }),
+  },
+  database: {
+    connection: field.text({
+      secret: true,
+      description: 'SQLAlchemy URL of a MySQL, MariaDB or SQLite database. Default: SQLite under state_path.',
+    }),
+  },
+  fetcher: {
+    backend: field.text({
+      default: 'keystone',
+      description: 'Fetcher: a bundled name, a package or a path.',
+    }),
+    deactivate_after: field.integer({
+      default: 90 * 86_400,
+      min: 0,
+      description:
+        'Seconds after which a scope that is unlisted and has no usage is set inactive; 0 for never.',
+    }),
+  },
+  collect: {
+    collector: field.text({
+      default: 'gnocchi',
+      description: 'Collector: a bundled name, a package or a path.',
+    }),
+    extra_collectors: field.list(field.text(), {
+      default: [],
+      description: 'Further collectors that metrics may be mapped to.',
+    }),
+    period: field.integer({ default: 3600, min: 1, description: 'Length of a period, in seconds.' }),
+    wait_periods: field.integer({
+      default: 2,
+      min: 0,
+      description: 'Periods that must pass from the begin of a period before it is rated; at least 1 counts.',
+    }),
+    first_period: field.time({
+      description: 'Where a new scope starts. Default: the first of this month, UTC.',
+    }),
+    metrics_conf: field.path({
+      default: '/etc/cloudkitty/metrics.yml',
+      description: 'The metric definitions.',
+    }),
+    scope_key: field.text({ default: 'project_id', description: 'The label that names the scope.' }),
+  },
+  rating: {
+    modules: field.list(field.text(), {
+      default: ['hashmap', 'noop'],
+      description: 'Rating modules to load: bundled names, packages or paths. Enable them through the API.',
+    }),
+  },
+  storage: {
+    backend: field.text({
+      description:
+        'Storage driver. Default: influxdb if there is a [storage_influxdb] section, otherwise sql.',
+    }),
+  },
+  orchestrator: {
+    max_workers: field.integer({
+      min: 0,
+      description: 'Most processes that rate new periods; 0 turns that work off. Default: one for each core.',
+    }),
+    max_workers_reprocessing: field.integer({
+      min: 0,
+      description: 'Most processes that carry out reprocessing tasks; 0 turns that work off.',
+    }),
+    max_threads: field.integer({
+      default: 16,
+      min: 1,
+      description: 'Most collector calls at once in a process.',
+    }),
+    collector_request_timeout: field.number({
+      default: 600,
+      min: 0,
+      description: 'Seconds after which the host gives up on one collector call; 0 for never.',
+    }),
+    skip_datapoints_expression: field.text({
+      description: 'Python expression over `datapoint`; a point for which it is true is not stored.',
+    }),
+    batch_points: field.integer({ default: 25_000, min: 1, description: 'Points to aim for in one batch.' }),
+    batching: field.boolean({
+      default: true,
+      description: 'Let collectors ask for many scopes and periods at once.',
+    }),
+    lease_seconds: field.integer({
+      default: 30,
+      min: 1,
+      description: 'Silence after which a processor counts as dead and its scopes are taken over.',
+    }),
+    retry_seconds: field.number({
+      default: 10,
+      min: 0,
+      description: 'Wait after a first failure. It doubles with each further one, up to 15 minutes.',
+    }),
+  },
+};
+
+export type Settings = { readonly [S in keyof typeof HOST_SECTIONS]: Values<(typeof HOST_SECTIONS)[S]> };

@@ -1,0 +1,67 @@
+import type { DecimalInput } from '../data/decimal';
+import type { LabelsInput } from '../data/labels';
+import type { Period } from '../data/time';
+import type { Component, MaybePromise } from './component';
+
+/** The injection token of the default {@link Collector}. */
+export const COLLECTOR = Symbol.for('margay.Collector');
+
+/** One definition of `metrics.yml`. Its factor, offset and mutation are the host's business. */
+export interface Metric<ExtraArgs = Readonly<Record<string, unknown>>> {
+  /** The name in the source. */
+  readonly name: string;
+  /** The name in bills and rules: `alt_name`, or else `name`. */
+  readonly type: string;
+  readonly unit: string;
+  /** Always holds the scope key. */
+  readonly groupby: readonly string[];
+  readonly metadata: readonly string[];
+  readonly extraArgs: ExtraArgs;
+}
+
+/** The labels of one measured thing. The host adds the scope label if it is missing or empty. */
+export interface MeasureLabels {
+  readonly groupby: LabelsInput;
+  readonly metadata: LabelsInput;
+}
+
+export interface Measure extends MeasureLabels {
+  /** As the source spelled it. `NaN` and `Inf` may be passed on: the host skips and counts them. */
+  readonly value: DecimalInput;
+}
+
+export interface MeasureSeries extends MeasureLabels {
+  readonly scopeId: string;
+  /** One for each requested period, in their order; undefined where there was no usage. */
+  readonly values: readonly (DecimalInput | undefined)[];
+}
+
+export interface CollectRequest<ExtraArgs = Metric['extraArgs']> {
+  readonly metric: Metric<ExtraArgs>;
+  readonly scopeId: string;
+  readonly period: Period;
+  readonly signal: AbortSignal;
+}
+
+export interface CollectBatchRequest<ExtraArgs = Metric['extraArgs']> {
+  readonly metric: Metric<ExtraArgs>;
+  readonly scopeIds: readonly string[];
+  /** Consecutive and of equal length, oldest first. */
+  readonly periods: readonly Period[];
+  readonly signal: AbortSignal;
+}
+
+/** Reads usage from a source. Calls may overlap, and may be repeated. */
+export interface Collector<ExtraArgs = Metric['extraArgs']> extends Component {
+  /**
+   * One scope's usage of one metric in one period. An empty list bills nothing, for good: give it
+   * only when the source said that there was no usage, and reject on any doubt.
+   */
+  collect(request: CollectRequest<ExtraArgs>): MaybePromise<readonly Measure[]>;
+
+  /**
+   * The same values as `collect` for every scope and period, in fewer queries. Give undefined for a
+   * metric that cannot be batched safely, and the host calls `collect` instead.
+   */
+  collectBatch?(request: CollectBatchRequest<ExtraArgs>): MaybePromise<readonly MeasureSeries[] | undefined>;
+}

@@ -1,0 +1,15 @@
+import type { Route } from '../http/route';
+
+export type MaybePromise<T> = T | Promise<T>;
+
+/** What any plugin may add to its own interface. */
+export interface Component {
+  /** Called once before any other method. It must not fail because a remote service is down. */
+  start?(): MaybePromise<void>;
+  /** Releases everything. It must be safe without a start, after a failed one, and when repeated. */
+  stop?(): MaybePromise<void>;
+  /** Rejects, with the reason, if a service that the plugin needs cannot be used now. */
+  checkHealth?(signal: AbortSignal): MaybePromise<void>;
+  /** The HTTP routes that the plugin brings. */
+  routes?(): readonly Route[];
+}
