@@ -1,0 +1,121 @@
+import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import { basicAuth, type JsonRequest, jsonRequests } from './http';
+import { installed } from './installation';
+import type { Keystone } from './keystone';
+import { startMariaDb } from './mariadb';
+import { answers, LOOPBACK, Sandbox, type ServerControl, START_TIMEOUT_MS } from './sandbox';
+import { uwsgi } from './uwsgi';
+
+const PASTE_CONFIG = '/usr/lib/python3/dist-packages/gnocchi/rest/api-paste.ini';
+const ADMIN = basicAuth({ username: 'admin', password: '' });
+
+export interface GnocchiOptions {
+  /** Also serves the data behind this Keystone, and enters that API in its catalog. */
+  readonly keystone?: Keystone;
+  /** The most resources in one reply: Gnocchi's `max_limit`, 1000 by default. */
+  readonly pageSize?: number;
+}
+
+/** The fault methods act on the API at `url`. */
+export interface Gnocchi extends ServerControl {
+  /** The API behind Keystone if there is one, otherwise `basicUrl`. */
+  readonly url: string;
+  /** The API with basic authentication, whose administrator is `admin`. */
+  readonly basicUrl: string;
+  /** Calls a path such as `/v1/resource_type` as the administrator. */
+  readonly request: JsonRequest;
+  /** Waits until every measure posted so far can be read. */
+  settle(): Promise<void>;
+  /** Runs SQL on the indexer, which is the only way to back-date a revision. */
+  sql(statements: string): Promise<string[][]>;
+}
+
+export function startGnocchi({ keystone, pageSize = 1000 }: GnocchiOptions = {}): Promise<Gnocchi> {
+  return Sandbox.open('gnocchi', async (sandbox) => {
+    const indexer = await startMariaDb();
+    sandbox.defer(() => indexer.stop());
+    const settings = `[DEFAULT]
+coordination_url = file://${sandbox.path('locks')}
+[indexer]
+url = ${await indexer.createDatabase('gnocchi')}
+[storage]
+driver = file
+file_basepath = ${sandbox.path('data')}
+[metricd]
+workers = 1
+metric_processing_delay = 1
+metric_reporting_delay = -1
+[api]
+max_limit = ${pageSize}
+`;
+    const config = await sandbox.write('basic.conf', `${settings}auth_mode = basic\n`);
+    await sandbox.run('/usr/bin/gnocchi-upgrade', ['--config-file', config, '--sacks-number', '2']);
+    await sandbox.daemon({
+      name: 'metricd',
+      command: '/usr/bin/gnocchi-metricd',
+      args: ['--config-file', config],
+      ready: () => true,
+    });
+    const basic = await startApi(sandbox, 'basic', config);
+    const main = keystone ? await startKeystoneApi(sandbox, settings, keystone) : basic;
+
+    const request = jsonRequests(basic.url, () => ADMIN);
+    return {
+      ...main,
+      basicUrl: basic.url,
+      request,
+      settle: () => settle(request),
+      sql: (statements) => indexer.sql(statements, 'gnocchi'),
+    };
+  });
+}
+
+type Api = ServerControl & { readonly url: string };
+
+/** Not through the `gnocchi-api` command, which forks workers by the number of processors. */
+async function startApi(sandbox: Sandbox, mode: string, config: string): Promise<Api> {
+  const port = await sandbox.port();
+  const url = `http://${LOOPBACK}:${port}`;
+  const control = await sandbox.daemon({
+    name: `gnocchi-${mode}`,
+    ...uwsgi(port, ['--module', 'gnocchi.rest.wsgi', '--pyargv', `--config-file ${config}`]),
+    ready: () => answers(`${url}/`),
+  });
+  return { ...control, url };
+}
+
+async function startKeystoneApi(sandbox: Sandbox, settings: string, keystone: Keystone): Promise<Api> {
+  // The token middleware ignores --config-file, and has to be pointed at the file separately.
+  const paste = (await readFile(installed(PASTE_CONFIG), 'utf8')).replace(
+    '[filter:keystone_authtoken]',
+    `$&\noslo_config_file = ${sandbox.path('keystone.conf')}`,
+  );
+  const credentials = Object.entries(keystone.credentials('gnocchi')).map((option) => option.join(' = '));
+  const config = await sandbox.write(
+    'keystone.conf',
+    `${settings}auth_mode = keystone
+paste_config = ${await sandbox.write('paste.ini', paste)}
+[keystone_authtoken]
+www_authenticate_uri = ${keystone.authUrl}
+${credentials.join('\n')}
+`,
+  );
+  const api = await startApi(sandbox, 'keystone', config);
+  await keystone.register('metric', 'gnocchi', api.url);
+  return api;
+}
+
+async function settle(request: JsonRequest): Promise<void> {
+  const deadline = Date.now() + START_TIMEOUT_MS;
+  while (Date.now() < deadline) {
+    const status = await request<{ storage: { summary: { measures: number } } }>(
+      'GET',
+      '/v1/status?details=false',
+    );
+    if (status.storage.summary.measures === 0) return;
+    await sleep(250);
+  }
+  throw new Error('Gnocchi did not process its measures in time');
+}

@@ -1,0 +1,16 @@
+export { type Gnocchi, type GnocchiOptions, startGnocchi } from './gnocchi';
+export { basicAuth, type Credentials, fetchOk, type JsonRequest, jsonRequests } from './http';
+export { type InfluxDb, type InfluxDbOptions, type InfluxSeries, startInfluxDb } from './influxdb';
+export {
+  KEYSTONE_PASSWORD,
+  KEYSTONE_REGION,
+  type Keystone,
+  type KeystoneOptions,
+  startKeystone,
+} from './keystone';
+export { type MariaDb, type MariaDbOptions, startMariaDb } from './mariadb';
+export { type Prometheus, type PrometheusOptions, PROMTOOL, startPrometheus } from './prometheus';
+export { type PythonEnvironment, pythonEnvironment, pythonExecutable } from './python';
+export { type RabbitMq, type RabbitMqOptions, startRabbitMq } from './rabbitmq';
+export { LOOPBACK, reservePort, Sandbox, type ServerControl, START_TIMEOUT_MS } from './sandbox';
+export { ALL_VERSIONS, type SearchServer, startElasticsearch, startOpenSearch } from './search';
