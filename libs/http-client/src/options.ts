@@ -1,0 +1,39 @@
+import { field, type Values } from '@margay/sdk';
+
+/** The options of every plugin that talks HTTP. Spread them into the plugin's own. */
+export const HTTP_OPTIONS = {
+  cafile: field.path({ description: 'Certificate authorities to trust in place of the usual ones, as PEM.' }),
+  insecure: field.boolean({ default: false, description: 'Accept any TLS certificate.' }),
+  timeout: field.number({
+    default: 60,
+    min: 0,
+    max: 86_400,
+    description: 'Seconds to wait for one reply; 0 for no limit.',
+  }),
+  retries: field.integer({
+    default: 3,
+    min: 0,
+    max: 10,
+    description: 'Times to repeat a request at once when the service is unreachable or overloaded.',
+  }),
+};
+
+export type HttpOptions = Partial<Values<typeof HTTP_OPTIONS>>;
+
+/** The value of an `Authorization` header. */
+export function basicAuthorization(user: string, password = ''): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
+}
+
+/** `base` and `path` with one slash between them. */
+export function joinUrl(base: string, path: string): string {
+  const url = new URL(base);
+  url.pathname = `${url.pathname.replace(/\/+$/, '')}/${path.replace(/^\/+/, '')}`;
+  return url.href;
+}
+
+/** A URL that is fit for a message: without its credentials and query. */
+export function safeUrl(url: string | URL): string {
+  const { origin, pathname } = new URL(url);
+  return origin + pathname;
+}
