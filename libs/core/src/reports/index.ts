@@ -1,0 +1,4 @@
+export { parseAggregates, type Aggregate } from './aggregates';
+export * from './pushed-frames';
+export * from './reports';
+export * from './selection';
