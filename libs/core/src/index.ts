@@ -1,2 +1,3 @@
 export * from './config/settings';
 export * from './config/site';
+export * from './reports';

@@ -58,3 +58,20 @@ export function evaluate({ operation, amount }: Aggregate, figures: Figures): De
   if (!extremes) throw new Error(`${operation} needs figures from a scan`);
   return extremes[amount];
 }
+
+/** Orders groups by the aggregate that `sort` names, such as `-rate`. Equal ones keep their order. */
+export function sorterFor(sort: string, aggregates: readonly Aggregate[]) {
+  const direction = sort.startsWith('-') ? -1 : 1;
+  const aggregate = aggregates.find(({ name }) => name === sort.replace(/^-/, ''));
+  if (!aggregate) {
+    const names = aggregates.map(({ name }) => name).join(', ');
+    throw new InvalidInputError(
+      `Cannot sort by '${sort.slice(0, 80)}': use ${names}, with - for largest first.`,
+    );
+  }
+  return <G extends Figures>(groups: readonly G[]): G[] =>
+    groups
+      .map((group) => ({ group, value: evaluate(aggregate, group) }))
+      .sort((a, b) => direction * a.value.comparedTo(b.value))
+      .map(({ group }) => group);
+}

@@ -12,7 +12,7 @@ import {
   type StorageDriver,
 } from '@margay/sdk';
 import { Site } from '../config/site';
-import { DEFAULT_AGGREGATES, evaluate, needsScan, type Aggregate } from './aggregates';
+import { DEFAULT_AGGREGATES, evaluate, needsScan, sorterFor, type Aggregate } from './aggregates';
 import { compareGroups, parseGrouping, tallyGroups, type Group, type Grouping } from './groups';
 import type { Page, Selection } from './selection';
 
@@ -24,6 +24,8 @@ export interface SummaryRequest extends Selection, Partial<Page> {
   readonly groupby?: readonly string[];
   /** Default: the sums of quantity and price, named `qty` and `rate`. */
   readonly aggregates?: readonly Aggregate[];
+  /** The name of an aggregate to order by, with a leading `-` for largest first. Default: period, then keys. */
+  readonly sort?: string;
 }
 
 export interface SummaryRow extends Period {
@@ -57,7 +59,9 @@ export class Reports {
   async summary(caller: Caller, request: SummaryRequest): Promise<Summary> {
     const { aggregates = DEFAULT_AGGREGATES, offset = 0, limit = MAX_GROUPS } = request;
     const grouping = parseGrouping(request.groupby ?? []);
-    const groups = await this.groups(this.restrict(caller, request), grouping, aggregates.some(needsScan));
+    const reorder = request.sort === undefined ? undefined : sorterFor(request.sort, aggregates);
+    const found = await this.groups(this.restrict(caller, request), grouping, aggregates.some(needsScan));
+    const groups = reorder?.(found) ?? found;
     const rows = groups.slice(offset, offset + limit).map((group) => ({
       begin: group.begin ?? request.begin,
       end: group.begin === undefined ? request.end : group.begin + this.site.settings.collect.period,
