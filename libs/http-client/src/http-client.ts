@@ -12,6 +12,9 @@ export interface HttpClientOptions extends HttpOptions {
   /** Seconds before the first retry. It doubles with each further one. */
   readonly retryDelay?: number;
   readonly maxReplyBytes?: number;
+  /** A client certificate and, unless that file holds it too, its key. */
+  readonly certfile?: string;
+  readonly keyfile?: string;
 }
 
 export interface HttpRequest {
@@ -145,19 +148,23 @@ export class HttpClient {
     return (this.agent ??= new Agent({
       headersTimeout: 0,
       bodyTimeout: 0,
-      connect: { ca: this.authorities(), rejectUnauthorized: !insecure, timeout: connectSeconds * 1000 },
+      connect: { ...this.tlsFiles(), rejectUnauthorized: !insecure, timeout: connectSeconds * 1000 },
     }));
   }
 
-  private authorities(): Buffer | undefined {
-    const { service, cafile, insecure } = this.options;
-    try {
-      return cafile === undefined || insecure ? undefined : readFileSync(cafile);
-    } catch (cause) {
-      throw new ConfigurationError(`the cafile for ${service} cannot be read: ${messageOf(cause)}`, {
-        cause,
-      });
-    }
+  private tlsFiles(): { ca?: Buffer; cert?: Buffer; key?: Buffer } {
+    const { service, cafile, insecure, certfile, keyfile = certfile } = this.options;
+    const read = (option: string, path?: string): Buffer | undefined => {
+      try {
+        return path === undefined ? undefined : readFileSync(path);
+      } catch (cause) {
+        throw new ConfigurationError(`the ${option} for ${service} cannot be read: ${messageOf(cause)}`, {
+          cause,
+        });
+      }
+    };
+    const ca = insecure ? undefined : read('cafile', cafile);
+    return { ca, cert: read('certfile', certfile), key: read('keyfile', keyfile) };
   }
 
   private transportFailure(request: HttpRequest, cause: unknown): Error {
