@@ -1,6 +1,7 @@
 export * from './contracts/collector';
 export * from './contracts/component';
 export * from './contracts/fetcher';
+export * from './contracts/rate-card';
 export * from './contracts/rating-module';
 export * from './contracts/storage-driver';
 export * from './data/calendar';

@@ -1,5 +1,9 @@
 import type { DataFrame } from '../data/data-frame';
+import type { DataPoint } from '../data/data-point';
+import type { Decimal } from '../data/decimal';
+import type { Period } from '../data/time';
 import type { Component, MaybePromise } from './component';
+import type { RateCardEditor } from './rate-card';
 
 /** The injection token of the list of loaded {@link RatingModule}s. */
 export const RATING_MODULES = Symbol.for('margay.RatingModules');
@@ -13,6 +17,29 @@ export interface RatingContext {
    */
   readonly revision: number;
   readonly signal: AbortSignal;
+  /**
+   * Set while a charge is being explained. For a point of the frame that `rate` was given, it gives
+   * the list to push that point's steps to, or nothing if no one asked about the point.
+   */
+  readonly stepsOf?: (point: DataPoint) => ExplanationStep[] | undefined;
+}
+
+/** One line of the explanation of a charge. The owner of the charge may read it. */
+export interface ExplanationStep {
+  /** A sentence for people. */
+  readonly text: string;
+  /** What the step adds to the price. The host reports what a module's amounts leave unexplained. */
+  readonly amount?: Decimal;
+  /** The rule that the step is about. One that matched but did not count says why in `text`. */
+  readonly rule?: { readonly id: string; readonly name: string; readonly counted: boolean };
+}
+
+/** Which of one scope's usage in one period a module has a price for. */
+export interface RuleCoverage {
+  /** Whether a rule prices the point, if only at zero. */
+  covers(point: DataPoint, type: string): boolean;
+  /** The labels by which the rules tell points of this type apart. */
+  labels?(type: string): readonly string[];
 }
 
 export interface RatingRequest {
@@ -31,4 +58,10 @@ export interface RatingModule extends Component {
 
   /** The same frames as `rate` would give, in the same order, where one call is cheaper than many. */
   rateBatch?(requests: readonly RatingRequest[]): MaybePromise<readonly DataFrame[]>;
+
+  /** Tells free usage from usage that has no price. Asked only about points that ended at zero. */
+  coverage?(period: Period, context: RatingContext): MaybePromise<RuleCoverage>;
+
+  /** Lets the module's rules be exported, tried and applied as one document. */
+  readonly rateCard?: RateCardEditor;
 }

@@ -1,0 +1,4 @@
+export * from './filters';
+export * from './lifetime';
+export * from './versioned-table';
+export * from './wire';
