@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { field, type Values } from '@margay/sdk';
+import { EXPORT_OPTIONS } from '../reports/export/options';
 
 const userStateFolder = join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'margay');
 
@@ -69,6 +70,7 @@ export const HOST_SECTIONS = {
         'Storage driver. Default: influxdb if there is a [storage_influxdb] section, otherwise sql.',
     }),
   },
+  export: EXPORT_OPTIONS,
   orchestrator: {
     max_workers: field.integer({
       min: 0,

@@ -28,19 +28,20 @@ const AGGREGATE = /^(sum|count|mean|min|max) ?\( ?("?)(qty|price)\2 ?\)(?: as ("
 export function parseAggregates(text: string): readonly Aggregate[] {
   const terms = text.split(',').map((term) => term.trim().replace(/\s+/g, ' '));
   if (terms.join() === '') return DEFAULT_AGGREGATES;
-  if (terms.length > MAX_AGGREGATES) throw new InvalidInputError(`may hold at most ${MAX_AGGREGATES} fields`);
+  if (terms.length > MAX_AGGREGATES)
+    throw new InvalidInputError(`custom_fields may hold at most ${MAX_AGGREGATES} fields`);
   const taken = new Set(['begin', 'end']);
   return terms.map((term) => {
     const [, word, , amount, , alias] = AGGREGATE.exec(term) ?? [];
     if (!word || !amount) {
       throw new InvalidInputError(
-        `'${term.slice(0, 80)}' is not SUM, COUNT, MEAN, MIN or MAX of qty or price, such as SUM(price) AS rate`,
+        `The custom field '${term.slice(0, 80)}' is not SUM, COUNT, MEAN, MIN or MAX of qty or price, such as SUM(price) AS rate`,
       );
     }
     const operation = word.toLowerCase() as Aggregate['operation'];
     let name = alias ?? operation;
     for (let n = 1; !alias && taken.has(name); n++) name = `${operation}_${n}`;
-    if (taken.has(name)) throw new InvalidInputError(`the column name '${name}' is taken`);
+    if (taken.has(name)) throw new InvalidInputError(`In custom_fields, the column name '${name}' is taken.`);
     taken.add(name);
     return { name, operation, amount: amount.toLowerCase() as Amount };
   });

@@ -2,3 +2,4 @@ export { parseAggregates, type Aggregate } from './aggregates';
 export * from './pushed-frames';
 export * from './reports';
 export * from './selection';
+export * from './export/exporter';

@@ -11,6 +11,7 @@ import {
 } from '@margay/sdk';
 
 const MAX_NAME_LENGTH = 255;
+const UNSTORABLE = /[\0\ud800-\udfff]/u;
 
 interface Bucket {
   readonly scopeId: string | null;
@@ -26,7 +27,12 @@ export function toScopedFrames(frames: readonly DataFrame[], scopeKey: string): 
     for (const [type, points] of frame.entries()) {
       for (const [index, given] of points.entries()) {
         const scopeId = labelText(given.desc[scopeKey]);
-        const point = storable(given, type, scopeId, () => `dataframes[${frameIndex}].usage.${type}[${index}]`);
+        const point = storable(
+          given,
+          type,
+          scopeId,
+          () => `dataframes[${frameIndex}].usage.${type}[${index}]`,
+        );
         const id = JSON.stringify([scopeId, period.begin, period.end]);
         let bucket = buckets.get(id);
         if (!bucket) buckets.set(id, (bucket = { scopeId, period, usage: new Map() }));
@@ -36,7 +42,8 @@ export function toScopedFrames(frames: readonly DataFrame[], scopeKey: string): 
       }
     }
   }
-  if (new Set(frames.map(({ period }) => period.end - period.begin)).size > 1) refuseClashes(buckets.values());
+  if (new Set(frames.map(({ period }) => period.end - period.begin)).size > 1)
+    refuseClashes(buckets.values());
   return [...buckets.values()].map(({ scopeId, period, usage }) => ({
     scopeId,
     frame: new DataFrame(period, usage),
@@ -48,7 +55,20 @@ function storable(point: DataPoint, type: string, scopeId: string | null, path: 
     if (type.length > MAX_NAME_LENGTH || (scopeId ?? '').length > MAX_NAME_LENGTH) {
       throw new InvalidInputError(`a type or scope id has at most ${MAX_NAME_LENGTH} characters`);
     }
-    return new DataPoint({ series: point.series, qty: roundAmount(point.qty), price: roundAmount(point.price) });
+    const texts = [
+      type,
+      point.unit,
+      ...Object.entries(point.groupby).flat(),
+      ...Object.entries(point.metadata).flat(),
+    ];
+    if (texts.some((text) => typeof text === 'string' && UNSTORABLE.test(text))) {
+      throw new InvalidInputError('text must be valid Unicode with no NUL character');
+    }
+    return new DataPoint({
+      series: point.series,
+      qty: roundAmount(point.qty),
+      price: roundAmount(point.price),
+    });
   } catch (cause) {
     throw new InvalidInputError(`${messageOf(cause)} (path: '${path()}')`, { cause });
   }

@@ -23,7 +23,10 @@ export const MAX_FILTER_VALUES = 1000;
 export const MAX_KEYS = 32;
 
 /** Each missing bound is that of the current month. */
-export function windowOf(bounds: { begin?: Instant; end?: Instant }, now: Instant): Period {
+export function windowOf(
+  bounds: { begin?: Instant; end?: Instant },
+  now: Instant = Date.now() / 1000,
+): Period {
   const month = monthOf(now);
   const { begin = month.begin, end = month.end } = bounds;
   if (end >= begin) return { begin, end };
@@ -43,6 +46,7 @@ export function parseFilters(pairs: readonly string[]): Filters {
     const key = pair.slice(0, colon);
     filters.set(key, [...(filters.get(key) ?? []), pair.slice(colon + 1)]);
   }
-  if (filters.size > MAX_KEYS) throw new InvalidInputError(`A request may filter on at most ${MAX_KEYS} keys.`);
+  if (filters.size > MAX_KEYS)
+    throw new InvalidInputError(`A request may filter on at most ${MAX_KEYS} keys.`);
   return filters;
 }

@@ -1,0 +1,91 @@
+import { Reports, Site, toScopedFrames } from '@margay/core';
+import {
+  DataFrame,
+  defineRoute,
+  field,
+  formatLocalTime,
+  InvalidInputError,
+  NotFoundError,
+  STORAGE_DRIVER,
+  type Route,
+  type ScopedFrame,
+  type StorageDriver,
+} from '@margay/sdk';
+import { Inject, Injectable } from '@nestjs/common';
+import { FILTER_FIELDS, NOTHING_FOUND, PAGE_FIELDS, selectionOf, WINDOW_FIELDS } from './inputs';
+
+@Injectable()
+export class DataframesRoutes {
+  constructor(
+    private readonly reports: Reports,
+    private readonly site: Site,
+    @Inject(STORAGE_DRIVER) private readonly storage: StorageDriver,
+  ) {}
+
+  routes(): Route[] {
+    return [
+      defineRoute({
+        method: 'GET',
+        path: '/v2/dataframes',
+        summary: 'List rated points; total and paging count points',
+        policy: 'dataframes:get',
+        input: { ...WINDOW_FIELDS, ...FILTER_FIELDS, ...PAGE_FIELDS },
+        handle: async (input, { caller }) => {
+          const selection = selectionOf(input);
+          const [repeated] = [...(selection.filters ?? [])].find(([, values]) => values.length > 1) ?? [];
+          if (repeated) throw new InvalidInputError(`The filter '${repeated}' may be given only once.`);
+          const page = await this.reports.points(caller, {
+            ...selection,
+            offset: input.offset,
+            limit: input.limit,
+          });
+          if (page.total === 0 && (caller.isAdmin || caller.projectId))
+            throw new NotFoundError(NOTHING_FOUND);
+          return { total: page.total, dataframes: byPeriod(page.frames).map(present) };
+        },
+      }),
+      defineRoute({
+        method: 'POST',
+        path: '/v2/dataframes',
+        summary: 'Store points as given, without rating them',
+        policy: 'dataframes:add',
+        input: {
+          dataframes: field.list(
+            field.custom((raw) => raw),
+            { required: true, description: 'Frames in the form that GET gives; `rating` is optional.' },
+          ),
+        },
+        status: 204,
+        handle: async ({ dataframes }) => {
+          if (dataframes.length === 0) throw new InvalidInputError('Parameter dataframes must not be empty.');
+          const frames = dataframes.map((dict, index) => DataFrame.fromDict(dict, `dataframes[${index}]`));
+          const scoped = toScopedFrames(frames, this.site.settings.collect.scope_key);
+          if (scoped.length > 0) await this.storage.append(scoped);
+        },
+      }),
+    ];
+  }
+}
+
+/** The API has one frame for each period, whatever the scopes. */
+function byPeriod(scoped: readonly ScopedFrame[]): DataFrame[] {
+  const periods = new Map<string, [DataFrame, ...DataFrame[]]>();
+  for (const { frame } of scoped) {
+    const id = `${frame.period.begin}/${frame.period.end}`;
+    const frames = periods.get(id);
+    if (frames) frames.push(frame);
+    else periods.set(id, [frame]);
+  }
+  return [...periods.values()].map(
+    (frames) =>
+      new DataFrame(
+        frames[0].period,
+        frames.flatMap((frame) => [...frame.entries()]),
+      ),
+  );
+}
+
+function present(frame: DataFrame): object {
+  const { begin, end } = frame.period;
+  return { ...frame.asDict(), period: { begin: formatLocalTime(begin), end: formatLocalTime(end) } };
+}

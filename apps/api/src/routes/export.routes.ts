@@ -1,0 +1,40 @@
+import { EXPORT_FORMATS, Exporter } from '@margay/core';
+import { defineRoute, field, formatTime, reply, type Route } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from './inputs';
+
+const FILES = {
+  csv: { mediaType: 'text/csv; charset=utf-8', extension: 'csv' },
+  jsonl: { mediaType: 'application/x-ndjson', extension: 'jsonl' },
+  focus: { mediaType: 'text/csv; charset=utf-8', extension: 'focus.csv' },
+};
+
+@Injectable()
+export class ExportRoutes {
+  constructor(private readonly exporter: Exporter) {}
+
+  routes(): Route[] {
+    return [
+      defineRoute({
+        method: 'GET',
+        path: '/v2/export',
+        summary: 'Stream every matching point as CSV, JSON Lines or FOCUS 1.2',
+        policy: 'export:get',
+        input: {
+          ...WINDOW_FIELDS,
+          ...FILTER_FIELDS,
+          format: field.choice(EXPORT_FORMATS, { default: 'csv' }),
+        },
+        handle: (input, { caller }) => {
+          const selection = selectionOf(input);
+          const { mediaType, extension } = FILES[input.format];
+          const name = `charges-${formatTime(selection.begin).slice(0, 10)}.${extension}`;
+          return reply({
+            headers: { 'content-type': mediaType, 'content-disposition': `attachment; filename="${name}"` },
+            stream: this.exporter.export(caller, selection, input.format),
+          });
+        },
+      }),
+    ];
+  }
+}

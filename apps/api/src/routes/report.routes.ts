@@ -1,0 +1,148 @@
+import { Reports, Site, windowOf, type Selection } from '@margay/core';
+import {
+  defineRoute,
+  field,
+  reply,
+  stringifyJson,
+  ZERO,
+  type Caller,
+  type Route,
+  type ScopedFrame,
+  type Values,
+} from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { bareTime, v1Rate } from './formats';
+import { WINDOW_FIELDS } from './inputs';
+
+const NO_OWNER = '__UNDEF__';
+
+const REPORT_FIELDS = {
+  ...WINDOW_FIELDS,
+  tenant_id: field.text({ description: "Default: the caller's project." }),
+  service: field.text({ description: 'A metric type.' }),
+  all_tenants: field.boolean({ default: false }),
+};
+
+type ReportInput = Values<typeof REPORT_FIELDS>;
+
+/** The v1 reads of rated data. */
+@Injectable()
+export class ReportRoutes {
+  constructor(
+    private readonly reports: Reports,
+    private readonly site: Site,
+  ) {}
+
+  routes(): Route[] {
+    return [
+      defineRoute({
+        method: 'GET',
+        path: '/v1/report/tenants',
+        summary: 'List the scopes that have charges in a window',
+        policy: 'report:list_tenants',
+        input: WINDOW_FIELDS,
+        handle: async (input, { caller }) => {
+          const totals = await this.reports.totals(caller, windowOf(input), [this.scopeKey]);
+          return totals.flatMap(({ group: [scopeId] }) => scopeId ?? []);
+        },
+      }),
+      defineRoute({
+        method: 'GET',
+        path: '/v1/report/total',
+        summary: 'Give the sum of all prices, as text',
+        policy: 'report:get_total',
+        policyTarget: tenantOf,
+        input: REPORT_FIELDS,
+        handle: async (input, { caller }) => {
+          const [total] = await this.reports.totals(caller, reportSelection(input, caller));
+          return (total?.price ?? ZERO).toFixed();
+        },
+      }),
+      defineRoute({
+        method: 'GET',
+        path: '/v1/report/summary',
+        summary: 'Sum prices by tenant and type',
+        policy: 'report:get_summary',
+        policyTarget: tenantOf,
+        input: {
+          ...REPORT_FIELDS,
+          groupby: field.list(field.text(), { default: [], description: 'tenant_id, res_type or both.' }),
+        },
+        handle: (input, { caller }) => this.summary(caller, reportSelection(input, caller), input.groupby),
+      }),
+      defineRoute({
+        method: 'GET',
+        path: '/v1/storage/dataframes',
+        summary: 'List rated points by period, tenant and type',
+        policy: 'storage:list_data_frames',
+        policyTarget: (input, caller) => input.tenant_id || caller.projectId,
+        input: { ...WINDOW_FIELDS, tenant_id: field.text(), resource_type: field.text() },
+        handle: (input, { caller }) => {
+          const scopeIds = input.tenant_id ? [input.tenant_id] : undefined;
+          const frames = this.reports.scan(caller, {
+            ...windowOf(input),
+            ...ofType(input.resource_type),
+            scopeIds,
+          });
+          return reply({ headers: { 'content-type': 'application/json' }, stream: legacyFrames(frames) });
+        },
+      }),
+    ];
+  }
+
+  private get scopeKey(): string {
+    return this.site.settings.collect.scope_key;
+  }
+
+  private async summary(caller: Caller, selection: Selection, groupby: readonly string[]): Promise<object> {
+    const [byTenant, byType] = [groupby.includes('tenant_id'), groupby.includes('res_type')];
+    const keys = [...(byTenant ? [this.scopeKey] : []), ...(byType ? ['type'] : [])];
+    const totals = await this.reports.totals(caller, selection, keys);
+    const summary = totals.map(({ group, price }) => ({
+      begin: bareTime(selection.begin),
+      end: bareTime(selection.end),
+      tenant_id: byTenant ? (group[0] ?? NO_OWNER) : 'ALL',
+      res_type: byType ? group.at(-1) : 'ALL',
+      rate: v1Rate(price),
+    }));
+    return { summary };
+  }
+}
+
+function tenantOf(input: ReportInput, caller: Caller): string | null {
+  return input.all_tenants ? null : input.tenant_id || caller.projectId;
+}
+
+function reportSelection(input: ReportInput, caller: Caller): Selection {
+  const tenant = tenantOf(input, caller);
+  const scopeIds = input.all_tenants ? 'all' : tenant ? [tenant] : undefined;
+  return { ...windowOf(input), ...ofType(input.service), scopeIds };
+}
+
+function ofType(type: string | undefined): Pick<Selection, 'filters'> {
+  return type ? { filters: new Map([['type', [type]]]) } : {};
+}
+
+/** This route has no paging, so its JSON is streamed. Nothing is sent before the store has answered. */
+async function* legacyFrames(frames: AsyncIterable<ScopedFrame>): AsyncGenerator<string> {
+  const opening = '{"dataframes":[';
+  let started = false;
+  for await (const { scopeId, frame } of frames) {
+    for (const [service, points] of frame.entries()) {
+      const entry = stringifyJson({
+        begin: bareTime(frame.period.begin),
+        end: bareTime(frame.period.end),
+        tenant_id: scopeId ?? NO_OWNER,
+        resources: points.map(({ desc, qty, price }) => ({
+          service,
+          desc,
+          volume: qty.toFixed(),
+          rating: price.toFixed(),
+        })),
+      });
+      yield `${started ? ',' : opening}${entry}`;
+      started = true;
+    }
+  }
+  yield `${started ? '' : opening}]}`;
+}

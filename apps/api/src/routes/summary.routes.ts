@@ -1,0 +1,57 @@
+import { parseAggregates, Reports, type Summary } from '@margay/core';
+import { defineRoute, field, formatLocalTime, InvalidInputError, type Caller, type Route } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { FILTER_FIELDS, PAGE_FIELDS, selectionOf, WINDOW_FIELDS } from './inputs';
+
+@Injectable()
+export class SummaryRoutes {
+  constructor(private readonly reports: Reports) {}
+
+  routes(): Route[] {
+    return [
+      defineRoute({
+        method: 'GET',
+        path: '/v2/summary',
+        summary: 'Sum quantities and prices, by group',
+        policy: 'summary:get_summary',
+        input: {
+          ...WINDOW_FIELDS,
+          ...FILTER_FIELDS,
+          ...PAGE_FIELDS,
+          groupby: field.list(field.text(), {
+            default: [],
+            description: 'Labels, type, time, time-d, time-w, time-m or time-y.',
+          }),
+          response_format: field.choice(['table', 'object'], { default: 'table' }),
+          custom_fields: field.text({
+            default: '',
+            description:
+              'SUM, COUNT, MEAN, MIN or MAX of qty or price, such as `MAX(qty) AS peak, SUM(price) AS rate`.',
+          }),
+          sort: field.text({ description: 'A figure to order the rows by; `-rate` puts the dearest first.' }),
+        },
+        handle: async (input, { caller }) => {
+          const { groupby, offset, limit, sort } = input;
+          const aggregates = parseAggregates(input.custom_fields);
+          const request = { ...selectionOf(input), groupby, aggregates, offset, limit, sort };
+          return present(await this.reports.summary(caller, request), input.response_format, caller);
+        },
+      }),
+    ];
+  }
+}
+
+function present({ total, columns, rows }: Summary, wanted: 'table' | 'object', caller: Caller): object {
+  const format = caller.isAdmin || caller.projectId ? wanted : undefined;
+  const results = rows.map(({ begin, end, figures, group }) => [
+    formatLocalTime(begin),
+    formatLocalTime(end),
+    ...figures,
+    ...group,
+  ]);
+  if (wanted === 'table') return { total, columns: results.length > 0 ? columns : [], results, format };
+  const twice = columns.find((name, index) => columns.indexOf(name) !== index);
+  if (twice) throw new InvalidInputError(`Two columns are named '${twice}': use response_format=table.`);
+  const objects = results.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])));
+  return { total, results: objects, format };
+}
