@@ -63,7 +63,7 @@ export class ReportRoutes {
         path: '/v1/report/summary',
         summary: 'Sum prices by tenant and type',
         policy: 'report:get_summary',
-        policyTarget: tenantOf,
+        policyTarget: (input, caller) => tenantOf(input, caller),
         input: {
           ...REPORT_FIELDS,
           groupby: field.list(field.text(), { default: [], description: 'tenant_id, res_type or both.' }),
