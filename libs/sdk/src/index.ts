@@ -21,3 +21,4 @@ export * from './http/route';
 export * from './plugin/context';
 export * from './plugin/database';
 export * from './plugin/descriptor';
+export * from './text';

@@ -9,10 +9,40 @@ import type {
   StoragePlugin,
   Values,
 } from '@margay/sdk';
+import type { PluginSource } from '../plugins/locate';
 import type { Settings } from './settings';
+
+/** A section of the configuration, or some options of `[DEFAULT]`, that an app reads. */
+export interface AppSection<S extends Shape = Shape> {
+  readonly name: string;
+  readonly description?: string;
+  readonly options: S;
+  /** An option, such as `auth_section`, that names another section in which unset options are looked up. */
+  readonly optionsFrom?: string;
+  /** Faults that lie between options, each as a sentence that says what to do. */
+  checkOptions?(options: Values<S>): readonly string[];
+}
+
+/** Where a configuration comes from. Each source overrides those before it. */
+export interface SiteSources {
+  readonly configFiles: readonly string[];
+  /** Folders whose `*.conf` files are read in the order of their names. */
+  readonly configDirs: readonly string[];
+  /** Holds the `OS_<SECTION>__<OPTION>` variables. Default: the environment of this process. */
+  readonly env?: Readonly<Record<string, string | undefined>>;
+  /** Values by section and option, taken as they are. */
+  readonly overrides?: Readonly<Record<string, Readonly<Record<string, string>>>>;
+  readonly appSections?: readonly AppSection[];
+  /** Whether to look in the usual places if no file is named. Default: true. */
+  readonly searchDefaultFiles?: boolean;
+}
 
 /** Everything that the configuration says, checked, with the selected plugins loaded but not started. */
 export abstract class Site {
+  /** The files that were read. Empty if all came from the environment and the overrides. */
+  abstract readonly configFiles: readonly string[];
+  /** Their folders, that of the last file first. */
+  abstract readonly configFolders: readonly string[];
   abstract readonly settings: Settings;
   /** What is odd but does not stop the start. */
   abstract readonly warnings: readonly string[];
@@ -32,7 +62,12 @@ export abstract class Site {
   /** Reads a section that an app declares. Throws a `ConfigurationError` with all its faults. */
   abstract section<S extends Shape>(name: string, shape: S, optionsFrom?: string): Values<S>;
 
-  /** One of `collectors`, or else a bundled collector. Never a package or path: the name may come from the API. */
+  abstract hasSection(name: string): boolean;
+
+  /**
+   * One of `collectors`, or else a bundled collector. Never a package or path: the name may come from
+   * the API. Rejects with a `NotFoundError`, or a `ConfigurationError` if its options are faulty.
+   */
   abstract collectorNamed(name: string): Promise<SelectedPlugin<CollectorPlugin>>;
 
   /** The metric as `collector` is to be given it. Throws a `ConfigurationError` if they do not fit. */
@@ -41,6 +76,7 @@ export abstract class Site {
 
 export interface SelectedPlugin<P extends Plugin = Plugin> {
   readonly descriptor: P;
+  readonly source: PluginSource;
   readonly options: Values<Shape>;
 }
 
