@@ -1,0 +1,1 @@
+"""Lets `from cloudkitty import rating` succeed."""
