@@ -27,10 +27,11 @@ const COLUMNS = [
     'ChargePeriodEnd',
   ],
   ['ChargeCategory', 'ChargeClass', 'ChargeFrequency', 'ChargeDescription'],
-  ['ProviderName', 'PublisherName', 'InvoiceIssuerName', 'ServiceCategory', 'ServiceName'],
+  ['ProviderName', 'PublisherName', 'InvoiceIssuerName', 'InvoiceId'],
+  ['ServiceCategory', 'ServiceSubcategory', 'ServiceName'],
   ['BilledCost', 'EffectiveCost', 'ContractedCost', 'ListCost'],
   ['PricingQuantity', 'PricingUnit', 'ConsumedQuantity', 'ConsumedUnit'],
-  ['BillingAccountName', 'ResourceId', 'Tags'],
+  ['ResourceType', 'ResourceId', 'ResourceName', 'BillingAccountName', 'Tags'],
 ].flat();
 
 /** FOCUS 1.2 as CSV. `descriptions` holds those of the metric types. */
@@ -39,9 +40,12 @@ export function focusLayout(
   descriptions: ReadonlyMap<string, string | undefined>,
 ): Layout {
   const { currency, provider, service_categories: categories } = options;
-  const tail = perSeries(({ desc }) =>
-    [labelText(desc.project_name), labelText(desc[options.resource_label]), tags(desc)].map(textCell).join(),
-  );
+  const resourceOf = (desc: Labels) => labelText(desc[options.resource_label]);
+  const tail = perSeries(({ desc }) => {
+    const id = resourceOf(desc);
+    const name = id && labelText(desc.display_name ?? desc.name);
+    return [id, name, labelText(desc.project_name), tags(desc)].map(textCell).join();
+  });
   return {
     header: `${COLUMNS.join()}\r\n`,
     lines(scopeId, period, type) {
@@ -49,8 +53,10 @@ export function focusLayout(
       const times = [month.begin, month.end, period.begin, period.end].map(formatTime);
       const name = type || 'Other';
       const charge = ['Usage', null, 'Usage-Based', descriptions.get(type) ?? name];
-      const service = [provider, provider, provider, categories.get(type) ?? 'Other', name];
+      const category = categories.get(type) ?? 'Other';
+      const service = [provider, provider, provider, null, category, `Other (${category})`, name];
       const head = [scopeId || NO_ACCOUNT, currency, ...times, ...charge, ...service].map(textCell).join();
+      const typeCell = textCell(name);
       const isCounted = options.counted_types.includes(type);
       return ({ qty, price, series }) => {
         const cost = decimalCell(price);
@@ -58,7 +64,8 @@ export function focusLayout(
         const usage = isCounted
           ? `${decimalCell(qty)},${textCell(unit)}`
           : `${decimalCell(inHours(qty, period))},${textCell(`${unit}-Hours`)}`;
-        return `${head},${cost},${cost},${cost},${cost},${usage},${usage},${tail(series)}\r\n`;
+        const resourceType = resourceOf(series.desc) ? typeCell : '';
+        return `${head},${cost},${cost},${cost},${cost},${usage},${usage},${resourceType},${tail(series)}\r\n`;
       };
     },
   };
