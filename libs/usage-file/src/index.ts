@@ -1,0 +1,3 @@
+export * from './options';
+export * from './usage';
+export * from './usage-files';

@@ -1,0 +1,14 @@
+import { defineCollector } from '@margay/sdk';
+import { checkFileOptions } from '@margay/usage-file';
+import { FileCollector } from './file-collector';
+import { EXTRA_ARGS, OPTIONS } from './options';
+
+export default defineCollector({
+  name: 'file',
+  description: 'Reads usage from CSV or JSON Lines files.',
+  sdk: '^1.0.0',
+  options: OPTIONS,
+  extraArgs: EXTRA_ARGS,
+  checkOptions: checkFileOptions,
+  create: (options, { scopeKey }) => new FileCollector(options, scopeKey),
+});
