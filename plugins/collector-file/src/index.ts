@@ -9,6 +9,6 @@ export default defineCollector({
   sdk: '^1.0.0',
   options: OPTIONS,
   extraArgs: EXTRA_ARGS,
-  checkOptions: checkFileOptions,
+  checkOptions: (options) => checkFileOptions(options),
   create: (options, { scopeKey }) => new FileCollector(options, scopeKey),
 });
