@@ -1,0 +1,49 @@
+import type {
+  DataFrame,
+  Period,
+  PluginContext,
+  RatingContext,
+  RatingModule,
+  Route,
+  RuleCoverage,
+} from '@margay/sdk';
+import { LRUCache } from 'lru-cache';
+import { PriceList } from './pricing/price-list';
+import { catalogRoutes } from './routes/catalog-routes';
+import { ruleRoutes } from './routes/rule-routes';
+import { RuleBook } from './rules/rule-book';
+
+/** The latest revision, and a few old ones for explanations. */
+const REVISIONS_KEPT = 4;
+
+export class Hashmap implements RatingModule {
+  private readonly book: RuleBook;
+  private readonly priceLists = new LRUCache<number, Promise<PriceList>>({ max: REVISIONS_KEPT });
+
+  constructor(private readonly context: PluginContext) {
+    this.book = new RuleBook(context);
+  }
+
+  async rate(frame: DataFrame, context: RatingContext): Promise<DataFrame> {
+    return (await this.priceListAt(context.revision)).rate(frame, context);
+  }
+
+  async coverage(period: Period, context: RatingContext): Promise<RuleCoverage> {
+    return (await this.priceListAt(context.revision)).coverage(period, context);
+  }
+
+  routes(): Route[] {
+    return [...catalogRoutes(this.book, this.context), ...ruleRoutes(this.book, this.context)];
+  }
+
+  private priceListAt(revision: number): Promise<PriceList> {
+    let priceList = this.priceLists.get(revision);
+    if (!priceList) {
+      priceList = this.book.atRevision(revision).then((rules) => new PriceList(rules));
+      this.priceLists.set(revision, priceList);
+      // The caller gets the failure; the next one reads the rules again.
+      priceList.catch(() => this.priceLists.delete(revision));
+    }
+    return priceList;
+  }
+}

@@ -1,0 +1,119 @@
+import { covers } from '@margay/rule-lifetime';
+import { Decimal, type Instant } from '@margay/sdk';
+import type { Terms } from '../rules/rule';
+
+/** A rule as pricing needs it. */
+export interface NamedRule extends Terms {
+  readonly id: string;
+  readonly name: string;
+}
+
+type Group = string | null;
+
+/** How many leading items pass `test`, given that all that pass come first. */
+function countWhile<T>(items: readonly T[], test: (item: T) => boolean): number {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (test(items[middle] as T)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The value of `key`, which is made on first use. */
+export function entryOf<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = create()));
+  return value;
+}
+
+/** The rules of one slot, which never overlap, in the order of their start. */
+export class Timeline {
+  readonly rules: NamedRule[] = [];
+
+  at(instant: Instant): NamedRule | undefined {
+    const latest = this.rules[countWhile(this.rules, ({ start }) => (start ?? -Infinity) <= instant) - 1];
+    return latest && covers(latest, instant) ? latest : undefined;
+  }
+}
+
+export interface Threshold {
+  readonly rule: NamedRule;
+  readonly level: Decimal;
+}
+
+/** The thresholds of one parent, group and tenant. */
+export class Ladder {
+  readonly byLevel = new Map<string, Timeline>();
+  private sorted?: { level: Decimal; timeline: Timeline }[];
+
+  /** The thresholds in force that `amount` reaches, highest first. */
+  reached(amount: Decimal, instant: Instant, limit: number): Threshold[] {
+    const rungs = (this.sorted ??= [...this.byLevel]
+      .map(([level, timeline]) => ({ level: new Decimal(level), timeline }))
+      .sort((a, b) => a.level.comparedTo(b.level)));
+    const found: Threshold[] = [];
+    for (let i = countWhile(rungs, ({ level }) => level.lte(amount)); i > 0 && found.length < limit; i--) {
+      const rung = rungs[i - 1];
+      const rule = rung?.timeline.at(instant);
+      if (rung && rule) found.push({ rule, level: rung.level });
+    }
+    return found;
+  }
+}
+
+/** The rules on a service itself, or on one of its fields. */
+export class ParentRules {
+  /** By value, which is empty on a service. */
+  readonly mappings = new Map<string, Map<Group, Timeline>>();
+  readonly ladders = new Map<Group, Ladder>();
+
+  add(rule: NamedRule): void {
+    const newTimeline = () => new Timeline();
+    const timeline =
+      rule.level === null
+        ? entryOf(
+            entryOf(this.mappings, rule.value ?? '', () => new Map<Group, Timeline>()),
+            rule.group,
+            newTimeline,
+          )
+        : entryOf(entryOf(this.ladders, rule.group, () => new Ladder()).byLevel, rule.level, newTimeline);
+    timeline.rules.push(rule);
+  }
+}
+
+/** The rules of one service. */
+export class ServiceRules {
+  /** By tenant, then by field. Null stands for everyone, and for the service itself. */
+  readonly parents = new Map<string | null, Map<string | null, ParentRules>>();
+  private readonly bounds: Instant[];
+
+  constructor(rules: readonly NamedRule[]) {
+    const startOf = ({ start }: NamedRule) => start ?? Number.MIN_SAFE_INTEGER;
+    for (const rule of rules.toSorted((a, b) => startOf(a) - startOf(b))) {
+      const fields = entryOf(this.parents, rule.tenant_id, () => new Map<string | null, ParentRules>());
+      entryOf(fields, rule.field, () => new ParentRules()).add(rule);
+    }
+    const bounds = new Set(rules.flatMap(({ start, end }) => [start, end]));
+    this.bounds = [...bounds].filter((bound) => bound !== null).sort((a, b) => a - b);
+  }
+
+  /** The same rules are in force at all instants of one epoch. */
+  epochOf(instant: Instant): number {
+    return countWhile(this.bounds, (bound) => bound <= instant);
+  }
+
+  /** The fields that have rules for this tenant. */
+  fields(tenant: string | null): string[] {
+    const names = [null, tenant].flatMap((owner) => [...(this.parents.get(owner)?.keys() ?? [])]);
+    return [...new Set(names)].filter((name) => name !== null).sort();
+  }
+}
+
+/** Arranges rules by service, so that finding those of a point never walks over the others. */
+export function indexRules(rules: readonly NamedRule[]): ReadonlyMap<string, ServiceRules> {
+  const byService = new Map<string, NamedRule[]>();
+  for (const rule of rules) entryOf(byService, rule.service, () => []).push(rule);
+  return new Map([...byService].map(([service, own]) => [service, new ServiceRules(own)]));
+}
