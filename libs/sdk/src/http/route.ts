@@ -46,6 +46,8 @@ export interface Route<Input extends Shape = Shape> {
   policyTarget?(input: Values<Input>, caller: Caller): string | null;
   /** The arguments, from path, query and body together. Anything else is refused. */
   readonly input?: Input;
+  /** In v1, what a body stands for, such as `mapping_data`. Messages about its fields name it. */
+  readonly entity?: string;
   /** The reply's fields, which are checked and documented. */
   readonly output?: Shape;
   /** The status of success. Default: 200, or 204 if the handler gives nothing. */
