@@ -22,3 +22,6 @@ export * from './plugin/context';
 export * from './plugin/database';
 export * from './plugin/descriptor';
 export * from './text';
+export * from './storage/limbs';
+export * from './storage/placed-points';
+export * from './storage/totals';
