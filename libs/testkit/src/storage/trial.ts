@@ -1,0 +1,172 @@
+import assert from 'node:assert/strict';
+import {
+  formatTime,
+  stringifyJson,
+  type DeleteRequest,
+  type PointQuery,
+  type ScopedFrame,
+  type StorageDriver,
+  type Total,
+  type TotalQuery,
+} from '@margay/sdk';
+import { check, type Check } from '../check';
+import { MemoryStorage } from './memory-storage';
+import { DAY, START } from './samples';
+
+/**
+ * Gives a started and prepared driver on a new, empty store, with the scope key `project_id`. Each
+ * check calls it once, and stops the driver afterwards.
+ */
+export type OpenStorage = () => Promise<StorageDriver>;
+
+export type Query = Partial<Omit<TotalQuery, 'filters'>> & {
+  readonly filters?: readonly (readonly [string, readonly string[]])[];
+};
+
+export function fullQuery({ filters = [], ...query }: Query = {}): TotalQuery {
+  const window = { begin: START - 400 * DAY, end: START + 400 * DAY };
+  return {
+    ...window,
+    scopeIds: 'all',
+    groupby: [],
+    byPeriod: false,
+    maxGroups: 100_000,
+    ...query,
+    filters: new Map(filters),
+  };
+}
+
+/** A driver and the model side by side: both get every write, and their answers must agree. */
+export class Trial {
+  private readonly model = new MemoryStorage();
+
+  constructor(readonly driver: StorageDriver) {}
+
+  async append(...frames: ScopedFrame[]): Promise<void> {
+    await Promise.all([this.driver.append(frames), this.model.append(frames)]);
+  }
+
+  async replace(...frames: ScopedFrame[]): Promise<void> {
+    await Promise.all([this.driver.replace(frames), this.model.replace(frames)]);
+  }
+
+  async delete(request: DeleteRequest): Promise<void> {
+    await Promise.all([this.driver.delete(request), this.model.delete(request)]);
+  }
+
+  /** `expected` is stated by hand, so that a fault which the model shared would show. */
+  async expectSum(expected: { qty: string; price: string; count: number }, query?: Query): Promise<void> {
+    const totals = await this.driver.total(fullQuery(query));
+    assert.deepEqual(
+      totals.map(({ qty, price, count }) => ({ qty: qty.toFixed(), price: price.toFixed(), count })),
+      [expected],
+    );
+  }
+
+  async compareTotals(query: Query = {}): Promise<void> {
+    const lines = async (store: StorageDriver) => (await store.total(fullQuery(query))).map(totalLine);
+    assertSameLines(await lines(this.driver), await lines(this.model), `total(${JSON.stringify(query)})`);
+  }
+
+  /** Compares `scan` and the pages of `retrieve` with the model, and gives the points in paging order. */
+  async comparePoints(query: Query = {}, pageSize = 1000): Promise<string[]> {
+    const full = fullQuery(query);
+    const expected = pointLines(await scanAll(this.model, full));
+    assertSameLines(pointLines(await scanAll(this.driver, full)), expected, `scan(${JSON.stringify(query)})`);
+    const frames: ScopedFrame[] = [];
+    for (let offset = 0; offset === 0 || offset < expected.length; offset += pageSize) {
+      const page = await this.driver.retrieve({ ...full, offset, limit: pageSize });
+      assert.equal(
+        page.total,
+        expected.length,
+        `retrieve(${JSON.stringify(query)}) counts ${page.total} of ${expected.length} points`,
+      );
+      const size = page.frames.reduce((sum, { frame }) => sum + frame.size, 0);
+      assert.equal(
+        size,
+        Math.min(pageSize, expected.length - offset),
+        `the page at ${offset} has ${size} points`,
+      );
+      frames.push(...page.frames);
+    }
+    assertOldestFirst(frames, 'retrieve');
+    const paged = pointLines(frames);
+    assertSameLines(paged, expected, `retrieve(${JSON.stringify(query)})`);
+    return paged;
+  }
+
+  /** The points, and sums of the kinds that a store might keep apart from them. */
+  async compareAll(): Promise<void> {
+    await this.comparePoints();
+    await this.compareTotals({ groupby: ['project_id', 'type'] });
+    await this.compareTotals({ groupby: ['day_of_the_year'] });
+    await this.compareTotals({ groupby: ['id'] });
+    await this.compareTotals({ byPeriod: true });
+  }
+}
+
+export function storageCheck(name: string, body: (trial: Trial) => Promise<void>): Check<OpenStorage> {
+  return check(name, async (open: OpenStorage) => {
+    const driver = await open();
+    try {
+      await body(new Trial(driver));
+    } finally {
+      await driver.stop?.();
+    }
+  });
+}
+
+async function scanAll(store: StorageDriver, query: PointQuery): Promise<ScopedFrame[]> {
+  const frames: ScopedFrame[] = [];
+  for await (const frame of store.scan(query)) frames.push(frame);
+  assertOldestFirst(frames, 'scan');
+  const places = new Set(frames.map(({ scopeId, frame }) => JSON.stringify([scopeId, frame.period])));
+  assert.equal(
+    places.size,
+    frames.length,
+    'scan split the points of one scope and period over several frames',
+  );
+  return frames;
+}
+
+function assertOldestFirst(frames: readonly ScopedFrame[], method: string): void {
+  const begins = frames.map(({ frame }) => frame.period.begin);
+  assert.ok(
+    begins.every((begin, i) => begin >= (begins[i - 1] ?? begin)),
+    `${method} must give the oldest period first`,
+  );
+}
+
+function totalLine({ group, begin, qty, price, count }: Total): string {
+  return stringifyJson({
+    group,
+    begin: begin === undefined ? undefined : formatTime(begin),
+    qty,
+    price,
+    count,
+  });
+}
+
+function pointLines(frames: readonly ScopedFrame[]): string[] {
+  return frames.flatMap(({ scopeId, frame }) => {
+    const place = `${formatTime(frame.period.begin)} ${formatTime(frame.period.end)} ${JSON.stringify(scopeId)}`;
+    return [...frame.iterPoints()].map(
+      ([type, { qty, price, unit, description, series }]) =>
+        `${place} ${stringifyJson([type, qty, price, unit, description])} ${series.key}`,
+    );
+  });
+}
+
+/** Compares in any order, and shows the first few differences. */
+function assertSameLines(actual: readonly string[], expected: readonly string[], call: string): void {
+  const surplus = new Map<string, number>();
+  for (const line of actual) surplus.set(line, (surplus.get(line) ?? 0) + 1);
+  for (const line of expected) surplus.set(line, (surplus.get(line) ?? 0) - 1);
+  const show = (label: string, sign: number) =>
+    [...surplus]
+      .filter(([, count]) => count * sign > 0)
+      .slice(0, 4)
+      .map(([line]) => `  ${label} ${line.slice(0, 600)}`);
+  const differences = [...show('missing:', -1), ...show('unexpected:', 1)];
+  if (differences.length > 0) assert.fail(`${call.slice(0, 600)} is wrong:\n${differences.join('\n')}`);
+}
