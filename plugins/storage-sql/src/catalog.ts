@@ -1,0 +1,145 @@
+import {
+  CALENDAR_LABELS,
+  calendarLabels,
+  monthOf,
+  type CalendarLabels,
+  type Database,
+  type Instant,
+  type RankedPoint,
+  type Series,
+} from '@margay/sdk';
+import { entryOf, insertEntries, intern, lookUp, type Entry } from './dictionary';
+import { isDated, SeriesForm, unitEntry } from './series-form';
+import { chunks, placeholders, skipKnown } from './statements';
+import { CALENDAR, dayOf, FAMILIES, SCOPE_KEYS, SCOPES, SERIES, UNITS } from './tables';
+
+export type ScopeNumbers = ReadonlyMap<string | null, number>;
+
+/** The numbers by which a point's row refers to its labels. */
+export interface SeriesNumbers {
+  readonly scope: number;
+  readonly series: number;
+  readonly family: number;
+  readonly unit: number;
+}
+
+type SeriesRow = { id: number; family: number };
+
+/** Gives numbers to scopes, series and units. All that changes it runs in a transaction. */
+export class Catalog {
+  private readonly forms = new WeakMap<Series, SeriesForm>();
+
+  constructor(
+    private readonly database: Database,
+    private readonly scopeKey: string,
+  ) {}
+
+  /** The numbers of those scopes that were ever written. */
+  async findScopes(scopeIds: readonly string[]): Promise<number[]> {
+    const hashes = [...new Set(scopeIds)].map((scopeId) => entryOf(scopeId).hash);
+    return [...(await lookUp(this.database, SCOPES, hashes)).values()].map((row) => row.id);
+  }
+
+  async addScopes(scopeIds: Iterable<string | null>): Promise<ScopeNumbers> {
+    const entries = new Map([...new Set(scopeIds)].map((scopeId) => [scopeId, entryOf(scopeId)]));
+    const idOf = await intern(this.database, SCOPES, entries.values());
+    return new Map([...entries].map(([scopeId, entry]) => [scopeId, idOf(entry)]));
+  }
+
+  /** Every row of amounts belongs to one scope, so whoever holds the scope may read and change it. */
+  async lockScopes(scopes: Iterable<number>): Promise<void> {
+    if (this.database.dialect === 'sqlite') return;
+    for (const chunk of chunks(
+      [...scopes].sort((a, b) => a - b),
+      500,
+    )) {
+      await this.database.query(
+        `SELECT id FROM ${SCOPES} WHERE id IN (${chunk.join(',')}) ORDER BY id FOR UPDATE`,
+      );
+    }
+  }
+
+  /** Whether every family can answer for the present scope key, which holds unless the key was changed. */
+  async familiesKnowScopeKey(): Promise<boolean> {
+    const sql = `SELECT id FROM ${SCOPE_KEYS} WHERE hash <> ? LIMIT 1`;
+    return (await this.database.query(sql, [entryOf(this.scopeKey).hash])).length === 0;
+  }
+
+  /** Records the calendar labels of each begin, and of its day and month. */
+  async addBegins(begins: Iterable<Instant>): Promise<void> {
+    const instants = new Set([...new Set(begins)].flatMap((b) => [b, dayOf(b).begin, monthOf(b).begin]));
+    for (const chunk of chunks([...instants].sort((a, b) => a - b))) {
+      const sql = `SELECT begin_at FROM ${CALENDAR} WHERE begin_at IN (${chunk.join(',')})`;
+      const known = new Set(
+        (await this.database.query<{ begin_at: number }>(sql)).map((row) => row.begin_at),
+      );
+      const missing = chunk.filter((begin) => !known.has(begin));
+      if (missing.length === 0) continue;
+      await this.database.execute(
+        `INSERT INTO ${CALENDAR} (begin_at, ${CALENDAR_LABELS.join(', ')})
+         VALUES ${missing.map(() => `(${placeholders(5)})`).join(',')} ${skipKnown(this.database, 'begin_at')}`,
+        missing.flatMap((begin) => [begin, ...CALENDAR_LABELS.map((name) => calendarLabels(begin)[name])]),
+      );
+    }
+  }
+
+  /** The numbers for each of `points`, in their order. */
+  async addSeries(points: readonly RankedPoint[], scopes: ScopeNumbers): Promise<SeriesNumbers[]> {
+    const calendars = new Map<Instant, CalendarLabels>();
+    const forms = points.map((point) => {
+      const { begin } = point.period;
+      if (!calendars.has(begin)) calendars.set(begin, calendarLabels(begin));
+      return this.formOf(point, calendars.get(begin)!);
+    });
+    const distinct = [...new Set(forms)];
+    const rows = await this.seriesRows(distinct, scopes);
+    const units = await this.unitNumbers(distinct);
+    const numbers = new Map<SeriesForm, SeriesNumbers>();
+    distinct.forEach((form, i) => {
+      const { id, family } = rows.get(form.hash)!;
+      numbers.set(form, { scope: scopes.get(form.scopeId)!, series: id, family, unit: units[i]! });
+    });
+    return forms.map((form) => numbers.get(form)!);
+  }
+
+  private formOf({ scopeId, type, point: { series } }: RankedPoint, calendar: CalendarLabels): SeriesForm {
+    const dated = isDated(series, calendar);
+    let form = this.forms.get(series);
+    if (form?.dated !== dated || form.type !== type || form.scopeId !== scopeId) {
+      this.forms.set(series, (form = new SeriesForm(scopeId, type, series, dated)));
+    }
+    return form;
+  }
+
+  private async unitNumbers(forms: readonly SeriesForm[]): Promise<number[]> {
+    const known = new Map<string, Entry>();
+    const entries = forms.map(({ series }) => {
+      const key = JSON.stringify([series.unit, series.description]);
+      if (!known.has(key)) known.set(key, unitEntry(series));
+      return known.get(key)!;
+    });
+    return entries.map(await intern(this.database, UNITS, known.values()));
+  }
+
+  private async seriesRows(
+    forms: readonly SeriesForm[],
+    scopes: ScopeNumbers,
+  ): Promise<Map<string, SeriesRow>> {
+    const { database, scopeKey } = this;
+    const find = (hashes: string[]) => lookUp<SeriesRow>(database, SERIES, hashes, 'id, family');
+    const byHash = new Map(forms.map((form) => [form.hash, form]));
+    const rows = await find([...byHash.keys()]);
+    const missing = [...byHash.values()].filter((form) => !rows.has(form.hash));
+    if (missing.length === 0) return rows;
+
+    await intern(database, SCOPE_KEYS, [entryOf(scopeKey)]);
+    const families = missing.map((form) => form.familyEntry(scopes.get(form.scopeId)!, scopeKey));
+    const familyOf = await intern(database, FAMILIES, families);
+    const entries = missing.map((form, i) =>
+      form.seriesEntry(scopes.get(form.scopeId)!, familyOf(families[i]!)),
+    );
+    await insertEntries(database, SERIES, entries);
+    for (const [hash, row] of await find(missing.map((form) => form.hash))) rows.set(hash, row);
+    return rows;
+  }
+}

@@ -1,0 +1,60 @@
+import type { Migration, TableDefinition } from '@margay/sdk';
+
+type Columns = TableDefinition['columns'];
+
+const amounts: Columns = {
+  qty0: 'integer',
+  qty1: 'integer',
+  qty2: 'integer',
+  qty3: 'integer',
+  price0: 'integer',
+  price1: 'integer',
+  price2: 'integer',
+  price3: 'integer',
+};
+const place: Columns = { begin_at: 'integer', scope: 'integer', series: 'integer' };
+
+function dictionary(columns: Columns = {}): TableDefinition {
+  return { columns: { id: 'id', hash: 'code', ...columns, body: 'text' }, unique: [['hash']] };
+}
+
+function rollUp(): TableDefinition {
+  return { columns: { ...place, points: 'integer', ...amounts }, primaryKey: Object.keys(place) };
+}
+
+/** The README says what each table holds. */
+const FIRST_TABLES: Readonly<Record<string, TableDefinition>> = {
+  margay_sql_scopes: dictionary(),
+  margay_sql_scope_keys: dictionary(),
+  margay_sql_units: dictionary(),
+  margay_sql_families: dictionary({ scope: 'integer', dated: 'integer', terms: 'text' }),
+  margay_sql_series: dictionary({ scope: 'integer', dated: 'integer', terms: 'text', family: 'integer' }),
+  margay_sql_calendar: {
+    columns: {
+      begin_at: 'integer',
+      week_of_the_year: 'code',
+      day_of_the_year: 'code',
+      month: 'code',
+      year: 'code',
+    },
+    primaryKey: ['begin_at'],
+  },
+  margay_sql_points: {
+    columns: { ...place, ordinal: 'integer', seconds: 'integer', unit: 'integer', ...amounts },
+    primaryKey: [...Object.keys(place), 'ordinal'],
+  },
+  margay_sql_series_days: rollUp(),
+  margay_sql_family_periods: rollUp(),
+  margay_sql_family_days: rollUp(),
+  margay_sql_family_months: rollUp(),
+};
+
+export const MIGRATIONS: readonly Migration[] = [
+  {
+    name: '001-points',
+    async up(database) {
+      for (const [name, definition] of Object.entries(FIRST_TABLES))
+        await database.createTable(name, definition);
+    },
+  },
+];

@@ -1,0 +1,126 @@
+import {
+  DataPoint,
+  fromLimbs,
+  toFrames,
+  type Database,
+  type Instant,
+  type PageQuery,
+  type Period,
+  type PointPage,
+  type PointQuery,
+  type ScopedFrame,
+} from '@margay/sdk';
+import type { Catalog } from './catalog';
+import { readEntries } from './dictionary';
+import { Selection } from './selection';
+import { restoreSeries } from './series-form';
+import {
+  dayOf,
+  LIMB_DIGITS,
+  POINTS,
+  PRICE_LIMBS,
+  QTY_LIMBS,
+  SCOPES,
+  SERIES,
+  UNITS,
+  type Limb,
+} from './tables';
+
+const SCAN_ROWS = 10_000;
+
+type PointRow = Record<'begin_at' | 'scope' | 'series' | 'seconds' | 'unit' | Limb, number>;
+
+/** Reads points back in the order of their key: begin, scope, series. */
+export class PointReader {
+  constructor(
+    private readonly database: Database,
+    private readonly catalog: Catalog,
+  ) {}
+
+  /** `spans` counts the matches, so that a deep page starts near its first point. */
+  async page(query: PageQuery, spans: readonly { begin: Instant; count: number }[]): Promise<PointPage> {
+    let total = 0;
+    let start: { begin: Instant; offset: number } | undefined;
+    for (const { begin, count } of spans) {
+      if (total + count > query.offset) start ??= { begin, offset: query.offset - total };
+      total += count;
+    }
+    const selection = start && (await Selection.of(this.database, this.catalog, query, SERIES));
+    if (!start || !selection) return { total, frames: [] };
+    const limit = `LIMIT ${Math.min(query.limit, total)} OFFSET ${start.offset}`;
+    const rows = await this.rows(selection, { begin: start.begin, end: query.end }, limit);
+    return { total, frames: await this.framesOf(rows) };
+  }
+
+  /** Each frame comes whole from one statement, so a write at the same time cannot tear it. */
+  async *scan(query: PointQuery): AsyncIterable<ScopedFrame> {
+    const selection = await Selection.of(this.database, this.catalog, query, SERIES);
+    if (!selection) return;
+    let { begin } = query;
+    let fromScope = 0;
+    while (begin < query.end) {
+      const span = { begin, end: fromScope > 0 ? begin + 1 : query.end };
+      const rows = await this.rows(
+        selection,
+        span,
+        `LIMIT ${SCAN_ROWS}`,
+        fromScope > 0 ? `p.scope >= ${fromScope}` : undefined,
+      );
+      const cut = rows[SCAN_ROWS - 1];
+      if (!cut) {
+        yield* await this.framesOf(rows);
+        [begin, fromScope] = [span.end, 0];
+        continue;
+      }
+      const whole = rows.filter((row) => row.begin_at !== cut.begin_at || row.scope !== cut.scope);
+      const last = await this.rows(
+        selection,
+        { begin: cut.begin_at, end: cut.begin_at + 1 },
+        '',
+        `p.scope = ${cut.scope}`,
+      );
+      yield* await this.framesOf(whole.concat(last));
+      [begin, fromScope] = [cut.begin_at, cut.scope + 1];
+    }
+  }
+
+  private rows(selection: Selection, span: Period, limit: string, condition = '1 = 1'): Promise<PointRow[]> {
+    return this.database.query<PointRow>(
+      `SELECT p.* FROM ${POINTS.table} p ${selection.joins(SERIES)}
+       WHERE ${selection.within(span)} AND ${condition} AND ${selection.filter()}
+       ORDER BY p.begin_at, p.scope, p.series, p.ordinal ${limit}`,
+      selection.parameters,
+    );
+  }
+
+  private async framesOf(rows: readonly PointRow[]): Promise<ScopedFrame[]> {
+    const read = async (table: string, column: keyof PointRow, columns?: string) => {
+      const ids = new Set(rows.map((row) => row[column]));
+      const entries = await readEntries<{ body: string; dated: number }>(this.database, table, ids, columns);
+      return new Map(entries.map((entry) => [entry.id, entry]));
+    };
+    const scopes = await read(SCOPES, 'scope');
+    const units = await read(UNITS, 'unit');
+    const stored = await read(SERIES, 'series', 'body, dated');
+    const restored = new Map<string, ReturnType<typeof restoreSeries>>();
+    const points = rows.map((row) => {
+      const key = `${row.series} ${row.unit} ${dayOf(row.begin_at).begin}`;
+      if (!restored.has(key)) {
+        restored.set(key, restoreSeries(stored.get(row.series)!, units.get(row.unit)!.body, row.begin_at));
+      }
+      const { type, series } = restored.get(key)!;
+      const amount = (limbs: readonly Limb[]) =>
+        fromLimbs(
+          limbs.map((limb) => row[limb]),
+          LIMB_DIGITS,
+        );
+      return {
+        scopeId: JSON.parse(scopes.get(row.scope)!.body) as string | null,
+        period: { begin: row.begin_at, end: row.begin_at + row.seconds },
+        type,
+        point: new DataPoint({ series, qty: amount(QTY_LIMBS), price: amount(PRICE_LIMBS) }),
+      };
+    });
+    return toFrames(points);
+  }
+}

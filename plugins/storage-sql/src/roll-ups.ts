@@ -1,0 +1,108 @@
+import type { Database, Instant } from '@margay/sdk';
+import type { SeriesNumbers } from './catalog';
+import { chunks, writeIntegers } from './statements';
+import {
+  FAMILY_DAYS,
+  FAMILY_MONTHS,
+  FAMILY_PERIODS,
+  LIMBS,
+  POINTS,
+  SERIES_DAYS,
+  type Level,
+  type RollUp,
+} from './tables';
+
+const SUMS = ['points', ...LIMBS];
+const COLUMNS = `begin_at, scope, series, ${SUMS.join(', ')}`;
+const KEY_WIDTH = 3;
+
+/**
+ * What one write adds to one table of sums, as rows of {@link COLUMNS}. A limb is below 10^9, so
+ * these numbers are exact for the 9 million points that a write may touch.
+ */
+class Changes {
+  private readonly byBegin = new Map<Instant, Map<number, number[]>>();
+
+  constructor(private readonly level: Level | RollUp) {}
+
+  /** `sums` holds the count and the limbs, from `offset` on. */
+  add(instant: Instant, scope: number, series: number, sums: readonly number[], offset = 0): void {
+    const begin = 'finer' in this.level ? this.level.bucketOf(instant).begin : instant;
+    let rows = this.byBegin.get(begin);
+    if (!rows) this.byBegin.set(begin, (rows = new Map<number, number[]>()));
+    let row = rows.get(series);
+    if (!row) rows.set(series, (row = [begin, scope, series, 0, 0, 0, 0, 0, 0, 0, 0, 0]));
+    for (let i = 0; i < SUMS.length; i++) row[KEY_WIDTH + i]! += sums[offset + i]!;
+  }
+
+  rows(): number[][] {
+    return [...this.byBegin.values()].flatMap((rows) => [...rows.values()]);
+  }
+
+  rolledUp(level: RollUp): Changes {
+    const coarser = new Changes(level);
+    for (const row of this.rows()) coarser.add(row[0]!, row[1]!, row[2]!, row, KEY_WIDTH);
+    return coarser;
+  }
+
+  async apply(database: Database): Promise<void> {
+    const { table } = this.level;
+    const rows = this.rows().filter((row) => row.some((value, i) => i >= KEY_WIDTH && value !== 0));
+    await writeIntegers(database, `INSERT INTO ${table} (${COLUMNS})`, rows, addToKnown(database));
+    for (const chunk of chunks(rows.filter((row) => row[KEY_WIDTH]! < 0))) {
+      const among = (column: number) => [...new Set(chunk.map((row) => row[column]))].join(',');
+      await database.execute(
+        `DELETE FROM ${table} WHERE begin_at IN (${among(0)}) AND scope IN (${among(1)}) AND points = 0`,
+      );
+    }
+  }
+}
+
+function addToKnown(database: Database): string {
+  return database.dialect === 'sqlite'
+    ? `ON CONFLICT DO UPDATE SET ${SUMS.map((sum) => `${sum} = ${sum} + excluded.${sum}`).join(', ')}`
+    : `ON DUPLICATE KEY UPDATE ${SUMS.map((sum) => `${sum} = ${sum} + VALUES(${sum})`).join(', ')}`;
+}
+
+/** Collects the points that a write adds and removes, and brings every roll-up into line. */
+export class RollUpChanges {
+  private readonly seriesDays = new Changes(SERIES_DAYS);
+  private readonly familyPeriods = new Changes(FAMILY_PERIODS);
+
+  /** `sums` is 1 and the limbs of a point that comes, or the negative of that for one that goes. */
+  add(begin: Instant, { scope, series, family }: Omit<SeriesNumbers, 'unit'>, sums: readonly number[]): void {
+    this.seriesDays.add(begin, scope, series, sums);
+    this.familyPeriods.add(begin, scope, family, sums);
+  }
+
+  async apply(database: Database): Promise<void> {
+    const familyDays = this.familyPeriods.rolledUp(FAMILY_DAYS);
+    for (const changes of [
+      this.seriesDays,
+      this.familyPeriods,
+      familyDays,
+      familyDays.rolledUp(FAMILY_MONTHS),
+    ]) {
+      await changes.apply(database);
+    }
+  }
+}
+
+/** Drops the points of these scopes from `begin` on, and sums again the day and month that are cut. */
+export async function truncate(database: Database, scopes: readonly number[], begin: Instant): Promise<void> {
+  const mine = `scope IN (${scopes.join(',')})`;
+  const drop = ({ table }: Level, from: Instant) =>
+    database.execute(`DELETE FROM ${table} WHERE begin_at >= ? AND ${mine}`, [from]);
+  await drop(POINTS, begin);
+  await drop(FAMILY_PERIODS, begin);
+  for (const level of [SERIES_DAYS, FAMILY_DAYS, FAMILY_MONTHS]) {
+    const cut = level.bucketOf(begin).begin;
+    const sums = [level.finer.count, ...LIMBS].map((column) => `SUM(${column})`);
+    await drop(level, cut);
+    await database.execute(
+      `INSERT INTO ${level.table} (${COLUMNS}) SELECT ?, scope, series, ${sums.join(', ')}
+       FROM ${level.finer.table} WHERE begin_at >= ? AND begin_at < ? AND ${mine} GROUP BY scope, series`,
+      [cut, cut, begin],
+    );
+  }
+}

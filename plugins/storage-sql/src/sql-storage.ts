@@ -1,0 +1,54 @@
+import type {
+  Database,
+  DeleteRequest,
+  PageQuery,
+  PointPage,
+  PointQuery,
+  ScopedFrame,
+  StorageDriver,
+  Total,
+  TotalQuery,
+} from '@margay/sdk';
+import { Catalog } from './catalog';
+import { PointReader } from './point-reader';
+import { PointWriter } from './point-writer';
+import { TotalsReader } from './totals-reader';
+
+/** Rated points in the state database, so that they commit together with the cursors. */
+export class SqlStorage implements StorageDriver {
+  readonly transactional = true;
+  private readonly writer: PointWriter;
+  private readonly points: PointReader;
+  private readonly totals: TotalsReader;
+
+  constructor(database: Database, scopeKey: string) {
+    const catalog = new Catalog(database, scopeKey);
+    this.writer = new PointWriter(database, catalog);
+    this.points = new PointReader(database, catalog);
+    this.totals = new TotalsReader(database, catalog, scopeKey);
+  }
+
+  append(frames: readonly ScopedFrame[]): Promise<void> {
+    return this.writer.write(frames, 'append');
+  }
+
+  replace(frames: readonly ScopedFrame[]): Promise<void> {
+    return this.writer.write(frames, 'replace');
+  }
+
+  delete(request: DeleteRequest): Promise<void> {
+    return this.writer.delete(request);
+  }
+
+  total(query: TotalQuery): Promise<readonly Total[]> {
+    return this.totals.total(query);
+  }
+
+  async retrieve(query: PageQuery): Promise<PointPage> {
+    return this.points.page(query, await this.totals.countBySpan(query));
+  }
+
+  scan(query: PointQuery): AsyncIterable<ScopedFrame> {
+    return this.points.scan(query);
+  }
+}

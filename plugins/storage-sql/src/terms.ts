@@ -1,0 +1,41 @@
+import type { Database } from '@margay/sdk';
+
+// Terms are the labels of a series as the database filters and groups them: a JSON object in plain
+// ASCII, so that no collation, JSON dialect or path syntax can make two texts alike.
+
+const UNSAFE_IN_NAME = /[^A-Za-z0-9]/g;
+const UNSAFE_IN_VALUE = /[^A-Za-z0-9_.:/@+-]/g;
+
+const hex = (character: string): string => character.charCodeAt(0).toString(16).padStart(4, '0');
+
+function encodeName(name: string): string {
+  return `k${name.replace(UNSAFE_IN_NAME, (character) => `_${hex(character)}`)}`;
+}
+
+export function encodeTerm(value: string): string {
+  return value.replace(UNSAFE_IN_VALUE, (character) => `~${hex(character)}`);
+}
+
+export function decodeTerm(term: string): string {
+  return term.replace(/~(.{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+}
+
+export function encodeTerms(keys: Iterable<string>, valueOf: (key: string) => string | null): string {
+  const members = [];
+  for (const key of keys) {
+    const value = valueOf(key);
+    if (value !== null) members.push(`"${encodeName(key)}":"${encodeTerm(value)}"`);
+  }
+  return `{${members.join(',')}}`;
+}
+
+/** SQL for the term `key` of the series `s`, or null. */
+export function termSql(dialect: Database['dialect'], key: string): string {
+  const extracted = `JSON_EXTRACT(s.terms, '$.${encodeName(key)}')`;
+  return dialect === 'sqlite' ? extracted : exactSql(dialect, `JSON_UNQUOTE(${extracted})`);
+}
+
+/** Makes text compare with its case. */
+export function exactSql(dialect: Database['dialect'], text: string): string {
+  return dialect === 'sqlite' ? text : `CONVERT(${text} USING utf8mb4) COLLATE utf8mb4_bin`;
+}

@@ -1,0 +1,117 @@
+import {
+  checkGroupCount,
+  fromLimbs,
+  type Database,
+  type Instant,
+  type Period,
+  type PointQuery,
+  type Total,
+  type TotalQuery,
+} from '@margay/sdk';
+import type { Catalog } from './catalog';
+import { Selection } from './selection';
+import { isCalendarLabel } from './series-form';
+import {
+  FAMILY_DAYS,
+  FAMILY_MONTHS,
+  FAMILY_PERIODS,
+  LIMB_DIGITS,
+  LIMBS,
+  POINTS,
+  PRICE_LIMBS,
+  QTY_LIMBS,
+  SERIES_DAYS,
+  type Level,
+  type Limb,
+  type RollUp,
+} from './tables';
+import { decodeTerm } from './terms';
+
+type TotalRow = Record<Limb | 'points', string> & Record<`g${number}`, string | null> & { begin_at: Instant };
+
+/** Answers sums from the coarsest roll-up that can tell the groups apart. */
+export class TotalsReader {
+  constructor(
+    private readonly database: Database,
+    private readonly catalog: Catalog,
+    private readonly scopeKey: string,
+  ) {}
+
+  async total(query: TotalQuery): Promise<Total[]> {
+    const keys = [...query.groupby, ...query.filters.keys()];
+    const daily = keys.includes('day_of_the_year') || keys.includes('week_of_the_year');
+    if (!(await this.familiesAnswer(keys))) return this.sum(query, query.byPeriod ? POINTS : SERIES_DAYS);
+    return this.sum(query, query.byPeriod ? FAMILY_PERIODS : daily ? FAMILY_DAYS : FAMILY_MONTHS);
+  }
+
+  /** How many points match in each of a row of spans, oldest first. A span lasts until the next begins. */
+  async countBySpan(query: PointQuery): Promise<{ begin: Instant; count: number }[]> {
+    const level = (await this.familiesAnswer([...query.filters.keys()])) ? FAMILY_PERIODS : SERIES_DAYS;
+    const totals = await this.sum({ ...query, groupby: [], byPeriod: true, maxGroups: Infinity }, level);
+    return totals.map(({ begin, count }) => ({ begin: begin!, count })).sort((a, b) => a.begin - b.begin);
+  }
+
+  private async familiesAnswer(keys: readonly string[]): Promise<boolean> {
+    const labels = keys.filter((key) => key !== 'type' && !isCalendarLabel(key));
+    if (labels.some((key) => key !== this.scopeKey)) return false;
+    return labels.length === 0 || this.catalog.familiesKnowScopeKey();
+  }
+
+  /** All sums come from one statement, so they show one moment even while others write. */
+  private async sum(query: TotalQuery, level: Level): Promise<Total[]> {
+    const selection = await Selection.of(this.database, this.catalog, query, level.dictionary);
+    if (!selection) return [];
+    const rows = await this.database.query<TotalRow>(
+      this.sumSql(query, level, selection),
+      selection.parameters,
+    );
+    const groups = rows.filter((row) => row.points !== null);
+    checkGroupCount(groups.length, query.maxGroups);
+    return groups.map((row) => ({
+      group: query.groupby.map((_, i) => row[`g${i}`] ?? null).map((term) => term && decodeTerm(term)),
+      ...(query.byPeriod && { begin: row.begin_at }),
+      qty: fromLimbs(
+        QTY_LIMBS.map((limb) => row[limb]),
+        LIMB_DIGITS,
+      ),
+      price: fromLimbs(
+        PRICE_LIMBS.map((limb) => row[limb]),
+        LIMB_DIGITS,
+      ),
+      count: Number(row.points),
+    }));
+  }
+
+  private sumSql(query: TotalQuery, level: Level, selection: Selection): string {
+    const parts = cover(query, level).map(
+      ([{ table, count }, span]) =>
+        `SELECT begin_at, series, ${count} AS points, ${LIMBS.join(', ')} FROM ${table} p WHERE ${selection.within(span)}`,
+    );
+    const values = query.groupby.map((key) => selection.value(key));
+    // MySQL sorts long text by its first kilobyte only.
+    const mysql = this.database.dialect === 'mysql';
+    const columns = values.map((value, i) => `${mysql ? `MIN(${value})` : value} AS g${i}`);
+    const groups = values.map((value, i) => (mysql ? `SHA2(${value}, 256)` : `g${i}`));
+    if (query.byPeriod) for (const list of [columns, groups]) list.push('p.begin_at');
+    const sums = ['points', ...LIMBS].map((column) => `CAST(SUM(p.${column}) AS CHAR) AS ${column}`);
+    return `SELECT ${[...columns, ...sums].join(', ')}
+      FROM (${parts.join(' UNION ALL ')}) p ${selection.joins(level.dictionary, query.groupby)}
+      WHERE ${selection.filter()} ${groups.length > 0 ? `GROUP BY ${groups.join(', ')}` : ''}
+      LIMIT ${Math.min(query.maxGroups + 1, Number.MAX_SAFE_INTEGER)}`;
+  }
+}
+
+/** Cuts a window into the whole buckets of `level`, and what finer levels must supply at each end. */
+function cover(window: Period, level: Level | RollUp): [Level, Period][] {
+  if (window.begin >= window.end) return [];
+  if (!('finer' in level)) return [[level, window]];
+  const first = level.bucketOf(window.begin);
+  const begin = first.begin === window.begin ? first.begin : first.end;
+  const end = level.bucketOf(window.end).begin;
+  if (!(begin < end)) return cover(window, level.finer);
+  return [
+    ...cover({ begin: window.begin, end: begin }, level.finer),
+    [level, { begin, end }],
+    ...cover({ begin: end, end: window.end }, level.finer),
+  ];
+}
