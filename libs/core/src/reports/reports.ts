@@ -14,12 +14,12 @@ import {
 import { Site } from '../config/site';
 import { DEFAULT_AGGREGATES, evaluate, needsScan, sorterFor, type Aggregate } from './aggregates';
 import { compareGroups, parseGrouping, tallyGroups, type Group, type Grouping } from './groups';
-import type { Page, Selection } from './selection';
+import type { Paging, Selection } from './selection';
 
 export const MAX_GROUPS = 500_000;
 export const MAX_PAGE_POINTS = 100_000;
 
-export interface SummaryRequest extends Selection, Partial<Page> {
+export interface SummaryRequest extends Selection, Partial<Paging> {
   /** Labels, `type`, `time`, or `time-d`, `-w`, `-m` and `-y`. */
   readonly groupby?: readonly string[];
   /** Default: the sums of quantity and price, named `qty` and `rate`. */
@@ -73,7 +73,7 @@ export class Reports {
   }
 
   /** A page of points, oldest period first. Any limit is accepted, as long as the page itself is not too large. */
-  async points(caller: Caller, request: Selection & Page): Promise<PointPage> {
+  async points(caller: Caller, request: Selection & Paging): Promise<PointPage> {
     const query = { ...this.restrict(caller, request), offset: request.offset };
     if (selectsNothing(query)) return { total: 0, frames: [] };
     if (request.limit > MAX_PAGE_POINTS) {

@@ -10,7 +10,7 @@ export interface Selection extends Period {
   readonly scopeIds?: readonly string[] | 'all';
 }
 
-export interface Page {
+export interface Paging {
   readonly offset: number;
   readonly limit: number;
 }
