@@ -1,0 +1,18 @@
+import {
+  checkPrometheusMetric,
+  directEndpoint,
+  PROMETHEUS_EXTRA_ARGS,
+  PROMETHEUS_OPTIONS,
+  PrometheusCollector,
+} from '@margay/prometheus';
+import { defineCollector } from '@margay/sdk';
+
+export default defineCollector({
+  name: 'prometheus',
+  description: 'Reads usage from Prometheus, or from a server with its query API.',
+  sdk: '^1.0.0',
+  options: PROMETHEUS_OPTIONS,
+  extraArgs: PROMETHEUS_EXTRA_ARGS,
+  checkMetric: checkPrometheusMetric,
+  create: (options, { scopeKey }) => new PrometheusCollector(directEndpoint(options), scopeKey),
+});
