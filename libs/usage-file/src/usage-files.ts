@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InvalidInputError, isMargayError, messageOf, UnavailableError } from '@margay/sdk';
 import { readCsv } from './csv';
-import { decodeText } from './decode';
+import { usageText } from './decode';
 import { readJsonLines } from './json-lines';
 import { FILE_OPTIONS, type FileOptions } from './options';
 import type { RowSeries, Usage } from './usage';
@@ -27,7 +27,7 @@ const opened = new Map<string, WeakRef<UsageFiles>>();
 export function parseUsage(bytes: Buffer, file: string, options: FileOptions): RowSeries[] {
   if (bytes.length === 0)
     throw new InvalidInputError(`${file} is empty, as it would be while being rewritten`);
-  const text = decodeText(bytes, file, options.encoding);
+  const text = usageText(bytes, file, options.encoding);
   const isJson = /\.(jsonl?|ndjson)$/i.test(file) || text.trimStart().startsWith('{');
   return (isJson ? readJsonLines : readCsv)(text, file, options);
 }

@@ -99,6 +99,12 @@ test('a row with no scope is a failure', async () => {
   );
 });
 
+test('a metric in another letter case is a failure', async () => {
+  await expect(setUp(`${HEADER}2020-03-02,CPU,1,a,vm,small\n`).bill()).rejects.toThrow(
+    "line 2: write the metric 'CPU' as 'cpu'",
+  );
+});
+
 test('a period after the last write waits for newer usage', async () => {
   const tomorrow = Math.floor(Date.now() / 1000) + 86_400;
   await expect(setUp(HEADER).bill('max', tomorrow)).rejects.toThrow('waits for newer usage');

@@ -1,4 +1,11 @@
-import { stringifyJson, type Instant, type LabelsInput, type MeasureLabels, type Metric } from '@margay/sdk';
+import {
+  InvalidInputError,
+  stringifyJson,
+  type Instant,
+  type LabelsInput,
+  type MeasureLabels,
+  type Metric,
+} from '@margay/sdk';
 import { findLabel, scopeOf, type RowSeries, type Usage } from '@margay/usage-file';
 
 /** The rows that a metric's definition does not tell apart, oldest first. */
@@ -11,7 +18,7 @@ export type GroupsByScope = ReadonlyMap<string, ReadonlyMap<string, Group>>;
 export function groupRows(usage: Usage, metric: Metric, scopeKey: string): GroupsByScope {
   const scopes = new Map<string, Map<string, Group>>();
   for (const series of usage.series) {
-    if (series.metric !== metric.name) continue;
+    if (!belongsTo(series, metric.name)) continue;
     const scopeId = scopeOf(series, scopeKey);
     const groupby = { ...pick(series, metric.groupby), [scopeKey]: scopeId };
     const metadata = pick(series, metric.metadata);
@@ -36,6 +43,16 @@ export function firstRowFrom({ rows }: Group, time: Instant): number {
     else high = middle;
   }
   return low;
+}
+
+/** A name that is nearly the metric's is a slip, and passing over its rows would lose their charges. */
+function belongsTo({ metric, place }: RowSeries, name: string): boolean {
+  if (metric === name) return true;
+  const loosely = (text: string): string => text.normalize('NFKC').toLowerCase().replace(/\.$/, '');
+  if (loosely(metric) !== loosely(name)) return false;
+  throw new InvalidInputError(
+    `${place}: write the metric '${metric}' as '${name}', as the metrics file does`,
+  );
 }
 
 function pick(series: RowSeries, names: readonly string[]): LabelsInput {
