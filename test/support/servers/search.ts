@@ -37,7 +37,7 @@ export interface ElasticsearchOptions {
   /** 8 by default; 7 is installed with `MARGAY_TEST_ALL_VERSIONS`. */
   readonly major?: 7 | 8;
   readonly settings?: Settings;
-  /** Demands the credentials of this superuser. */
+  /** Demands the credentials of this user, who may read, write and manage indices, but not the cluster. */
   readonly auth?: Credentials;
   /** Serves HTTPS with a self-signed certificate, which `request` does not trust. Needs `auth`. */
   readonly tls?: boolean;
@@ -52,7 +52,7 @@ export interface SearchServer extends ServerControl {
   readonly port: number;
   /** With `tls`, the certificate to trust. */
   readonly caFile: string | undefined;
-  /** Calls a path such as `/_cluster/health`, as the superuser if there is one. */
+  /** Calls a path such as `/cloudkitty/_count`, as the user if there is one. */
   readonly request: JsonRequest;
 }
 
@@ -78,7 +78,7 @@ export function startElasticsearch(options: ElasticsearchOptions = {}): Promise<
   const { major = 8, auth, tls = false } = options;
   return Sandbox.open('elasticsearch', async (sandbox) => {
     await copyDistribution(sandbox, `elasticsearch-${major}`);
-    if (auth) await addSuperuser(sandbox, auth);
+    if (auth) await addUser(sandbox, auth);
     const settings = {
       'xpack.security.enabled': auth !== undefined,
       ...(tls && (await enableTls(sandbox))),
@@ -133,9 +133,11 @@ async function startNode(
   return { control, port };
 }
 
-async function addSuperuser(sandbox: Sandbox, { username, password }: Credentials): Promise<void> {
+async function addUser(sandbox: Sandbox, { username, password }: Credentials): Promise<void> {
   await sandbox.write('home/config/users', `${username}:${await bcrypt(sandbox, password)}\n`);
-  await sandbox.write('home/config/users_roles', `superuser:${username}\n`);
+  await sandbox.write('home/config/users_roles', `rating:${username}\n`);
+  const role = "rating:\n  indices: [{ names: ['*'], privileges: [read, write, manage] }]\n";
+  await sandbox.write('home/config/roles.yml', role);
 }
 
 async function enableTls(sandbox: Sandbox): Promise<Settings> {

@@ -1,0 +1,38 @@
+import { STORAGE_CHECKS } from '@margay/testkit';
+
+import { stopDrivers } from '../../support/search/drivers';
+import { Subject } from '../../support/search/subject';
+import { ALL_VERSIONS, startElasticsearch, startOpenSearch } from '../../support/servers';
+import { describeCloudKittyDocuments } from './cloudkitty-documents';
+import { describeFaults } from './faults';
+import { describeLayout } from './layout';
+
+const USUAL = [
+  { backend: 'elasticsearch', major: 8 },
+  { backend: 'opensearch', major: 2 },
+] as const;
+const OTHERS = [
+  { backend: 'elasticsearch', major: 7 },
+  { backend: 'opensearch', major: 3 },
+] as const;
+
+describe.each([...USUAL, ...(ALL_VERSIONS ? OTHERS : [])])('$backend $major', ({ backend, major }) => {
+  const subject = new Subject(backend);
+
+  beforeAll(async () => {
+    subject.server = await (backend === 'opensearch'
+      ? startOpenSearch({ major })
+      : startElasticsearch({ major }));
+  });
+  afterAll(async () => {
+    await stopDrivers();
+    await subject.server?.stop();
+  });
+
+  describe('conformance', () => {
+    for (const { name, run } of STORAGE_CHECKS) it(name, () => run(() => subject.prepared()));
+  });
+  describeLayout(subject);
+  describeCloudKittyDocuments(subject);
+  describeFaults(subject);
+});
