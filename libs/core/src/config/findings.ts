@@ -24,7 +24,7 @@ export function suggestion(name: string, known: Iterable<string>): string {
 
 /** Hides the credentials and the query of any URL in `text`. */
 export function withoutCredentials(text: string): string {
-  return text.replace(/(^|\/\/)[^/]*:.*@/, '$1***@').replace(/(\/\/[^?]*\?).+/, '$1***');
+  return text.replace(/^(\w+:\/\/)?.*@/, '$1***@').replace(/(\/\/[^?]*\?).+/, '$1***');
 }
 
 /** ` (found 'x')` for a fault whose value may be shown, or nothing. */

@@ -1,6 +1,7 @@
 import {
   isJsonNumber,
   isRecord,
+  messageOf,
   parseFields,
   type CollectorPlugin,
   type Fault,
@@ -60,22 +61,31 @@ export class MetricEntry {
     };
   }
 
-  /** The metric as `collector` is to be given it. It is usable only if the findings hold no fault. */
+  /** The metric as `collector` is to be given it. There is none if the findings hold a fault. */
   bind(collector: CollectorPlugin, site: CollectSettings): { metric?: Metric; findings: Findings } {
     const findings = new Findings();
+    try {
+      return { metric: this.fitTo(collector, site, findings), findings };
+    } catch (error) {
+      findings.faults.add(`${this.placeOf()}: the collector ${collector.name} failed to check it: ${messageOf(error)}`);
+      return { findings };
+    }
+  }
+
+  private fitTo(collector: CollectorPlugin, site: CollectSettings, findings: Findings): Metric | undefined {
     const shape = collector.extraArgs ?? {};
     const { values: extraArgs, faults } = parseFields(shape, this.values.extra_args ?? {});
     for (const fault of faults) {
       findings.faults.add(`${this.describe(fault, ['extra_args'], shape)} [collector ${collector.name}]`);
     }
-    if (faults.length > 0 || !this.isSound) return { findings };
+    if (faults.length > 0 || !this.isSound) return undefined;
     const { name, type, unit, metadata, ...definition } = this.definition(site.scopeKey, collector.name);
     const groupby = [...new Set([...definition.groupby, ...(collector.impliedGroupby?.(extraArgs) ?? [])])];
     const metric = { name, type, unit, groupby, metadata, extraArgs };
     const checked = collector.checkMetric?.(metric, site);
     for (const fault of checked?.faults ?? []) findings.faults.add(`${this.placeOf()}: ${fault}`);
     for (const warning of checked?.warnings ?? []) findings.warnings.add(`${this.placeOf()}: ${warning}`);
-    return findings.faults.size > 0 ? { findings } : { metric, findings };
+    return findings.faults.size > 0 ? undefined : metric;
   }
 
   private checkBetweenKeys(findings: Findings): void {

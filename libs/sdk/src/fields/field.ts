@@ -112,7 +112,7 @@ export const field = {
     items: Field<T>,
     options?: O,
   ): Field<FieldValue<NonNullable<T>[], O>> =>
-    make('list', options, (raw, at) => readList(items, raw, at), { items }),
+    make('list', options, (raw, at) => readList(options?.secret ? { ...items, secret: true } : items, raw, at), { items }),
 
   /** An object of texts, or `k:v,k:v`. */
   dictionary: <const O extends FieldOptions = object>(
