@@ -1,0 +1,79 @@
+import assert from 'node:assert/strict';
+import { DataFrame, labelText, stringifyJson, type RatingModule } from '@margay/sdk';
+import { check, type Check } from '../check';
+import { assertFails, componentChecks, started } from '../component-checks';
+import { assertSameLines } from '../same-lines';
+import { expectedFrame, pointLines, rateInTurn, sampleRequest, sampleRequests, type RatingSubject } from './trial';
+
+function ratingCheck(name: string, body: (module: RatingModule, subject: RatingSubject) => Promise<void>) {
+  return check<RatingSubject>(name, (subject) => started(subject.create(), (module) => body(module, subject)));
+}
+
+function assertSameFrames(actual: readonly DataFrame[], expected: readonly DataFrame[], call: string): void {
+  assert.deepEqual(actual.map(({ period }) => period), expected.map(({ period }) => period), `${call} gave other periods`);
+  assertSameLines(pointLines(actual, true), pointLines(expected, true), call);
+}
+
+/** The promises of a rating module. */
+export const RATING_CHECKS: readonly Check<RatingSubject>[] = [
+  ratingCheck('prices are exact to the last digit, and build on those of earlier modules', async (module, subject) => {
+    const requests = sampleRequests(subject);
+    const expected = requests.map((request) => expectedFrame(subject, request));
+    assertSameLines(pointLines(await rateInTurn(module, requests)), pointLines(expected), 'rate');
+  }),
+
+  ratingCheck('points stay in their scope and period', async (module, subject) => {
+    for (const { frame, context } of sampleRequests(subject)) {
+      const rated = await module.rate(frame, context);
+      assert.deepEqual(rated.period, frame.period, 'the period changed');
+      for (const [, point] of rated.iterPoints()) {
+        const scope = labelText(point.desc.project_id);
+        assert.equal(scope, context.scopeId, `the frame of ${context.scopeId} holds a point of ${scope}`);
+      }
+    }
+  }),
+
+  check('a price does not depend on what was rated before, or beside it', async (subject) => {
+    const requests = sampleRequests(subject);
+    const first = await started(subject.create(), (module) => rateInTurn(module, requests));
+    await started(subject.create(), async (module) => {
+      assertSameFrames((await rateInTurn(module, requests.toReversed())).reverse(), first, 'rate, in another order,');
+      const again = await Promise.all(requests.map(async ({ frame, context }) => module.rate(frame, context)));
+      assertSameFrames(again, first, 'rate, called again and many times at once,');
+    });
+  }),
+
+  ratingCheck('a batch gives the same frames as single calls', async (module, subject) => {
+    if (!module.rateBatch) return;
+    const batched = await module.rateBatch(sampleRequests(subject));
+    assertSameFrames(batched, await rateInTurn(module, sampleRequests(subject)), 'rateBatch');
+  }),
+
+  ratingCheck('the input is left unchanged', async (module, subject) => {
+    const requests = sampleRequests(subject);
+    const snapshot = () => requests.map(({ frame, context }) => frame.json() + stringifyJson({ ...context, signal: null }));
+    const before = snapshot();
+    await rateInTurn(module, requests);
+    await module.rateBatch?.(requests);
+    assert.deepEqual(snapshot(), before);
+  }),
+
+  ratingCheck('a quote with no scope, and a frame with no points, can be rated', async (module, subject) => {
+    const quote = sampleRequest(subject, null);
+    const rated = await rateInTurn(module, [quote]);
+    assertSameLines(pointLines(rated), pointLines([expectedFrame(subject, quote)]), 'the quote');
+    const { frame, context } = sampleRequest(subject, 'alpha');
+    assert.deepEqual((await module.rate(new DataFrame(frame.period), context)).period, frame.period);
+  }),
+
+  check('a failure rejects, and is never given as "no charge"', async (subject) => {
+    if (!subject.createFailing) return;
+    await started(subject.createFailing(), async (module) => {
+      const request = sampleRequest(subject, 'alpha');
+      await assertFails('rate', () => module.rate(request.frame, request.context));
+      if (module.rateBatch) await assertFails('rateBatch', () => module.rateBatch?.([request]));
+    });
+  }),
+
+  ...componentChecks<RatingSubject>(),
+];
