@@ -8,6 +8,7 @@ import type {
   RuleCoverage,
 } from '@margay/sdk';
 import { LRUCache } from 'lru-cache';
+import { HashmapCard } from './card/editor';
 import { PriceList } from './pricing/price-list';
 import { catalogRoutes } from './routes/catalog-routes';
 import { ruleRoutes } from './routes/rule-routes';
@@ -17,11 +18,13 @@ import { RuleBook } from './rules/rule-book';
 const REVISIONS_KEPT = 4;
 
 export class Hashmap implements RatingModule {
+  readonly rateCard: HashmapCard;
   private readonly book: RuleBook;
   private readonly priceLists = new LRUCache<number, Promise<PriceList>>({ max: REVISIONS_KEPT });
 
   constructor(private readonly context: PluginContext) {
     this.book = new RuleBook(context);
+    this.rateCard = new HashmapCard(this.book, context);
   }
 
   async rate(frame: DataFrame, context: RatingContext): Promise<DataFrame> {

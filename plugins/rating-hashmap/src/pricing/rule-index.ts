@@ -1,6 +1,6 @@
 import { covers } from '@margay/rule-lifetime';
 import { Decimal, type Instant } from '@margay/sdk';
-import type { Terms } from '../rules/rule';
+import { byStart, type Terms } from '../rules/rule';
 
 /** A rule as pricing needs it. */
 export interface NamedRule extends Terms {
@@ -90,8 +90,7 @@ export class ServiceRules {
   private readonly bounds: Instant[];
 
   constructor(rules: readonly NamedRule[]) {
-    const startOf = ({ start }: NamedRule) => start ?? Number.MIN_SAFE_INTEGER;
-    for (const rule of rules.toSorted((a, b) => startOf(a) - startOf(b))) {
+    for (const rule of rules.toSorted(byStart)) {
       const fields = entryOf(this.parents, rule.tenant_id, () => new Map<string | null, ParentRules>());
       entryOf(fields, rule.field, () => new ParentRules()).add(rule);
     }

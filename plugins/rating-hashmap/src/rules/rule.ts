@@ -60,6 +60,10 @@ export function periodCost({ cost, per }: Terms, seconds: number): Decimal {
   return per === null ? new Decimal(cost) : new Decimal(cost).times(seconds).dividedBy(TIME_UNITS[per]);
 }
 
+export function byStart(a: Span, b: Span): number {
+  return (a.start ?? Number.MIN_SAFE_INTEGER) - (b.start ?? Number.MIN_SAFE_INTEGER);
+}
+
 export function generatedName(): string {
   return randomUUID().replaceAll('-', '');
 }
