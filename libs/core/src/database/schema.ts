@@ -1,0 +1,67 @@
+import { ConfigurationError, type Migration } from '@margay/sdk';
+import type { StateDatabase } from './state-database';
+
+const MIGRATIONS_TABLE = 'margay_migration';
+
+/** Migrations and whose they are: `core`, or a plugin's kind and name. */
+export interface Schema {
+  readonly owner: string;
+  readonly migrations: readonly Migration[];
+}
+
+/** Makes sure that the tables of `schemas` are current: by migrating if `upgrade`, else by refusing to go on. */
+export async function ensureSchemas(
+  database: StateDatabase,
+  schemas: readonly Schema[],
+  upgrade: boolean,
+): Promise<void> {
+  const pending = await pendingMigrations(database, schemas);
+  if (pending.length === 0) return;
+  if (!upgrade) {
+    const names = pending.map(({ name }) => name).join(', ');
+    throw new ConfigurationError(`the database lacks the migrations ${names}: run 'margay db upgrade'`);
+  }
+  await migrate(database, pending);
+}
+
+async function pendingMigrations(database: StateDatabase, schemas: readonly Schema[]): Promise<Migration[]> {
+  const rows = (await database.hasTable(MIGRATIONS_TABLE))
+    ? await database.query<{ name: string }>(`SELECT name FROM ${MIGRATIONS_TABLE}`)
+    : [];
+  const done = rows.map(({ name }) => name);
+  return schemas.flatMap(({ owner, migrations }) => {
+    const known = migrations.map((step) => ({ name: `${owner}/${step.name}`, up: step.up.bind(step) }));
+    const newer = done.find((name) => name.startsWith(`${owner}/`) && !known.some((step) => step.name === name));
+    if (newer) throw new ConfigurationError(`the database has the unknown migration ${newer}: use a newer release`);
+    return known.filter(({ name }) => !done.includes(name));
+  });
+}
+
+/** On SQLite one transaction holds all steps, so processes that start together take turns. */
+async function migrate(database: StateDatabase, steps: readonly Migration[]): Promise<void> {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only when there is work
+  const migrations = require('@mikro-orm/migrations') as typeof import('@mikro-orm/migrations');
+  const migrationsList = steps.map((step) => ({
+    name: step.name,
+    class: class extends migrations.Migration {
+      override up(): Promise<void> {
+        return step.up(database);
+      }
+    },
+  }));
+  const { config, em } = database.orm;
+  config.set('migrations', {
+    ...config.get('migrations'),
+    migrationsList,
+    tableName: MIGRATIONS_TABLE,
+    // MySQL commits at each change of the schema.
+    transactional: database.dialect === 'sqlite',
+    disableForeignKeys: false,
+    snapshot: false,
+    silent: true,
+  });
+  await database.createTable(MIGRATIONS_TABLE, { columns: { id: 'id', name: 'key', executed_at: 'code?' } });
+  const migrator = new migrations.Migrator(em as ConstructorParameters<typeof migrations.Migrator>[0]);
+  if (database.dialect === 'mysql') await migrator.up();
+  else await database.transaction(() => migrator.up({ transaction: database.em.getTransactionContext() }));
+}

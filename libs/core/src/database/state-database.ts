@@ -1,0 +1,164 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { EntityManager, MikroORM } from '@mikro-orm/core';
+import type { Knex, SqlEntityManager } from '@mikro-orm/libsql';
+import pLimit from 'p-limit';
+import {
+  isMargayError,
+  messageOf,
+  UnavailableError,
+  type Database,
+  type SqlValue,
+  type TableDefinition,
+} from '@margay/sdk';
+import { ENTITIES } from '../state/entities';
+import type { DatabaseTarget } from './connection-url';
+import type { Engine, RunResult } from './engine';
+
+interface Pool {
+  acquireConnection(): Promise<unknown>;
+  releaseConnection(connection: unknown): Promise<void>;
+}
+
+interface OpenTransaction {
+  readonly em: EntityManager;
+  readonly connection: unknown;
+  ended: boolean;
+}
+
+const DEADLOCK_ATTEMPTS = 8;
+const OUTAGE_CODES =
+  /^(E(CONN|PIPE|TIMEDOUT|HOSTUNREACH|NOTFOUND|NOENT)|PROTOCOL_CONNECTION_LOST|SQLITE_(FULL|IOERR|BUSY)|ER_(SERVER_SHUTDOWN|CONNECTION_KILLED|CON_COUNT_ERROR|LOCK_WAIT_TIMEOUT|RECORD_FILE_FULL|DISK_FULL))/;
+
+/** The database that holds Margay's state: entities for the host, and plain SQL for bulk work and plugins. */
+export class StateDatabase implements Database {
+  private readonly transactions = new AsyncLocalStorage<OpenTransaction>();
+  private readonly writers: pLimit.Limit;
+
+  private constructor(
+    readonly dialect: Database['dialect'],
+    private readonly engine: Engine,
+  ) {
+    this.writers = pLimit(dialect === 'sqlite' ? 1 : Infinity);
+  }
+
+  /** Connects, without looking at the schema. Only the driver that is needed gets loaded. */
+  static async open(target: DatabaseTarget, leaseSeconds = 30): Promise<StateDatabase> {
+    /* eslint-disable @typescript-eslint/no-require-imports */
+    const opening =
+      target.dialect === 'sqlite'
+        ? (require('./sqlite-engine') as typeof import('./sqlite-engine')).openSqlite(target, ENTITIES)
+        : (require('./mysql-engine') as typeof import('./mysql-engine')).openMysql(target, ENTITIES, leaseSeconds);
+    /* eslint-enable @typescript-eslint/no-require-imports */
+    try {
+      return new StateDatabase(target.dialect, await opening);
+    } catch (cause) {
+      const place = target.dialect === 'sqlite' ? target.file : `${target.database} at ${target.host}:${target.port}`;
+      throw new UnavailableError(`cannot open the database ${place}: ${messageOf(cause)}`, { cause });
+    }
+  }
+
+  get orm(): MikroORM {
+    return this.engine.orm;
+  }
+
+  /** For entities, with an empty identity map. It joins the current transaction; write only inside one. */
+  get em(): EntityManager {
+    return (this.current?.em ?? this.orm.em).fork({ keepTransactionContext: true });
+  }
+
+  query<Row = Record<string, unknown>>(sql: string, parameters: readonly SqlValue[] = []): Promise<Row[]> {
+    return this.connected((connection) => this.engine.select(connection, sql, parameters) as Promise<Row[]>);
+  }
+
+  async execute(sql: string, parameters: readonly SqlValue[] = []): Promise<number> {
+    return (await this.run(sql, parameters)).matched;
+  }
+
+  /** Runs an INSERT of one row, and gives its generated id. */
+  async insert(sql: string, parameters: readonly SqlValue[]): Promise<number> {
+    return (await this.run(sql, parameters)).insertId;
+  }
+
+  async transaction<T>(work: () => Promise<T>): Promise<T> {
+    if (this.current) return work();
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.writers(() => this.attempt(work));
+      } catch (error) {
+        if (codeOf(error) !== 'ER_LOCK_DEADLOCK' || attempt === DEADLOCK_ATTEMPTS) throw asOutage(error);
+        await sleep(Math.random() * 20 * attempt);
+      }
+    }
+  }
+
+  async createTable(name: string, definition: TableDefinition): Promise<void> {
+    for (const sql of this.engine.createTableStatements(name, definition)) await this.execute(sql);
+  }
+
+  async hasTable(name: string): Promise<boolean> {
+    return (await this.query(this.engine.tableLookup, [name])).length > 0;
+  }
+
+  /** The database's clock, in milliseconds: the one clock on which all processes agree. */
+  async clock(): Promise<number> {
+    const [row] = await this.query<{ now: number }>(`SELECT ${this.engine.clock} AS now`);
+    return Number(row?.now);
+  }
+
+  close(): Promise<void> {
+    return this.orm.close(true);
+  }
+
+  /** A timer set inside a transaction inherits its context, and must not use it once it has ended. */
+  private get current(): OpenTransaction | undefined {
+    const transaction = this.transactions.getStore();
+    return transaction?.ended ? undefined : transaction;
+  }
+
+  private async attempt<T>(work: () => Promise<T>): Promise<T> {
+    const em = this.orm.em.fork();
+    await em.begin();
+    const pool = em.getTransactionContext<Knex.Transaction>()?.client as Pool;
+    const transaction = { em, connection: await pool.acquireConnection(), ended: false };
+    try {
+      await this.engine.enterTransaction?.(transaction.connection);
+      const result = await this.transactions.run(transaction, work);
+      // Committed here, because the ORM's commit resolves even when the database refuses it.
+      await this.engine.run(transaction.connection, 'COMMIT', []);
+      return result;
+    } finally {
+      transaction.ended = true;
+      await em.rollback().catch(() => undefined);
+    }
+  }
+
+  private run(sql: string, parameters: readonly SqlValue[]): Promise<RunResult> {
+    const statement = (): Promise<RunResult> =>
+      this.connected((connection) => this.engine.run(connection, sql, parameters));
+    return this.dialect === 'sqlite' ? this.transaction(statement) : statement();
+  }
+
+  private async connected<T>(use: (connection: unknown) => Promise<T>): Promise<T> {
+    const pool = (this.orm.em as SqlEntityManager).getKnex().client as Pool;
+    let borrowed: unknown;
+    try {
+      return await use(this.current?.connection ?? (borrowed = await pool.acquireConnection()));
+    } catch (error) {
+      throw asOutage(error);
+    } finally {
+      if (borrowed) await pool.releaseConnection(borrowed);
+    }
+  }
+}
+
+function codeOf(error: unknown): string {
+  return String((error as { code?: unknown } | undefined)?.code);
+}
+
+function asOutage(cause: unknown): unknown {
+  const { fatal, name } = (cause ?? {}) as { fatal?: boolean; name?: string };
+  const lost = fatal === true || name === 'KnexTimeoutError' || OUTAGE_CODES.test(codeOf(cause));
+  if (!lost || isMargayError(cause)) return cause;
+  return new UnavailableError(`the database cannot be used: ${messageOf(cause)}`, { cause });
+}

@@ -1,0 +1,25 @@
+import { Module, type DynamicModule, type INestApplicationContext, type Type } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import type { Site } from '../config/site';
+import type { HostOptions } from './host';
+import { HostModule } from './host.module';
+import type { HostLogger } from './logger';
+
+@Module({})
+class ApplicationModule {}
+
+export interface ApplicationOptions extends HostOptions {
+  readonly imports?: readonly (Type | DynamicModule)[];
+}
+
+/** The host without an HTTP server, for processors and commands. The caller closes it. */
+export function createApplication(
+  site: Site,
+  logger: HostLogger,
+  { imports = [], ...options }: ApplicationOptions = {},
+): Promise<INestApplicationContext> {
+  return NestFactory.createApplicationContext(
+    { module: ApplicationModule, imports: [HostModule.forSite(site, logger, options), ...imports] },
+    { logger: false, abortOnError: false },
+  );
+}

@@ -1,0 +1,64 @@
+import { Module, type DynamicModule, type OnApplicationShutdown, type Provider } from '@nestjs/common';
+import { COLLECTOR, FETCHER, RATING_MODULES, STORAGE_DRIVER } from '@margay/sdk';
+import { Site, type SelectedPlugin } from '../config/site';
+import { StateDatabase } from '../database/state-database';
+import { RatingStep } from '../pipeline/rating-step';
+import { CollectorRouting } from '../state/collector-routing';
+import { Counters } from '../state/counters';
+import { ModuleStates } from '../state/module-states';
+import { RatingLog } from '../state/rating-log';
+import { Revisions } from '../state/revisions';
+import { Scopes } from '../state/scopes';
+import { Tasks } from '../state/tasks';
+import { Timetable } from '../state/timetable';
+import { WorkSignals } from '../state/work-signals';
+import { Host, type HostOptions } from './host';
+import { LOGGER, type HostLogger } from './logger';
+import { PluginRegistry } from './plugin-registry';
+
+const SERVICES = [
+  CollectorRouting,
+  Counters,
+  ModuleStates,
+  RatingLog,
+  RatingStep,
+  Scopes,
+  Tasks,
+  Timetable,
+  WorkSignals,
+];
+
+function fromHost(provide: symbol | object, useFactory: (host: Host) => unknown): Provider {
+  return { provide: provide as symbol, useFactory, inject: [Host] };
+}
+
+async function instanceOf(host: Host, selected: SelectedPlugin): Promise<unknown> {
+  return (await host.plugins.launch(selected)).instance;
+}
+
+/** What every process needs: the configuration, the state, and the four interfaces under their tokens. */
+@Module({})
+export class HostModule implements OnApplicationShutdown {
+  constructor(private readonly host: Host) {}
+
+  static forSite(site: Site, logger: HostLogger, options: HostOptions = {}): DynamicModule {
+    const providers: Provider[] = [
+      { provide: Site, useValue: site },
+      { provide: LOGGER, useValue: logger },
+      { provide: Host as never, useFactory: () => Host.open(site, logger, options) },
+      fromHost(StateDatabase, (host) => host.database),
+      fromHost(Revisions, (host) => host.revisions),
+      fromHost(PluginRegistry, (host) => host.plugins),
+      fromHost(FETCHER, (host) => instanceOf(host, site.fetcher)),
+      fromHost(COLLECTOR, (host) => instanceOf(host, site.collectors[0])),
+      fromHost(RATING_MODULES, (host) => Promise.all(site.ratingModules.map((one) => instanceOf(host, one)))),
+      fromHost(STORAGE_DRIVER, (host) => instanceOf(host, site.storage)),
+      ...SERVICES,
+    ];
+    return { module: HostModule, global: true, providers, exports: providers };
+  }
+
+  onApplicationShutdown(): Promise<void> {
+    return this.host.close();
+  }
+}

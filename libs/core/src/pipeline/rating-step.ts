@@ -1,0 +1,93 @@
+import { Inject, Injectable } from '@nestjs/common';
+import {
+  DataPoint,
+  formatTime,
+  InvalidInputError,
+  labelText,
+  messageOf,
+  RATING_MODULES,
+  roundAmount,
+  Series,
+  type DataFrame,
+  type RatingModule,
+  type RatingRequest,
+  type ScopedFrame,
+} from '@margay/sdk';
+import { Site } from '../config/site';
+import { ModuleStates } from '../state/module-states';
+import { Revisions } from '../state/revisions';
+import { blaming } from './step-failure';
+
+export interface RatingOptions {
+  /** Default: the current one. */
+  readonly revision?: number;
+  readonly signal: AbortSignal;
+}
+
+/** Prices frames with the enabled modules. The pipeline and quotes both come through here. */
+@Injectable()
+export class RatingStep {
+  private readonly modules: ReadonlyMap<string, RatingModule | undefined>;
+  private readonly scopeKey: string;
+
+  constructor(
+    site: Site,
+    @Inject(RATING_MODULES) instances: readonly RatingModule[],
+    private readonly states: ModuleStates,
+    private readonly revisions: Revisions,
+  ) {
+    this.modules = new Map(site.ratingModules.map(({ descriptor }, index) => [descriptor.name, instances[index]]));
+    this.scopeKey = site.settings.collect.scope_key;
+  }
+
+  /** The same frames, in the same order, with their final prices. */
+  async rate(frames: readonly ScopedFrame[], options: RatingOptions): Promise<ScopedFrame[]> {
+    const revision = options.revision ?? (await this.revisions.current());
+    let requests: readonly RatingRequest[] = frames.map(({ scopeId, frame }) => ({
+      frame,
+      context: { scopeId, revision, signal: options.signal },
+    }));
+    for (const name of await this.states.runningOrder(revision)) {
+      const module = this.modules.get(name) as RatingModule;
+      requests = await blaming(`rating module ${name}`, () => runModule(module, requests));
+    }
+    return requests.map(({ frame, context: { scopeId } }) => ({ scopeId, frame: this.settle(frame, scopeId) }));
+  }
+
+  /** Rounds the amounts, and keeps every point in its scope. */
+  private settle(frame: DataFrame, scopeId: string | null): DataFrame {
+    return frame.mapPoints((point, type) => {
+      try {
+        const series = scopeId === null ? point.series : this.inScope(point.series, scopeId);
+        const qty = roundAmount(point.qty);
+        const price = roundAmount(point.price);
+        const unchanged = series === point.series && qty === point.qty && price === point.price;
+        return unchanged ? point : new DataPoint({ series, qty, price });
+      } catch (cause) {
+        const where = `${type} ${point.series.key} at ${formatTime(frame.period.begin)}`;
+        throw new InvalidInputError(`the point ${where}: ${messageOf(cause)}`, { cause });
+      }
+    });
+  }
+
+  private inScope(series: Series, scopeId: string): Series {
+    const label = labelText(series.groupby[this.scopeKey] ?? series.metadata[this.scopeKey]);
+    if (label === scopeId) return series;
+    if (label === null) return new Series({ ...series, groupby: { ...series.groupby, [this.scopeKey]: scopeId } });
+    throw new InvalidInputError(`a rating module moved it out of the scope '${scopeId}'`);
+  }
+}
+
+async function runModule(module: RatingModule, requests: readonly RatingRequest[]): Promise<RatingRequest[]> {
+  const frames: DataFrame[] = [];
+  if (module.rateBatch) for (const frame of await module.rateBatch(requests)) frames.push(frame);
+  else for (const { frame, context } of requests) frames.push(await module.rate(frame, context));
+
+  return requests.map(({ frame: { period }, context }, index) => {
+    const frame = frames[index];
+    if (typeof frame?.mapPoints === 'function' && frame.period.begin === period.begin && frame.period.end === period.end) {
+      return { frame, context };
+    }
+    throw new Error(`it gave no frame for the period at ${formatTime(period.begin)}`);
+  });
+}

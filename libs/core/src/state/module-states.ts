@@ -1,0 +1,75 @@
+import { Injectable } from '@nestjs/common';
+import { ConfigurationError, NotFoundError } from '@margay/sdk';
+import { Site } from '../config/site';
+import { StateDatabase } from '../database/state-database';
+import { ModuleStateEntity, type ModuleStateRow } from './entities';
+import { Revisions } from './revisions';
+
+export interface ModuleState {
+  readonly name: string;
+  readonly description: string;
+  readonly hotConfig: boolean;
+  readonly enabled: boolean;
+  readonly priority: number;
+}
+
+/** Which rating modules run, and in what order. Every past state is kept, by revision. */
+@Injectable()
+export class ModuleStates {
+  constructor(
+    private readonly site: Site,
+    private readonly database: StateDatabase,
+    private readonly revisions: Revisions,
+  ) {}
+
+  /** The loaded modules, in the order of the configuration. */
+  async list(): Promise<ModuleState[]> {
+    return this.describe(await this.storedAt(await this.revisions.current()));
+  }
+
+  async get(name: string): Promise<ModuleState> {
+    const module = (await this.list()).find((candidate) => candidate.name === name);
+    if (!module) throw new NotFoundError(`Module '${name}' not found`);
+    return module;
+  }
+
+  /** A module that is always enabled stays as it is. */
+  update(name: string, changes: { enabled?: boolean; priority?: number }): Promise<ModuleState> {
+    return this.revisions.change(async (revision) => {
+      const before = await this.get(name);
+      const { enabled = before.enabled, priority = before.priority } = changes;
+      await this.database.em.nativeDelete(ModuleStateEntity, { name, revision });
+      await this.database.em.insert(ModuleStateEntity, { name, revision, enabled, priority });
+      return this.get(name);
+    });
+  }
+
+  /** The names of the modules that run at `revision`: highest priority first, then as configured. */
+  async runningOrder(revision: number): Promise<string[]> {
+    const stored = await this.storedAt(revision);
+    const modules = this.describe(stored);
+    for (const { name, enabled } of stored.values()) {
+      if (!enabled || modules.some((module) => module.name === name)) continue;
+      throw new ConfigurationError(
+        `the rating module '${name}' is enabled but not loaded: add it to [rating] modules, and disable it before removing it`,
+      );
+    }
+    return modules
+      .filter(({ enabled }) => enabled)
+      .sort((a, b) => b.priority - a.priority)
+      .map(({ name }) => name);
+  }
+
+  private async storedAt(revision: number): Promise<Map<string, ModuleStateRow>> {
+    const where = { revision: { $lte: revision } };
+    const rows = await this.database.em.find(ModuleStateEntity, where, { orderBy: { revision: 'asc' } });
+    return new Map(rows.map((row) => [row.name, row]));
+  }
+
+  private describe(stored: ReadonlyMap<string, ModuleStateRow>): ModuleState[] {
+    return this.site.ratingModules.map(({ descriptor: { name, description, hotConfig, alwaysEnabled } }) => {
+      const { enabled = false, priority = 1 } = alwaysEnabled ? { enabled: true } : (stored.get(name) ?? {});
+      return { name, description, hotConfig: hotConfig ?? false, enabled, priority };
+    });
+  }
+}
