@@ -1,11 +1,25 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { CORE_SCHEMA, Counters, databaseTarget, ensureSchemas, Revisions, schemaOf, StateDatabase } from '@margay/core';
+import {
+  CORE_SCHEMA,
+  Counters,
+  databaseTarget,
+  ensureSchemas,
+  Revisions,
+  schemaOf,
+  StateDatabase,
+} from '@margay/core';
 import type { Plugin, PluginContext } from '@margay/sdk';
 
 const ignore = () => undefined;
-export const silentLogger = { debug: ignore, info: ignore, warn: ignore, error: ignore, child: () => silentLogger };
+export const silentLogger = {
+  debug: ignore,
+  info: ignore,
+  warn: ignore,
+  error: ignore,
+  child: () => silentLogger,
+};
 
 /** A real context for one plugin: on a new SQLite file, or on the database that `connection` names. */
 export async function openPluginContext(

@@ -3,7 +3,9 @@ import { encode } from 'iconv-lite';
 import { stubPlugin, stubSites } from '../../../../test/support/stub-site';
 
 const { load, faultsOf } = stubSites();
-const cpu = (lines) => ({ 'metrics.yml': `metrics:\n  cpu:\n    unit: core\n    ${lines.replaceAll('\n', '\n    ')}` });
+const cpu = (lines) => ({
+  'metrics.yml': `metrics:\n  cpu:\n    unit: core\n    ${lines.replaceAll('\n', '\n    ')}`,
+});
 
 describe('the metrics file', () => {
   it.each([
@@ -50,7 +52,10 @@ metrics:
       const site = await load({ ...cpu(lines), 'site.conf': '[collect]\nscope_key = ns' });
       return site.bindMetric(site.metrics[0], site.collectors[0].descriptor);
     };
-    expect(await bound('groupby: [a]')).toMatchObject({ groupby: ['a', 'ns', 'id'], extraArgs: { method: 'max' } });
+    expect(await bound('groupby: [a]')).toMatchObject({
+      groupby: ['a', 'ns', 'id'],
+      extraArgs: { method: 'max' },
+    });
     expect((await bound('groupby: [id, ns, a]')).groupby).toEqual(['id', 'ns', 'a']);
   });
 
@@ -65,8 +70,14 @@ metrics:
     ['mutate_map: {1: 2}', "4: metric 'cpu': mutate_map has no effect without mutate: MAP"],
     ['mutate: MAP\nmutate_map: {1: 2, "1.0": 3}', "5: metric 'cpu': mutate_map lists 1 twice"],
     ['groupby:\n- a\n- {b: c}', "6: metric 'cpu': groupby.1 must be text"],
-    ['extra_args:\n  method: mean', "5: metric 'cpu': extra_args.method should be one of: min, max (found 'mean')"],
-    ['extra_args:\n  __proto__: 1', "5: metric 'cpu': extra_args.__proto__ is not a known key; the keys are: key, method"],
+    [
+      'extra_args:\n  method: mean',
+      "5: metric 'cpu': extra_args.method should be one of: min, max (found 'mean')",
+    ],
+    [
+      'extra_args:\n  __proto__: 1',
+      "5: metric 'cpu': extra_args.__proto__ is not a known key; the keys are: key, method",
+    ],
     ['unit: again', '4: invalid YAML: Map keys must be unique'],
     ['groupby: [a', '4: invalid YAML'],
     ['groupby: *nowhere', ' invalid YAML'],
@@ -78,11 +89,16 @@ metrics:
   it.each([
     ['', '1: the key metrics must hold at least one metric'],
     ['metrics: {a: {unit: u}}\nperiod: 1', '2: period is not a known key'],
-    ['metrics:\n  a: {unit: u}\n  b: {unit: u, alt_name: a}', "3: metric 'b': the type 'a' is taken (metrics.yml:2: metric 'a')"],
+    [
+      'metrics:\n  a: {unit: u}\n  b: {unit: u, alt_name: a}',
+      "3: metric 'b': the type 'a' is taken (metrics.yml:2: metric 'a')",
+    ],
     ['metrics:\n  a: []', "2: metric 'a' must be an object"],
     ['metrics:\n  refused: {unit: u}', "2: metric 'refused': it is refused"],
   ])('is refused as a whole for %j', async (text, fault) => {
-    expect(await faultsOf({ 'metrics.yml': text })).toEqual([expect.stringContaining(`metrics.yml:${fault}`)]);
+    expect(await faultsOf({ 'metrics.yml': text })).toEqual([
+      expect.stringContaining(`metrics.yml:${fault}`),
+    ]);
   });
 
   it("passes on a collector's warnings", async () => {
@@ -92,7 +108,9 @@ metrics:
 });
 
 describe("a metric's collector", () => {
-  const other = { 'other.js': stubPlugin('defineCollector', "name: 'other', extraArgs: { table: field.text() }") };
+  const other = {
+    'other.js': stubPlugin('defineCollector', "name: 'other', extraArgs: { table: field.text() }"),
+  };
   const extra = { ...other, 'site.conf': '[collect]\nextra_collectors = ./other.js' };
 
   it.each([
@@ -106,15 +124,24 @@ describe("a metric's collector", () => {
 
   it('may be left to a mapping if an extra collector accepts the metric', async () => {
     const site = await load({ ...extra, ...cpu('extra_args: {table: t}') });
-    const [stub, mapped] = site.collectors.map(({ descriptor }) => () => site.bindMetric(site.metrics[0], descriptor));
-    expect(site.warnings).toEqual([expect.stringContaining("It suits the collector other: add 'collector: other'")]);
+    const [stub, mapped] = site.collectors.map(
+      ({ descriptor }) =>
+        () =>
+          site.bindMetric(site.metrics[0], descriptor),
+    );
+    expect(site.warnings).toEqual([
+      expect.stringContaining("It suits the collector other: add 'collector: other'"),
+    ]);
     expect(stub).toThrow('extra_args.table is not a known key');
     expect(mapped().extraArgs).toEqual({ table: 't' });
   });
 
   it('may be left to a mapping to a bundled collector only if that one is configured', async () => {
     const metrics = cpu('extra_args: {range_function: delta}');
-    const site = await load({ ...metrics, 'site.conf': '[collector_prometheus]\nprometheus_url = http://localhost/api/v1' });
+    const site = await load({
+      ...metrics,
+      'site.conf': '[collector_prometheus]\nprometheus_url = http://localhost/api/v1',
+    });
     expect(site.warnings).toEqual([expect.stringContaining('It suits the collector prometheus')]);
     expect((await site.collectorNamed('prometheus')).options.prometheus_url).toBe('http://localhost/api/v1');
     expect(await faultsOf(metrics)).toEqual([expect.stringContaining('range_function is not a known key')]);

@@ -67,7 +67,9 @@ export class MetricEntry {
     try {
       return { metric: this.fitTo(collector, site, findings), findings };
     } catch (error) {
-      findings.faults.add(`${this.placeOf()}: the collector ${collector.name} failed to check it: ${messageOf(error)}`);
+      findings.faults.add(
+        `${this.placeOf()}: the collector ${collector.name} failed to check it: ${messageOf(error)}`,
+      );
       return { findings };
     }
   }

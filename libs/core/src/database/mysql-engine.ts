@@ -29,7 +29,9 @@ export async function openMysql(
     await connection.promise().query('SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED');
     await connection
       .promise()
-      .query("SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES', autocommit = 1, wait_timeout = ?", [timeout]);
+      .query("SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES', autocommit = 1, wait_timeout = ?", [
+        timeout,
+      ]);
   };
   const orm = await MikroORM.init({
     ...ORM_OPTIONS,
@@ -42,7 +44,11 @@ export async function openMysql(
     charset: 'utf8mb4',
     driverOptions: {
       log: { warn: () => undefined, error: () => undefined },
-      connection: { charset: 'utf8mb4', socketPath: target.query.get('unix_socket'), ssl: tlsOptions(target.query) },
+      connection: {
+        charset: 'utf8mb4',
+        socketPath: target.query.get('unix_socket'),
+        ssl: tlsOptions(target.query),
+      },
     },
     pool: {
       min: 0,
@@ -64,7 +70,8 @@ export async function openMysql(
     orm,
     clock: 'CAST(UNIX_TIMESTAMP(NOW(3)) * 1000 AS SIGNED)',
     tableLookup: 'SELECT 1 FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = ?',
-    select: async (connection, sql, parameters) => (await connection.promise().query(sql, parameters))[0] as unknown[],
+    select: async (connection, sql, parameters) =>
+      (await connection.promise().query(sql, parameters))[0] as unknown[],
     run: async (connection, sql, parameters) => {
       const [result] = await connection.promise().query(sql, parameters);
       const { affectedRows, insertId } = result as { affectedRows: number; insertId: number };

@@ -31,8 +31,11 @@ async function pendingMigrations(database: StateDatabase, schemas: readonly Sche
   const done = rows.map(({ name }) => name);
   return schemas.flatMap(({ owner, migrations }) => {
     const known = migrations.map((step) => ({ name: `${owner}/${step.name}`, up: step.up.bind(step) }));
-    const newer = done.find((name) => name.startsWith(`${owner}/`) && !known.some((step) => step.name === name));
-    if (newer) throw new ConfigurationError(`the database has the unknown migration ${newer}: use a newer release`);
+    const newer = done.find(
+      (name) => name.startsWith(`${owner}/`) && !known.some((step) => step.name === name),
+    );
+    if (newer)
+      throw new ConfigurationError(`the database has the unknown migration ${newer}: use a newer release`);
     return known.filter(({ name }) => !done.includes(name));
   });
 }

@@ -9,7 +9,9 @@ export function placeholders(values: readonly unknown[]): string {
 }
 
 export function chunks<T>(items: readonly T[], size = VALUES_IN_A_STATEMENT): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, i) =>
+    items.slice(i * size, (i + 1) * size),
+  );
 }
 
 /** Inserts rows that all have the same keys. With `skipExisting`, a row whose unique key is taken is left out. */
@@ -22,7 +24,9 @@ export async function insertRows(
   const columns = Object.keys(rows[0] ?? {});
   const names = columns.map((name) => `\`${name}\``);
   const onConflict =
-    database.dialect === 'sqlite' ? 'ON CONFLICT DO NOTHING' : `ON DUPLICATE KEY UPDATE ${names[0]} = ${names[0]}`;
+    database.dialect === 'sqlite'
+      ? 'ON CONFLICT DO NOTHING'
+      : `ON DUPLICATE KEY UPDATE ${names[0]} = ${names[0]}`;
   for (const chunk of chunks(rows, 500)) {
     const tuples = chunk.map(() => `(${placeholders(columns)})`).join(', ');
     await database.execute(

@@ -27,7 +27,10 @@ const TYPES = {
   bytes: 'BLOB',
 };
 
-export async function openSqlite(target: SqliteTarget, entities: EntitySchema[]): Promise<Engine<Connection>> {
+export async function openSqlite(
+  target: SqliteTarget,
+  entities: EntitySchema[],
+): Promise<Engine<Connection>> {
   const orm = await MikroORM.init({
     ...ORM_OPTIONS,
     entities,
@@ -84,7 +87,8 @@ async function whenFree(attempt: () => void): Promise<void> {
       return attempt();
     } catch (cause) {
       if (!String((cause as { code?: string }).code).startsWith('SQLITE_BUSY')) throw cause;
-      if (Date.now() > deadline) throw new UnavailableError('another process keeps the database locked', { cause });
+      if (Date.now() > deadline)
+        throw new UnavailableError('another process keeps the database locked', { cause });
       await sleep(1 + Math.random() * 4);
     }
   }
@@ -99,7 +103,9 @@ function prepare(connection: Connection, sql: string): Statement {
 
 /** The driver binds every number as a float, which would make integer arithmetic inexact. */
 function bind(parameters: readonly SqlValue[]): SqlValue[] {
-  return parameters.map((value) => (typeof value === 'number' && Number.isInteger(value) ? BigInt(value) : value));
+  return parameters.map((value) =>
+    typeof value === 'number' && Number.isInteger(value) ? BigInt(value) : value,
+  );
 }
 
 function withBuffers(row: Record<string, unknown>): Record<string, unknown> {
@@ -115,7 +121,8 @@ function createTableStatements(name: string, definition: TableDefinition): strin
   return [
     `CREATE TABLE IF NOT EXISTS \`${name}\` (${tableClauses(definition, TYPES).join(', ')})${clustered}`,
     ...(definition.indexes ?? []).map(
-      (names) => `CREATE INDEX IF NOT EXISTS \`${name}_${names.join('_')}\` ON \`${name}\` ${columnList(names)}`,
+      (names) =>
+        `CREATE INDEX IF NOT EXISTS \`${name}_${names.join('_')}\` ON \`${name}\` ${columnList(names)}`,
     ),
   ];
 }

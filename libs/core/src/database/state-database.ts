@@ -48,12 +48,17 @@ export class StateDatabase implements Database {
     const opening =
       target.dialect === 'sqlite'
         ? (require('./sqlite-engine') as typeof import('./sqlite-engine')).openSqlite(target, ENTITIES)
-        : (require('./mysql-engine') as typeof import('./mysql-engine')).openMysql(target, ENTITIES, leaseSeconds);
+        : (require('./mysql-engine') as typeof import('./mysql-engine')).openMysql(
+            target,
+            ENTITIES,
+            leaseSeconds,
+          );
     /* eslint-enable @typescript-eslint/no-require-imports */
     try {
       return new StateDatabase(target.dialect, await opening);
     } catch (cause) {
-      const place = target.dialect === 'sqlite' ? target.file : `${target.database} at ${target.host}:${target.port}`;
+      const place =
+        target.dialect === 'sqlite' ? target.file : `${target.database} at ${target.host}:${target.port}`;
       throw new UnavailableError(`cannot open the database ${place}: ${messageOf(cause)}`, { cause });
     }
   }

@@ -3,6 +3,7 @@ import { COLLECTOR, FETCHER, RATING_MODULES, STORAGE_DRIVER } from '@margay/sdk'
 import { Site, type SelectedPlugin } from '../config/site';
 import { StateDatabase } from '../database/state-database';
 import { RatingStep } from '../pipeline/rating-step';
+import { Reports } from '../reports/reports';
 import { CollectorRouting } from '../state/collector-routing';
 import { Counters } from '../state/counters';
 import { ModuleStates } from '../state/module-states';
@@ -22,6 +23,7 @@ const SERVICES = [
   ModuleStates,
   RatingLog,
   RatingStep,
+  Reports,
   Scopes,
   Tasks,
   Timetable,

@@ -29,7 +29,11 @@ export class Host {
     const database = await StateDatabase.open(target, settings.orchestrator.lease_seconds);
     const upgrade = options.upgrade === true || target.dialect === 'sqlite';
     const revisions = new Revisions(database, new Counters(database));
-    const host = new Host(database, revisions, new PluginRegistry({ site, database, revisions, logger, upgrade }));
+    const host = new Host(
+      database,
+      revisions,
+      new PluginRegistry({ site, database, revisions, logger, upgrade }),
+    );
     try {
       await ensureSchemas(database, [CORE_SCHEMA, ...selectedPlugins(site).map(schemaOf)], upgrade);
       for (const plugin of selectedPlugins(site)) await host.plugins.launch(plugin);
@@ -37,7 +41,9 @@ export class Host {
       if (options.upgrade) await store.prepare?.();
       else if (upgrade) {
         // A store that is down must not stop the start. The pipeline prepares it before its first write.
-        await store.prepare?.().catch((error) => logger.warn({}, `the store is not ready: ${messageOf(error)}`));
+        await store
+          .prepare?.()
+          .catch((error) => logger.warn({}, `the store is not ready: ${messageOf(error)}`));
       }
       return host;
     } catch (error) {

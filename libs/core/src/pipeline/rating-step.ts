@@ -36,7 +36,9 @@ export class RatingStep {
     private readonly states: ModuleStates,
     private readonly revisions: Revisions,
   ) {
-    this.modules = new Map(site.ratingModules.map(({ descriptor }, index) => [descriptor.name, instances[index]]));
+    this.modules = new Map(
+      site.ratingModules.map(({ descriptor }, index) => [descriptor.name, instances[index]]),
+    );
     this.scopeKey = site.settings.collect.scope_key;
   }
 
@@ -51,7 +53,10 @@ export class RatingStep {
       const module = this.modules.get(name) as RatingModule;
       requests = await blaming(`rating module ${name}`, () => runModule(module, requests));
     }
-    return requests.map(({ frame, context: { scopeId } }) => ({ scopeId, frame: this.settle(frame, scopeId) }));
+    return requests.map(({ frame, context: { scopeId } }) => ({
+      scopeId,
+      frame: this.settle(frame, scopeId),
+    }));
   }
 
   /** Rounds the amounts, and keeps every point in its scope. */
@@ -73,7 +78,8 @@ export class RatingStep {
   private inScope(series: Series, scopeId: string): Series {
     const label = labelText(series.groupby[this.scopeKey] ?? series.metadata[this.scopeKey]);
     if (label === scopeId) return series;
-    if (label === null) return new Series({ ...series, groupby: { ...series.groupby, [this.scopeKey]: scopeId } });
+    if (label === null)
+      return new Series({ ...series, groupby: { ...series.groupby, [this.scopeKey]: scopeId } });
     throw new InvalidInputError(`a rating module moved it out of the scope '${scopeId}'`);
   }
 }
@@ -85,7 +91,11 @@ async function runModule(module: RatingModule, requests: readonly RatingRequest[
 
   return requests.map(({ frame: { period }, context }, index) => {
     const frame = frames[index];
-    if (typeof frame?.mapPoints === 'function' && frame.period.begin === period.begin && frame.period.end === period.end) {
+    if (
+      typeof frame?.mapPoints === 'function' &&
+      frame.period.begin === period.begin &&
+      frame.period.end === period.end
+    ) {
       return { frame, context };
     }
     throw new Error(`it gave no frame for the period at ${formatTime(period.begin)}`);

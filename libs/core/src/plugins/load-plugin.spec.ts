@@ -11,12 +11,22 @@ const installed = (name, manifest = {}, entry = 'index.js') => ({
 describe('finding a plugin', () => {
   it.each([
     ['@acme/fees', installed('node_modules/@acme/fees'), 'package'],
-    ['fees', { ...installed('node_modules/margay-rating-fees'), 'node_modules/fees/package.json': '{}' }, 'package'],
-    ['fees', installed('node_modules/fees', { exports: { '.': { types: './no', node: './a.js' } } }, 'a.js'), 'package'],
+    [
+      'fees',
+      { ...installed('node_modules/margay-rating-fees'), 'node_modules/fees/package.json': '{}' },
+      'package',
+    ],
+    [
+      'fees',
+      installed('node_modules/fees', { exports: { '.': { types: './no', node: './a.js' } } }, 'a.js'),
+      'package',
+    ],
     ['plugins/fees', installed('plugins/fees', { main: 'dist/a' }, 'dist/a.js'), 'path'],
   ])('finds %s (%#)', async (name, files, origin) => {
     const { ratingModules } = await load({ ...files, ...modules(name) });
-    expect(ratingModules).toMatchObject([{ descriptor: { name: 'stub' }, source: { origin, version: '2.3.4' } }]);
+    expect(ratingModules).toMatchObject([
+      { descriptor: { name: 'stub' }, source: { origin, version: '2.3.4' } },
+    ]);
   });
 
   it('prefers a bundled plugin, and loads nothing that is not selected', async () => {
@@ -29,14 +39,18 @@ describe('finding a plugin', () => {
 describe('a plugin that cannot be used', () => {
   it('is reported beside all the others, with its name and the remedy', async () => {
     const faults = await faultsOf({
-      ...modules('hashmpa, ./gone.js, ./fetcher.js, ./old.js, ./throws.js, ./needy.js, ./plain.js, ./name.js, ./rating.js, ./twin.js, ./keyed.js'),
+      ...modules(
+        'hashmpa, ./gone.js, ./fetcher.js, ./old.js, ./throws.js, ./needy.js, ./plain.js, ./name.js, ./rating.js, ./twin.js, ./keyed.js',
+      ),
       'old.js': rating("sdk: '^0.9.0'"),
       'throws.js': 'throw new Error("no licence")',
       'needy.js': 'require("./not-built")',
       'plain.js': 'module.exports = { kind: "rating" }',
       'name.js': rating("name: 'Bad Name'"),
       'twin.js': rating(),
-      'keyed.js': rating("name: 'keyed', options: { key: field.text({ required: true, description: 'The key.' }) }"),
+      'keyed.js': rating(
+        "name: 'keyed', options: { key: field.text({ required: true, description: 'The key.' }) }",
+      ),
     });
     const at = "^site\\.conf:2: \\[rating\\] modules: the rating plugin '";
     expect(faults).toEqual([
@@ -56,10 +70,12 @@ describe('a plugin that cannot be used', () => {
   });
 
   it('includes a rating module that is listed twice', async () => {
-    expect(await faultsOf(modules('./rating.js, ./rating.js'))).toEqual([expect.stringContaining('selected twice')]);
+    expect(await faultsOf(modules('./rating.js, ./rating.js'))).toEqual([
+      expect.stringContaining('selected twice'),
+    ]);
   });
 
-  it("includes a collector whose own check of a metric throws", async () => {
+  it('includes a collector whose own check of a metric throws', async () => {
     const broken = stubPlugin('defineCollector', 'checkMetric() { throw new Error("a bug"); }');
     expect(await faultsOf({ 'collector.js': broken })).toEqual([
       "metrics.yml:1: metric 'cpu': the collector stub failed to check it: a bug",

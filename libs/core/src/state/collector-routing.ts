@@ -2,7 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { NotFoundError, UnavailableError } from '@margay/sdk';
 import { Site, type MetricDefinition } from '../config/site';
 import { StateDatabase } from '../database/state-database';
-import { CollectorMappingEntity, CollectorStateEntity, type CollectorMapping, type CollectorState } from './entities';
+import {
+  CollectorMappingEntity,
+  CollectorStateEntity,
+  type CollectorMapping,
+  type CollectorState,
+} from './entities';
 
 export interface RoutedMetric {
   readonly definition: MetricDefinition;
@@ -31,7 +36,9 @@ export class CollectorRouting {
 
   /** `service` is a metric's type, or else its name in the source. */
   async setMapping({ service, collector }: CollectorMapping): Promise<void> {
-    await this.database.transaction(() => this.database.em.upsert(CollectorMappingEntity, { service, collector }));
+    await this.database.transaction(() =>
+      this.database.em.upsert(CollectorMappingEntity, { service, collector }),
+    );
   }
 
   deleteMapping(service: string): Promise<void> {
@@ -44,7 +51,10 @@ export class CollectorRouting {
   /** A collector whose state was never set counts as enabled if the configuration selects it. */
   async getState(name: string): Promise<CollectorState> {
     const row = await this.database.em.findOne(CollectorStateEntity, { name });
-    return { name, enabled: row?.enabled ?? this.site.collectors.some(({ descriptor }) => descriptor.name === name) };
+    return {
+      name,
+      enabled: row?.enabled ?? this.site.collectors.some(({ descriptor }) => descriptor.name === name),
+    };
   }
 
   async setState({ name, enabled }: CollectorState): Promise<void> {
@@ -56,9 +66,12 @@ export class CollectorRouting {
     const mapped = new Map((await this.listMappings()).map(({ service, collector }) => [service, collector]));
     const disabled = await this.database.em.find(CollectorStateEntity, { enabled: false });
     return this.site.metrics.map((definition) => {
-      const collectorName = mapped.get(definition.type) ?? mapped.get(definition.name) ?? definition.collector;
+      const collectorName =
+        mapped.get(definition.type) ?? mapped.get(definition.name) ?? definition.collector;
       if (disabled.some(({ name }) => name === collectorName)) {
-        throw new UnavailableError(`the collector '${collectorName}' of the metric '${definition.type}' is disabled`);
+        throw new UnavailableError(
+          `the collector '${collectorName}' of the metric '${definition.type}' is disabled`,
+        );
       }
       return { definition, collectorName };
     });

@@ -12,7 +12,9 @@ export class Counters {
   }
 
   async all(): Promise<Map<string, number>> {
-    const rows = await this.database.query<{ name: string; value: number }>('SELECT name, value FROM margay_counter');
+    const rows = await this.database.query<{ name: string; value: number }>(
+      'SELECT name, value FROM margay_counter',
+    );
     return new Map(rows.map(({ name, value }) => [name, value]));
   }
 

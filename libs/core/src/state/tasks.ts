@@ -93,7 +93,11 @@ export class Tasks {
   /** Ends a pending task. The periods that it has replaced, or is replacing, stay replaced. */
   async cancel(id: number): Promise<void> {
     const cancelled = await this.database.transaction(() =>
-      this.database.em.nativeUpdate(TaskEntity, { id, status: 'pending' }, { status: 'cancelled', retryAt: 0 }),
+      this.database.em.nativeUpdate(
+        TaskEntity,
+        { id, status: 'pending' },
+        { status: 'cancelled', retryAt: 0 },
+      ),
     );
     if (!cancelled) throw new NotFoundError(`No pending task has the id ${id}.`);
   }
