@@ -1,21 +1,31 @@
 import { Exporter } from '@margay/core';
 import type { Route } from '@margay/sdk';
 import type { Provider, Type } from '@nestjs/common';
+import { CollectorRoutes } from './collector.routes';
 import { DataframesRoutes } from './dataframes.routes';
 import { ExportRoutes } from './export.routes';
 import { InfoRoutes } from './info.routes';
+import { ModuleRoutes } from './module.routes';
+import { QuoteRoutes } from './quote.routes';
 import { ReportRoutes } from './report.routes';
+import { ScopeRoutes } from './scope.routes';
 import { SummaryRoutes } from './summary.routes';
+import { TaskRoutes } from './task.routes';
 
 export { ROUTE_POLICIES } from './policies';
 
 /** The classes whose routes the server mounts. */
 export const ROUTE_PROVIDERS: Type<{ routes(): readonly Route[] }>[] = [
+  CollectorRoutes,
   DataframesRoutes,
   ExportRoutes,
   InfoRoutes,
+  ModuleRoutes,
+  QuoteRoutes,
   ReportRoutes,
+  ScopeRoutes,
   SummaryRoutes,
+  TaskRoutes,
 ];
 
 /** What those classes need besides the host's own services. */

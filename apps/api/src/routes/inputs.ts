@@ -1,7 +1,23 @@
 import { parseFilters, windowOf, type Selection } from '@margay/core';
 import { field, InvalidInputError, parseFields, type Values } from '@margay/sdk';
+import { ArrayMaxSize } from 'class-validator';
 
 export const NOTHING_FOUND = 'No resource found for provided filters.';
+
+/** What fits a name column of the database. */
+export const NAME = { minLength: 1, maxLength: 255 } as const;
+
+const MAX_LIST_ITEMS = 30_000;
+
+/** A list of names that narrows a selection. */
+export function nameList(description: string) {
+  const checks = [ArrayMaxSize(MAX_LIST_ITEMS, { message: `may have at most ${MAX_LIST_ITEMS} items` })];
+  return field.list(field.text(), { description, checks });
+}
+
+export function unlessEmpty<T>(list: T[] | undefined): T[] | undefined {
+  return list?.length ? list : undefined;
+}
 
 export const PAGE_FIELDS = {
   offset: field.integer({ default: 0, min: 0, description: 'How many results to skip.' }),

@@ -1,4 +1,4 @@
-import { Reports, Site, windowOf, type Selection } from '@margay/core';
+import { bareTime, Reports, Site, windowOf, type Selection } from '@margay/core';
 import {
   defineRoute,
   field,
@@ -11,8 +11,8 @@ import {
   type Values,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { bareTime, v1Rate } from './formats';
 import { WINDOW_FIELDS } from './inputs';
+import { v1Rate } from './v1-rate';
 
 const NO_OWNER = '__UNDEF__';
 

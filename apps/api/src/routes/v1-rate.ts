@@ -1,9 +1,4 @@
-import { formatTime, type Decimal, type Instant } from '@margay/sdk';
-
-/** UTC with no zone, as v1 reports and reprocessing tasks give it. */
-export function bareTime(instant: Instant): string {
-  return formatTime(instant).slice(0, -1);
-}
+import type { Decimal } from '@margay/sdk';
 
 /** A rate of the v1 summary: five decimals at most, spelled as Python spells a float. */
 export function v1Rate(price: Decimal): string {
