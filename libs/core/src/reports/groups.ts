@@ -1,7 +1,7 @@
 import {
+  checkGroupCount,
+  groupValue,
   InvalidInputError,
-  labelText,
-  TooLargeError,
   type DataPoint,
   type Decimal,
   type ScopedFrame,
@@ -53,7 +53,7 @@ export async function tallyGroups(frames: AsyncIterable<ScopedFrame>, query: Tot
   for await (const { frame } of frames) {
     const begin = query.byPeriod ? frame.period.begin : undefined;
     for (const [type, point] of frame.iterPoints()) {
-      const group = query.groupby.map((key) => (key === 'type' ? type : labelText(point.desc[key])));
+      const group = query.groupby.map((key) => groupValue(type, point.series, key));
       const id = JSON.stringify([begin, group]);
       const tally = tallies.get(id);
       if (tally) {
@@ -63,9 +63,7 @@ export async function tallyGroups(frames: AsyncIterable<ScopedFrame>, query: Tot
         tallies.set(id, { group, begin, qty, price, count: 1, min: { qty, price }, max: { qty, price } });
       }
     }
-    if (tallies.size > query.maxGroups) {
-      throw new TooLargeError(`The summary has more than ${query.maxGroups} groups: narrow it.`);
-    }
+    checkGroupCount(tallies.size, query.maxGroups);
   }
   return [...tallies.values()];
 }

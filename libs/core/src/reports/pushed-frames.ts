@@ -3,9 +3,9 @@ import {
   DataPoint,
   formatTime,
   InvalidInputError,
-  labelText,
   messageOf,
   roundAmount,
+  scopeOf,
   type Period,
   type ScopedFrame,
 } from '@margay/sdk';
@@ -26,7 +26,7 @@ export function toScopedFrames(frames: readonly DataFrame[], scopeKey: string): 
     const { period } = frame;
     for (const [type, points] of frame.entries()) {
       for (const [index, given] of points.entries()) {
-        const scopeId = labelText(given.desc[scopeKey]);
+        const scopeId = scopeOf(given.series, scopeKey);
         const point = storable(
           given,
           type,

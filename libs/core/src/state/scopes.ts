@@ -1,4 +1,4 @@
-import type { FilterQuery } from '@mikro-orm/core';
+import { raw, type FilterQuery } from '@mikro-orm/core';
 import { Injectable } from '@nestjs/common';
 import { ConflictError, formatTime, InvalidInputError, NotFoundError, type Instant } from '@margay/sdk';
 import { Site } from '../config/site';
@@ -18,6 +18,10 @@ export interface ScopeFilter {
   readonly fetcher?: readonly string[];
   readonly collector?: readonly string[];
   readonly active?: readonly boolean[];
+  /** Text that the id must hold. */
+  readonly search?: string;
+  /** Whether the last attempt failed. */
+  readonly failing?: boolean;
 }
 
 export interface Page {
@@ -143,13 +147,11 @@ export class Scopes {
   }
 
   rows(filter: ScopeFilter, { offset, limit }: Page = {}): Promise<ScopeRow[]> {
-    const lists = Object.entries(filter).filter(([, values]) => values !== undefined);
-    const where = Object.fromEntries(lists.map(([key, $in]: [string, unknown]) => [key, { $in }]));
-    return this.database.em.find(ScopeEntity, where as FilterQuery<ScopeRow>, {
-      orderBy: { id: 'asc' },
-      offset,
-      limit,
-    });
+    return this.database.em.find(ScopeEntity, whereOf(filter), { orderBy: { id: 'asc' }, offset, limit });
+  }
+
+  count(filter: ScopeFilter): Promise<number> {
+    return this.database.em.count(ScopeEntity, whereOf(filter));
   }
 
   /** Cutting into a longer period of the past would bill its remainder twice. */
@@ -171,4 +173,13 @@ export class Scopes {
       pendingReset: row.resetTo,
     };
   }
+}
+
+function whereOf({ search, failing, ...lists }: ScopeFilter): FilterQuery<ScopeRow> {
+  const given = Object.entries(lists).filter(([, values]) => values !== undefined);
+  return {
+    ...Object.fromEntries(given.map(([key, $in]) => [key, { $in }])),
+    ...(failing === undefined ? {} : { lastError: failing ? { $ne: null } : null }),
+    ...(search ? { [raw('instr(scope_id, ?)', [search])]: { $gt: 0 } } : {}),
+  };
 }
