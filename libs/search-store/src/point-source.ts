@@ -1,6 +1,13 @@
-import { MargayError, messageOf, type Period, type PlacedPoint, type PointQuery } from '@margay/sdk';
+import {
+  MargayError,
+  messageOf,
+  type Instant,
+  type Period,
+  type PlacedPoint,
+  type PointQuery,
+} from '@margay/sdk';
 import { Decoder, type StoredPoint } from './document';
-import { PAGE_SIZE, type Location, type SearchIndex } from './search-index';
+import { PAGE_SIZE, type Bucket, type Location, type SearchIndex } from './search-index';
 import { foreignQuery, matcher, ownQuery } from './selection';
 
 /** A point as it was found. */
@@ -19,6 +26,11 @@ interface OwnHit {
 }
 
 const IN_ORDER = [{ start: { unmapped_type: 'date' } }, { 'margay.id': { unmapped_type: 'keyword' } }];
+
+/** The period of a bucket that has `start` among its sources. */
+export function beginOf(bucket: Bucket): Instant {
+  return Math.floor(Number(bucket.key.start) / 1000);
+}
 
 /** Reads the two kinds of document as points. */
 export class PointSource {
@@ -46,19 +58,30 @@ export class PointSource {
     }
   }
 
+  /** How many points each period has, oldest first. */
+  async countByPeriod(query: PointQuery): Promise<[begin: Instant, count: number][]> {
+    const counts = new Map<Instant, number>();
+    const add = (begin: Instant, count: number): void =>
+      void counts.set(begin, (counts.get(begin) ?? 0) + count);
+    for await (const bucket of this.index.buckets(ownQuery(query), ['start']))
+      add(beginOf(bucket), bucket.doc_count);
+    for await (const page of this.foreign(query)) for (const { period } of page) add(period.begin, 1);
+    return [...counts].sort(([a], [b]) => a - b);
+  }
+
   /** Cuts the query's time into windows of whole periods, each with about a page of points. */
   async *windows(query: PointQuery): AsyncGenerator<Period> {
     const either = { bool: { should: [ownQuery(query), foreignQuery(query, this.scopeKey)] } };
     let { begin } = query;
     let count = 0;
-    for await (const { key, doc_count } of this.index.buckets(either, ['start'])) {
+    for await (const bucket of this.index.buckets(either, ['start'])) {
       if (count >= PAGE_SIZE) {
-        const end = Math.floor(Number(key.start) / 1000);
+        const end = beginOf(bucket);
         yield { begin, end };
         begin = end;
         count = 0;
       }
-      count += doc_count;
+      count += bucket.doc_count;
     }
     if (count > 0) yield { begin, end: query.end };
   }

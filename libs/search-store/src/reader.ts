@@ -2,26 +2,19 @@ import { toFrames, type PageQuery, type PointPage, type PointQuery, type ScopedF
 import type { Found, PointSource } from './point-source';
 import { PAGE_SIZE } from './search-index';
 import { ownQuery } from './selection';
-import type { Totals } from './totals';
 
 /** Reads points back, by page or as a stream. */
 export class Reader {
-  constructor(
-    private readonly source: PointSource,
-    private readonly totals: Totals,
-  ) {}
+  constructor(private readonly source: PointSource) {}
 
   /** Counts by period lead to the periods that the page touches, and only those are read. */
   async page(query: PageQuery): Promise<PointPage> {
     const { offset, limit } = query;
-    const periods = await this.totals.of({ ...query, groupby: [], byPeriod: true, maxGroups: Infinity });
-    const counts = periods
-      .map(({ begin = 0, count }) => ({ begin, count }))
-      .sort((a, b) => a.begin - b.begin);
+    const counts = await this.source.countByPeriod(query);
     let total = 0;
     let first: { begin: number; skip: number } | undefined;
     let end = query.end;
-    for (const { begin, count } of counts) {
+    for (const [begin, count] of counts) {
       if (total + count > offset) first ??= { begin, skip: offset - total };
       if (total < offset + limit) end = begin + 1;
       total += count;

@@ -38,7 +38,7 @@ export class SearchStore implements StorageDriver {
     this.schema = new Schema(index);
     this.source = new PointSource(index, context.scopeKey);
     this.totals = new Totals(this.source, context.logger);
-    this.reader = new Reader(this.source, this.totals);
+    this.reader = new Reader(this.source);
     this.writer = new Writer(this.source, this.schema, context.logger);
   }
 

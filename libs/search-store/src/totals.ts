@@ -9,7 +9,7 @@ import {
 } from '@margay/sdk';
 import { isDigest, searchableLabels, slotOf, type Label } from './label-index';
 import { joinLimbs, LIMB_FIELDS, MAX_SUMMED_POINTS } from './limbs';
-import type { PointSource } from './point-source';
+import { beginOf, type PointSource } from './point-source';
 import type { Bucket } from './search-index';
 import { anyTerm, ownQuery } from './selection';
 
@@ -48,8 +48,7 @@ export class Totals {
           : (JSON.parse(content) as Label[]);
         group.push(labels.find(([name]) => name === key)?.[1] ?? null);
       }
-      const begin = Math.floor(Number(bucket.key.start) / 1000);
-      groups.add({ group, ...(query.byPeriod && { begin }), ...sumOf(bucket) });
+      groups.add({ group, ...(query.byPeriod && { begin: beginOf(bucket) }), ...sumOf(bucket) });
     }
   }
 
