@@ -1,0 +1,182 @@
+import { Injectable } from '@nestjs/common';
+import {
+  CALENDAR_LABELS,
+  formatTime,
+  InvalidInputError,
+  NotFoundError,
+  type Instant,
+  type RateCard,
+  type RateCardEditor,
+  type RatePlan,
+} from '@margay/sdk';
+import { Site } from '../config/site';
+import { RatingStep, type ChainLink } from '../pipeline/rating-step';
+import { OPERATOR, Reports } from '../reports';
+import { ModuleStates } from '../state/module-states';
+import { Revisions } from '../state/revisions';
+import { Scopes } from '../state/scopes';
+import { Tasks } from '../state/tasks';
+import { now, Timetable } from '../state/timetable';
+
+export interface CardRequest {
+  readonly text: string;
+  /** The instant at which the card takes over. Default: now. */
+  readonly from?: Instant;
+  /** Default: the first loaded module that has a rate card. */
+  readonly module?: string;
+}
+
+export interface ApplyRequest extends CardRequest {
+  /** Accept a `from` in the past. */
+  readonly force?: boolean;
+  /** Also schedule the re-rating of what is stored since `from`. */
+  readonly reprocess?: boolean;
+}
+
+export interface CardPlan extends RatePlan {
+  readonly module: string;
+  readonly from: Instant;
+  readonly enablesModule: boolean;
+  /** How many scopes have charges since `from`, which keep their prices until they are reprocessed. */
+  readonly staleScopes: number;
+}
+
+export interface AppliedCard extends CardPlan {
+  readonly reprocessedScopes: number;
+}
+
+/** The begins of a scope's first and last period that were rated since some instant. */
+interface RatedRange {
+  readonly scopeId: string;
+  readonly active: boolean;
+  readonly start: Instant;
+  readonly end: Instant;
+}
+
+/** Exports, plans and applies a rating module's prices as one document. */
+@Injectable()
+export class RateCards {
+  constructor(
+    private readonly site: Site,
+    private readonly rating: RatingStep,
+    private readonly states: ModuleStates,
+    private readonly revisions: Revisions,
+    private readonly reports: Reports,
+    private readonly scopes: Scopes,
+    private readonly tasks: Tasks,
+    private readonly timetable: Timetable,
+  ) {}
+
+  schema(module?: string): object {
+    return this.editorOf(module).editor.schema;
+  }
+
+  async export(request: Omit<CardRequest, 'text'>): Promise<{ module: string; from: Instant; text: string }> {
+    const { module, editor } = this.editorOf(request.module);
+    const { from = now() } = request;
+    return { module, from, text: await editor.export(from) };
+  }
+
+  async plan(request: CardRequest): Promise<CardPlan> {
+    return (await this.prepare(request)).plan;
+  }
+
+  /** Changes the rules, enables the module and schedules any re-rating, all or nothing. */
+  async apply(request: ApplyRequest, userId: string): Promise<AppliedCard> {
+    const isPast = request.from !== undefined && request.from < now();
+    const { plan, card, editor, ranges } = await this.prepare(request);
+    const changesSomething = plan.changes.length > 0 || plan.enablesModule;
+    if (!changesSomething && !request.reprocess) return { ...plan, reprocessedScopes: 0 };
+    if (isPast && !request.force) {
+      throw new InvalidInputError(
+        `${formatTime(card.from)} is in the past, so this needs 'force'. ` +
+          "Add 'reprocess' to give the new prices to the periods that are rated already.",
+      );
+    }
+    return this.revisions.change(async () => {
+      const { changes } = await editor.apply(card, userId);
+      await this.states.update(plan.module, { enabled: true });
+      const reprocessedScopes = request.reprocess ? await this.reprocess(ranges, card.from, userId) : 0;
+      return { ...plan, changes, reprocessedScopes };
+    });
+  }
+
+  /** The modules as they would run if the card were applied at `revision`. */
+  async draftChain(request: CardRequest, revision: number): Promise<{ chain: ChainLink[] } & RatePlan> {
+    const { module, editor } = this.editorOf(request.module);
+    const card = this.cardOf(request);
+    const plan = await editor.plan(card);
+    const draft = await editor.draft(card, revision);
+    const links = await this.rating.chain(revision, module);
+    return { ...plan, chain: links.map((link) => (link.name === module ? { ...link, module: draft } : link)) };
+  }
+
+  private async prepare(request: CardRequest) {
+    const { module, editor } = this.editorOf(request.module);
+    const card = this.cardOf(request);
+    const { changes, warnings } = await editor.plan(card);
+    const ranges = await this.ratedSince(card.from);
+    const inactive = ranges.filter(({ active }) => !active).map(({ scopeId }) => scopeId);
+    const plan: CardPlan = {
+      module,
+      from: card.from,
+      changes,
+      warnings: inactive.length === 0 ? warnings : [...warnings, inactiveWarning(inactive)],
+      enablesModule: !(await this.states.get(module)).enabled,
+      staleScopes: ranges.length,
+    };
+    return { plan, card, editor, ranges };
+  }
+
+  private async ratedSince(from: Instant): Promise<RatedRange[]> {
+    const scopes = (await this.scopes.list()).filter(({ lastProcessed }) => lastProcessed >= from);
+    if (scopes.length === 0) return [];
+    const window = { begin: from, end: now() };
+    const [oldest] = (await this.reports.points(OPERATOR, { ...window, offset: 0, limit: 1 })).frames;
+    if (!oldest) return [];
+    const totals = await this.reports.totals(OPERATOR, window, [this.site.settings.collect.scope_key]);
+    const charged = new Set(totals.map(({ group }) => group[0]));
+    return scopes
+      .map(({ scopeId, active, lastProcessed: end }) => {
+        return { scopeId, active, start: this.timetable.alignUp(oldest.frame.period.begin, end), end };
+      })
+      .filter(({ scopeId, start, end }) => charged.has(scopeId) && start <= end);
+  }
+
+  private async reprocess(ranges: readonly RatedRange[], from: Instant, createdBy: string): Promise<number> {
+    const windows = new Map<Instant, { start: Instant; end: Instant; scopeIds: string[] }>();
+    for (const { scopeId, start, end } of ranges.filter(({ active }) => active)) {
+      const window = windows.get(end) ?? { start, end, scopeIds: [] };
+      windows.set(end, window);
+      window.scopeIds.push(scopeId);
+    }
+    const reason = `Rate card applied from ${formatTime(from)}`;
+    let count = 0;
+    for (const window of windows.values()) {
+      count += await this.tasks.schedule({ ...window, reason, source: 'stored', createdBy });
+    }
+    return count;
+  }
+
+  private cardOf({ text, from = now() }: CardRequest): RateCard {
+    const metrics = new Map<string, string[]>();
+    for (const { type, groupby, metadata } of this.site.metrics) {
+      const others = metrics.get(type) ?? [this.site.settings.collect.scope_key, ...CALENDAR_LABELS];
+      metrics.set(type, [...groupby, ...metadata, ...others]);
+    }
+    return { text, from, metrics };
+  }
+
+  private editorOf(name: string | undefined): { module: string; editor: RateCardEditor } {
+    for (const [module, instance] of this.rating.modules) {
+      if (instance?.rateCard && (name ?? module) === module) return { module, editor: instance.rateCard };
+    }
+    const which = name === undefined ? '' : ` named '${name}'`;
+    throw new NotFoundError(`No loaded rating module${which} has a rate card: see [rating] modules.`);
+  }
+}
+
+function inactiveWarning(scopeIds: readonly string[]): string {
+  const named = scopeIds.slice(0, 20).join(', ') + (scopeIds.length > 20 ? ', ...' : '');
+  return `inactive scopes are not reprocessed, so these keep their charges: ${named}`;
+}

@@ -1,0 +1,108 @@
+import { Injectable } from '@nestjs/common';
+import {
+  checkGroupCount,
+  ZERO,
+  type Caller,
+  type Decimal,
+  type Instant,
+  type Period,
+  type ScopedFrame,
+} from '@margay/sdk';
+import { RatingStep, withoutPrices } from '../pipeline/rating-step';
+import { MAX_GROUPS, Reports } from '../reports';
+import { Revisions } from '../state/revisions';
+import { inBatches } from './batches';
+import { RateCards, type CardRequest } from './rate-cards';
+
+/** The card takes over at the begin of the window, unless `from` says otherwise. */
+export interface SimulationRequest extends CardRequest, Period {
+  readonly scopeIds?: readonly string[];
+}
+
+export interface SimulationProgress {
+  readonly points: number;
+  readonly total: number;
+  /** The begin of the period reached. */
+  readonly at: Instant;
+}
+
+export interface Comparison {
+  readonly old: Decimal;
+  readonly new: Decimal;
+  readonly difference: Decimal;
+}
+
+export interface Mover extends Comparison {
+  readonly scopeId: string | null;
+  readonly type: string;
+}
+
+export interface Simulation extends Comparison, Period {
+  readonly from: Instant;
+  readonly points: number;
+  readonly warnings: readonly string[];
+  /** One for each scope and type, the largest difference first. */
+  readonly movers: readonly Mover[];
+}
+
+export type SimulationEvent = { readonly progress: SimulationProgress } | { readonly result: Simulation };
+
+/** Re-rates stored usage under a draft card, and stores nothing. */
+@Injectable()
+export class Simulator {
+  constructor(
+    private readonly cards: RateCards,
+    private readonly rating: RatingStep,
+    private readonly reports: Reports,
+    private readonly revisions: Revisions,
+  ) {}
+
+  /** Gives its progress after each batch, and last the result. */
+  async *run(caller: Caller, request: SimulationRequest, signal: AbortSignal): AsyncGenerator<SimulationEvent> {
+    const { begin, end, scopeIds, from = begin } = request;
+    const revision = await this.revisions.current();
+    const { chain, warnings } = await this.cards.draftChain({ ...request, from }, revision);
+    const selection = { begin, end, scopeIds };
+    const total = (await this.reports.totals(caller, selection))[0]?.count ?? 0;
+    yield { progress: { points: 0, total, at: begin } };
+
+    const ledger = new Ledger();
+    let points = 0;
+    for await (const batch of inBatches(this.reports.scan(caller, selection), signal)) {
+      // Reprocessing reaches neither the periods before the card nor pushed points that have no scope.
+      const isReached = ({ scopeId, frame }: ScopedFrame) => scopeId !== null && frame.period.begin >= from;
+      const rated = await this.rating.rate(batch.filter(isReached).map(withoutPrices), { revision, chain, signal });
+      ledger.add('old', batch);
+      ledger.add('new', [...rated, ...batch.filter((scoped) => !isReached(scoped))]);
+      points += batch.reduce((sum, { frame }) => sum + frame.size, 0);
+      const at = batch.at(-1)?.frame.period.begin ?? begin;
+      yield { progress: { points, total: Math.max(total, points), at } };
+    }
+    yield { result: { begin, end, from, points, warnings, ...ledger.close() } };
+  }
+}
+
+class Ledger {
+  private readonly rows = new Map<string, { scopeId: string | null; type: string; old: Decimal; new: Decimal }>();
+
+  add(side: 'old' | 'new', frames: readonly ScopedFrame[]): void {
+    for (const { scopeId, frame } of frames) {
+      for (const [type, points] of frame.entries()) {
+        const key = JSON.stringify([scopeId, type]);
+        let row = this.rows.get(key);
+        if (!row) this.rows.set(key, (row = { scopeId, type, old: ZERO, new: ZERO }));
+        row[side] = points.reduce((sum, { price }) => sum.plus(price), row[side]);
+      }
+    }
+    checkGroupCount(this.rows.size, MAX_GROUPS);
+  }
+
+  close(): Comparison & Pick<Simulation, 'movers'> {
+    const movers = [...this.rows]
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([, row]) => ({ ...row, difference: row.new.minus(row.old) }))
+      .sort((a, b) => b.difference.abs().comparedTo(a.difference.abs()));
+    const sum = (column: keyof Comparison) => movers.reduce((total, row) => total.plus(row[column]), ZERO);
+    return { old: sum('old'), new: sum('new'), difference: sum('difference'), movers };
+  }
+}
