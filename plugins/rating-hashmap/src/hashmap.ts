@@ -11,11 +11,12 @@ import { LRUCache } from 'lru-cache';
 import { HashmapCard } from './card/editor';
 import { PriceList } from './pricing/price-list';
 import { catalogRoutes } from './routes/catalog-routes';
+import { overviewRoute } from './routes/overview-route';
 import { ruleRoutes } from './routes/rule-routes';
 import { RuleBook } from './rules/rule-book';
 
 /** The latest revision, and a few old ones for explanations. */
-const REVISIONS_KEPT = 4;
+const REVISIONS_KEPT = 8;
 
 export class Hashmap implements RatingModule {
   readonly rateCard: HashmapCard;
@@ -36,7 +37,8 @@ export class Hashmap implements RatingModule {
   }
 
   routes(): Route[] {
-    return [...catalogRoutes(this.book, this.context), ...ruleRoutes(this.book, this.context)];
+    const { book, context } = this;
+    return [...catalogRoutes(book, context), ...ruleRoutes(book, context), overviewRoute(book, context)];
   }
 
   private priceListAt(revision: number): Promise<PriceList> {

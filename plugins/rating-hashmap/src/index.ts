@@ -1,5 +1,6 @@
 import { defineRatingModule } from '@margay/sdk';
 import { Hashmap } from './hashmap';
+import { OVERVIEW_POLICY } from './routes/overview-route';
 import { MIGRATIONS } from './rules/tables';
 
 export default defineRatingModule({
@@ -9,5 +10,6 @@ export default defineRatingModule({
   sdk: '^1.0.0',
   hotConfig: true,
   migrations: MIGRATIONS,
+  policies: [OVERVIEW_POLICY],
   create: (_options, context) => new Hashmap(context),
 });

@@ -3,10 +3,12 @@ import type { Route } from '@margay/sdk';
 import type { Provider, Type } from '@nestjs/common';
 import { CollectorRoutes } from './collector.routes';
 import { DataframesRoutes } from './dataframes.routes';
+import { ExplainRoutes } from './explain.routes';
 import { ExportRoutes } from './export.routes';
 import { InfoRoutes } from './info.routes';
 import { ModuleRoutes } from './module.routes';
 import { QuoteRoutes } from './quote.routes';
+import { RatesRoutes } from './rates.routes';
 import { ReportRoutes } from './report.routes';
 import { ScopeRoutes } from './scope.routes';
 import { SummaryRoutes } from './summary.routes';
@@ -18,10 +20,12 @@ export { ROUTE_POLICIES } from './policies';
 export const ROUTE_PROVIDERS: Type<{ routes(): readonly Route[] }>[] = [
   CollectorRoutes,
   DataframesRoutes,
+  ExplainRoutes,
   ExportRoutes,
   InfoRoutes,
   ModuleRoutes,
   QuoteRoutes,
+  RatesRoutes,
   ReportRoutes,
   ScopeRoutes,
   SummaryRoutes,

@@ -3,6 +3,7 @@ import { COLLECTOR, FETCHER, RATING_MODULES, STORAGE_DRIVER } from '@margay/sdk'
 import { Site, type SelectedPlugin } from '../config/site';
 import { StateDatabase } from '../database/state-database';
 import { RatingStep } from '../pipeline/rating-step';
+import { Explainer, RateCards, Simulator, UnpricedUsage } from '../pricing';
 import { Reports } from '../reports/reports';
 import { CollectorRouting } from '../state/collector-routing';
 import { Counters } from '../state/counters';
@@ -20,13 +21,17 @@ import { PluginRegistry } from './plugin-registry';
 const SERVICES = [
   CollectorRouting,
   Counters,
+  Explainer,
   ModuleStates,
+  RateCards,
   RatingLog,
   RatingStep,
   Reports,
   Scopes,
+  Simulator,
   Tasks,
   Timetable,
+  UnpricedUsage,
   WorkSignals,
 ];
 

@@ -8,6 +8,7 @@ import {
   RATING_MODULES,
   roundAmount,
   Series,
+  ZERO,
   type DataFrame,
   type RatingModule,
   type RatingRequest,
@@ -18,16 +19,25 @@ import { ModuleStates } from '../state/module-states';
 import { Revisions } from '../state/revisions';
 import { blaming } from './step-failure';
 
+/** One module in the order of rating. */
+export interface ChainLink {
+  readonly name: string;
+  readonly module: RatingModule;
+}
+
 export interface RatingOptions {
   /** Default: the current one. */
   readonly revision?: number;
+  /** Stand-ins for the enabled modules, to try a draft or to watch them. */
+  readonly chain?: readonly ChainLink[];
   readonly signal: AbortSignal;
 }
 
 /** Prices frames with the enabled modules. The pipeline and quotes both come through here. */
 @Injectable()
 export class RatingStep {
-  private readonly modules: ReadonlyMap<string, RatingModule | undefined>;
+  /** The loaded modules by name, enabled or not. */
+  readonly modules: ReadonlyMap<string, RatingModule | undefined>;
   private readonly scopeKey: string;
 
   constructor(
@@ -42,6 +52,12 @@ export class RatingStep {
     this.scopeKey = site.settings.collect.scope_key;
   }
 
+  /** The modules that run at `revision`, in their order, as if `alsoEnabled` were among them. */
+  async chain(revision: number, alsoEnabled?: string): Promise<ChainLink[]> {
+    const names = await this.states.runningOrder(revision, alsoEnabled);
+    return names.map((name) => ({ name, module: this.modules.get(name) as RatingModule }));
+  }
+
   /** The same frames, in the same order, with their final prices. */
   async rate(frames: readonly ScopedFrame[], options: RatingOptions): Promise<ScopedFrame[]> {
     const revision = options.revision ?? (await this.revisions.current());
@@ -49,8 +65,7 @@ export class RatingStep {
       frame,
       context: { scopeId, revision, signal: options.signal },
     }));
-    for (const name of await this.states.runningOrder(revision)) {
-      const module = this.modules.get(name) as RatingModule;
+    for (const { name, module } of options.chain ?? (await this.chain(revision))) {
       requests = await blaming(`rating module ${name}`, () => runModule(module, requests));
     }
     return requests.map(({ frame, context: { scopeId } }) => ({
@@ -82,6 +97,11 @@ export class RatingStep {
       return new Series({ ...series, groupby: { ...series.groupby, [this.scopeKey]: scopeId } });
     throw new InvalidInputError(`a rating module moved it out of the scope '${scopeId}'`);
   }
+}
+
+/** Stored points as they were before rating. */
+export function withoutPrices({ scopeId, frame }: ScopedFrame): ScopedFrame {
+  return { scopeId, frame: frame.mapPoints((point) => point.setPrice(ZERO)) };
 }
 
 async function runModule(module: RatingModule, requests: readonly RatingRequest[]): Promise<RatingRequest[]> {

@@ -10,9 +10,10 @@ import {
   type ScopedFrame,
 } from '@margay/sdk';
 import { RatingStep, withoutPrices } from '../pipeline/rating-step';
-import { Reports, type Page, type Selection } from '../reports';
+import { Reports, type Selection } from '../reports';
 import { RatingLog } from '../state/rating-log';
 import { Revisions } from '../state/revisions';
+import type { Page } from '../state/scopes';
 import { Trace, traced, type ModulePart } from './trace';
 
 export const MAX_EXPLAINED_POINTS = 1000;
@@ -50,7 +51,7 @@ export class Explainer {
   /** A page of the stored points that the caller may see. */
   async stored(
     caller: Caller,
-    request: Selection & Page,
+    request: Selection & Required<Page>,
     signal: AbortSignal,
   ): Promise<{ total: number; explanations: Explanation[] }> {
     const { total, frames } = await this.reports.points(caller, request);
@@ -58,7 +59,7 @@ export class Explainer {
     for (const page of frames) {
       signal.throwIfAborted();
       const { scopeId, frame } = page;
-      const recorded = scopeId === null ? undefined : await this.log.revisionOf(scopeId, frame.period.begin);
+      const recorded = scopeId === null ? undefined : (await this.log.historyOf(scopeId))(frame.period.begin);
       const revision = recorded ?? (await this.revisions.current());
       const { whole, traces } = locate(page, await this.wholeFrame(caller, page));
       const notes = recorded === undefined ? [NOT_RATED_HERE] : [];

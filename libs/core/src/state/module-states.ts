@@ -45,7 +45,7 @@ export class ModuleStates {
   }
 
   /** The names of the modules that run at `revision`: highest priority first, then as configured. */
-  async runningOrder(revision: number): Promise<string[]> {
+  async runningOrder(revision: number, alsoEnabled?: string): Promise<string[]> {
     const stored = await this.storedAt(revision);
     const modules = this.describe(stored);
     for (const { name, enabled } of stored.values()) {
@@ -55,7 +55,7 @@ export class ModuleStates {
       );
     }
     return modules
-      .filter(({ enabled }) => enabled)
+      .filter(({ name, enabled }) => enabled || name === alsoEnabled)
       .sort((a, b) => b.priority - a.priority)
       .map(({ name }) => name);
   }

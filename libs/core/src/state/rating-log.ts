@@ -26,14 +26,14 @@ export class RatingLog {
     return insertRows(this.database, 'margay_rating_log', rows);
   }
 
-  /** Undefined if Margay did not rate that period. */
-  async revisionOf(scopeId: string, begin: Instant): Promise<number | undefined> {
-    const [row] = await this.database.query<{ revision: number }>(
-      `SELECT log.revision FROM margay_rating_log log JOIN margay_scope scope ON scope.scope_id = log.scope_id
-       WHERE log.scope_id = ? AND log.span_begin <= ? AND ? < COALESCE(log.span_end, scope.next_begin)
-       ORDER BY log.id DESC LIMIT 1`,
-      [scopeId, begin, begin],
+  /** Gives the revision that rated the scope's period at a begin; undefined if Margay did not rate it. */
+  async historyOf(scopeId: string): Promise<(begin: Instant) => number | undefined> {
+    const spans = await this.database.query<{ span_begin: Instant; span_end: Instant; revision: number }>(
+      `SELECT log.span_begin, COALESCE(log.span_end, scope.next_begin) AS span_end, log.revision
+       FROM margay_rating_log log JOIN margay_scope scope ON scope.scope_id = log.scope_id
+       WHERE log.scope_id = ? ORDER BY log.id DESC`,
+      [scopeId],
     );
-    return row?.revision;
+    return (begin) => spans.find((span) => span.span_begin <= begin && begin < span.span_end)?.revision;
   }
 }

@@ -60,7 +60,7 @@ function keyLines(rule: Rule, from: Instant): string[] {
   return Object.entries(keys).flatMap(([key, text]) => (text ? [`${key}: ${text}`] : []));
 }
 
-function inReadingOrder(a: Rule, b: Rule): number {
+export function inReadingOrder(a: Rule, b: Rule): number {
   return (
     compareNames(a.service, b.service) ||
     compareNames(a.tenant_id, b.tenant_id) ||
