@@ -25,10 +25,14 @@ export class DataFrame {
       throw new InvalidInputError(`a period runs from a whole second to a later one, not ${begin} to ${end}`);
     }
     this.period = Object.freeze({ begin, end });
+    const byType = new Map<string, DataPoint[]>();
     for (const [type, points] of usage) {
-      if (points.length > 0) this.usage.set(type, Object.freeze(this.points(type).concat(points)));
+      const known = byType.get(type);
+      if (known) for (const point of points) known.push(point);
+      else if (points.length > 0) byType.set(type, [...points]);
       this.size += points.length;
     }
+    for (const [type, points] of byType) this.usage.set(type, Object.freeze(points));
     Object.freeze(this);
   }
 
