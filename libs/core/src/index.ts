@@ -12,6 +12,7 @@ export * from './host/logger';
 export * from './host/plugin-registry';
 export * from './pipeline/rating-step';
 export * from './pricing';
+export * from './state/api-tokens';
 export * from './state/collector-routing';
 export * from './state/core-schema';
 export * from './state/counters';

@@ -1,5 +1,6 @@
 export type { EndpointQuery } from './catalog';
 export * from './keystone-session';
+export { loginRequest } from './login-request';
 export { checkKeystoneOptions, interfaceField, KEYSTONE_OPTIONS } from './options';
 export type { EndpointInterface, KeystoneOptions } from './options';
-export type { TokenInfo } from './token';
+export { readToken, type TokenInfo } from './token';

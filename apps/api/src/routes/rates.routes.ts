@@ -10,12 +10,14 @@ import { defineRoute, field, formatTime, reply, stringifyJson, type Route } from
 import { Injectable } from '@nestjs/common';
 import { PAGE_FIELDS, WINDOW_FIELDS } from './inputs';
 
-const module = field.text({ description: 'The rating module. Default: the first that has a rate card.' });
+const MODULE_FIELD = field.text({
+  description: 'The rating module. Default: the first that has a rate card.',
+});
 
 const CARD_FIELDS = {
   card: field.text({ required: true, description: 'The rate card, as YAML text.' }),
   from: field.time({ description: 'When the card takes over. Default: now.' }),
-  module,
+  module: MODULE_FIELD,
 };
 
 const SIMULATION_FIELDS = {
@@ -24,7 +26,10 @@ const SIMULATION_FIELDS = {
   from: field.time({ description: 'When the card takes over. Default: at begin.' }),
   scope_id: field.list(field.text(), { description: 'Only these scopes.' }),
   limit: PAGE_FIELDS.limit,
-  progress: field.boolean({ default: false, description: 'Answer in JSON Lines: progress, then the result.' }),
+  progress: field.boolean({
+    default: false,
+    description: 'Answer in JSON Lines: progress, then the result.',
+  }),
 };
 
 @Injectable()
@@ -41,7 +46,10 @@ export class RatesRoutes {
         path: '/v2/rates',
         summary: 'Export the price list as a rate card',
         policy: 'rates:export',
-        input: { from: field.time({ description: 'Leave out what ended by then. Default: now.' }), module },
+        input: {
+          from: field.time({ description: 'Leave out what ended by then. Default: now.' }),
+          module: MODULE_FIELD,
+        },
         handle: async (input) => {
           const { module, from, text } = await this.cards.export(input);
           return { module, from: formatTime(from), card: text };
@@ -52,7 +60,7 @@ export class RatesRoutes {
         path: '/v2/rates/schema',
         summary: 'Get the JSON Schema of a rate card',
         policy: 'rates:get_schema',
-        input: { module },
+        input: { module: MODULE_FIELD },
         handle: (input) => this.cards.schema(input.module),
       }),
       defineRoute({
@@ -91,7 +99,10 @@ export class RatesRoutes {
         const request = { ...input, ...windowOf(input), text: input.card, scopeIds: input.scope_id };
         const events = this.simulator.run(caller, request, signal);
         if (input.progress) {
-          return reply({ headers: { 'content-type': 'application/x-ndjson' }, stream: lines(events, input.limit) });
+          return reply({
+            headers: { 'content-type': 'application/x-ndjson' },
+            stream: lines(events, input.limit),
+          });
         }
         for await (const event of events) {
           if ('result' in event) return simulationDocument(event.result, input.limit);

@@ -1,0 +1,67 @@
+import { ApiTokens, HostModule, PluginRegistry, type HostLogger, type Site } from '@margay/core';
+import { Module, type DynamicModule, type OnModuleInit } from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
+import { AuthRoutes } from './auth/auth-routes';
+import { Authenticator } from './auth/authenticator';
+import { KeystoneAuthenticator } from './auth/keystone-authenticator';
+import { NoAuthenticator } from './auth/no-authenticator';
+import { TokenAuthenticator } from './auth/token-authenticator';
+import { Dispatcher } from './http/dispatcher';
+import { Responder } from './http/responder';
+import { Router } from './http/router';
+import { openApiRoute } from './openapi/openapi-route';
+import { Authorizer } from './policy/authorizer';
+import { ROUTE_PROVIDERS, ROUTE_SERVICES } from './routes';
+import { ApiSettings } from './settings';
+import { topLevelRoutes } from './top-level-routes';
+
+/** The host, with its own routes and its plugins' on one server. */
+@Module({})
+export class ApiModule implements OnModuleInit {
+  constructor(
+    private readonly providers: ModuleRef,
+    private readonly plugins: PluginRegistry,
+    private readonly settings: ApiSettings,
+    private readonly authorizer: Authorizer,
+    private readonly auth: AuthRoutes,
+    private readonly router: Router,
+  ) {}
+
+  static forSite(
+    site: Site,
+    logger: HostLogger,
+    settings: ApiSettings,
+    authorizer: Authorizer,
+  ): DynamicModule {
+    const authenticatorOf = (tokens: ApiTokens): Authenticator => {
+      if (settings.strategy === 'keystone') return new KeystoneAuthenticator(settings.keystone, logger);
+      return settings.strategy === 'token' ? new TokenAuthenticator(tokens) : new NoAuthenticator();
+    };
+    return {
+      module: ApiModule,
+      imports: [HostModule.forSite(site, logger)],
+      providers: [
+        { provide: ApiSettings, useValue: settings },
+        { provide: Authorizer, useValue: authorizer },
+        { provide: Authenticator, useFactory: authenticatorOf, inject: [ApiTokens] },
+        ApiTokens,
+        AuthRoutes,
+        Dispatcher,
+        Responder,
+        Router,
+        ...ROUTE_SERVICES,
+        ...ROUTE_PROVIDERS,
+      ],
+    };
+  }
+
+  onModuleInit(): void {
+    const routes = [
+      ...ROUTE_PROVIDERS.flatMap((provider) => this.providers.get(provider).routes()),
+      ...this.auth.routes(),
+      ...this.plugins.started.flatMap(({ instance }) => instance.routes?.() ?? []),
+    ];
+    const open = [...topLevelRoutes(this.settings), ...this.auth.publicRoutes()];
+    this.router.mount(routes, [...open, openApiRoute([...open, ...routes], this.authorizer.rules)]);
+  }
+}

@@ -1,0 +1,76 @@
+import { Site } from '@margay/core';
+import { defineRoute, field, formatTime, NotFoundError, type Route } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { definePublicRoute, type PublicRoute } from '../http/endpoint';
+import { Authorizer } from '../policy/authorizer';
+import { IDENTITY_RULE } from '../policy/base-rules';
+import { ApiSettings, AUTH_STRATEGIES } from '../settings';
+import { Authenticator } from './authenticator';
+
+const name = <const O extends object>(options: O) => field.text({ minLength: 1, maxLength: 255, ...options });
+
+/** What a client such as the console needs in order to sign in and to offer only what is allowed. */
+@Injectable()
+export class AuthRoutes {
+  constructor(
+    private readonly site: Site,
+    private readonly settings: ApiSettings,
+    private readonly authenticator: Authenticator,
+    private readonly authorizer: Authorizer,
+  ) {}
+
+  routes(): Route[] {
+    return [
+      defineRoute({
+        method: 'GET',
+        path: '/v2/identity',
+        summary: 'Show who the caller is, and which policy rules they pass on their own project',
+        policy: IDENTITY_RULE,
+        handle: (_input, { caller }) => ({
+          user_id: caller.userId,
+          user_name: this.authorizer.identityOf(caller).userName,
+          project_id: caller.projectId,
+          project_name: this.authorizer.identityOf(caller).projectName ?? null,
+          roles: caller.roles,
+          is_admin: caller.isAdmin,
+          allowed: this.authorizer.rules
+            .map((rule) => rule.name)
+            .filter((rule) => this.authorizer.allows(rule, caller)),
+          scope_key: this.site.settings.collect.scope_key,
+          period: this.site.settings.collect.period,
+        }),
+      }),
+    ];
+  }
+
+  publicRoutes(): PublicRoute[] {
+    return [
+      definePublicRoute({
+        method: 'GET',
+        path: '/auth',
+        summary: 'Show how callers are identified',
+        output: { strategy: field.choice(AUTH_STRATEGIES, { required: true }) },
+        handle: () => ({ strategy: this.settings.strategy }),
+      }),
+      definePublicRoute({
+        method: 'POST',
+        path: '/auth/tokens',
+        summary: 'Get a Keystone token for a password, where a browser cannot reach Keystone itself',
+        status: 201,
+        input: {
+          username: name({ required: true }),
+          password: field.text({ required: true, secret: true }),
+          domain: name({ default: 'Default', description: "Name of the user's domain." }),
+          project: name({ description: "Name of the project. Default: the user's default project." }),
+          project_domain: name({ description: "Name of the project's domain. Default: the user's." }),
+        },
+        output: { token: field.text({ required: true }), expires_at: field.time({ required: true }) },
+        handle: async (login) => {
+          const issued = await this.authenticator.logIn?.(login);
+          if (!issued) throw new NotFoundError('This server does not authenticate with Keystone');
+          return { token: issued.token, expires_at: formatTime(issued.expiresAt) };
+        },
+      }),
+    ];
+  }
+}

@@ -1,0 +1,10 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { Authenticator, type Identity } from './authenticator';
+
+/** Everyone is an administrator, of the project that they name, if any. */
+export class NoAuthenticator extends Authenticator {
+  identify(headers: IncomingHttpHeaders): Promise<Identity> {
+    const projectId = (headers['x-project-id'] || headers['x-tenant-id'])?.toString() || null;
+    return Promise.resolve({ userId: 'unknown', userName: 'unknown', projectId, roles: ['admin'] });
+  }
+}

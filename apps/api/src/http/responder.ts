@@ -1,0 +1,75 @@
+import { Readable } from 'node:stream';
+import { LOGGER } from '@margay/core';
+import {
+  isRecord,
+  isReply,
+  messageOf,
+  parseFields,
+  stringifyJson,
+  type Logger,
+  type Reply,
+} from '@margay/sdk';
+import { Inject, Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { errorBodyOf } from './conventions';
+import type { Endpoint } from './endpoint';
+import { toHttpError } from './failure';
+
+const JSON_TYPE = 'application/json; charset=utf-8';
+
+/** Turns what a handler gave, or threw, into an HTTP reply. */
+@Injectable()
+export class Responder {
+  constructor(@Inject(LOGGER) private readonly logger: Logger) {}
+
+  async answer(response: FastifyReply, endpoint: Endpoint, result: unknown): Promise<void> {
+    const { body, stream, headers = {}, ...rest }: Reply = isReply(result) ? result : { body: result };
+    const status = rest.status ?? endpoint.status ?? (body === undefined && !stream ? 204 : 200);
+    let payload: Readable | string | undefined;
+    if (stream) payload = await this.open(stream, response);
+    else if (body !== undefined) payload = stringifyJson(status < 300 ? checkOutput(endpoint, body) : body);
+    if (payload !== undefined) response.type(JSON_TYPE);
+    response.code(status).headers(headers).send(payload);
+  }
+
+  fail(response: FastifyReply, error: unknown): void {
+    const { id, method, url } = response.request;
+    const failure = toHttpError(error, id);
+    const fields = { requestId: id, method, path: url.split('?')[0] };
+    if (failure.status === 503) this.logger.warn(fields, failure.message);
+    else if (failure.status >= 500 && !response.raw.destroyed) {
+      this.logger.error({ ...fields, stack: (error as Error | undefined)?.stack }, messageOf(error));
+    }
+    const body = JSON.stringify(errorBodyOf(url, failure));
+    response
+      .code(failure.status)
+      .headers({ ...failure.headers, 'x-openstack-request-id': id })
+      .type(JSON_TYPE)
+      .send(body);
+  }
+
+  /** Waits for the first text, so that a failure before it still gets a status of its own. */
+  private async open(texts: AsyncIterable<string>, response: FastifyReply): Promise<Readable> {
+    const iterator = texts[Symbol.asyncIterator]();
+    const first = await iterator.next();
+    const stream = Readable.from({ [Symbol.asyncIterator]: () => iterator }, { objectMode: false });
+    if (!first.done) stream.unshift(first.value);
+    return stream.on('error', (error) => {
+      if (!response.raw.destroyed) {
+        this.logger.warn({ requestId: response.request.id }, `reply cut short: ${messageOf(error)}`);
+      }
+      response.raw.destroy();
+    });
+  }
+}
+
+/** The body with the defaults of the route's `output`. One that does not fit it is the route's fault. */
+function checkOutput({ output }: Endpoint, body: unknown): unknown {
+  if (!output) return body;
+  const [fault] = parseFields(output, body).faults;
+  if (fault || !isRecord(body)) throw new Error(`the reply's '${fault?.path.join('.')}' ${fault?.reason}`);
+  const defaults = Object.entries(output)
+    .filter(([name]) => body[name] === undefined)
+    .map(([name, field]) => [name, field.default] as const);
+  return { ...body, ...Object.fromEntries(defaults) };
+}

@@ -1,0 +1,32 @@
+import type { PolicyRule } from '@margay/sdk';
+
+export const ADMIN_RULE = 'context_is_admin';
+export const IDENTITY_RULE = 'auth:get_identity';
+
+export const LEGACY_RULE: PolicyRule = {
+  name: 'admin_or_owner',
+  default: 'is_admin:True or (role:admin and is_admin_project:True) or project_id:%(project_id)s',
+  description: 'An administrator, or anyone with a role on the project.',
+};
+
+/** The successors of the legacy rule. A site that redefines that one alone redefines these. */
+export const PROJECT_RULES: readonly PolicyRule[] = ['member', 'reader'].flatMap((role) => [
+  {
+    name: `project_${role}_api`,
+    default: `role:${role} and project_id:%(project_id)s`,
+    description: `A ${role} of the project.`,
+  },
+  {
+    name: `project_${role}_or_admin`,
+    default: `rule:project_${role}_api or rule:${ADMIN_RULE}`,
+    description: `A ${role} of the project, or an administrator.`,
+  },
+]);
+
+export const BASE_RULES: readonly PolicyRule[] = [
+  { name: ADMIN_RULE, default: 'role:admin', description: "Who may see every scope's charges." },
+  { name: IDENTITY_RULE, default: '', description: 'Ask who one is and what one may do.' },
+  { name: 'default', default: '', description: 'Anyone with a valid token.' },
+  LEGACY_RULE,
+  ...PROJECT_RULES,
+];
