@@ -1,7 +1,15 @@
 import collectorPlugin from '@margay/collector-prometheus';
 import fetcherPlugin from '@margay/fetcher-prometheus';
 import { PROMETHEUS_EXTRA_ARGS, type PrometheusMetric } from '@margay/prometheus';
-import { parseFields, parseTime, type PluginContext, type Shape } from '@margay/sdk';
+import { parseFields, parseTime } from '@margay/sdk';
+import {
+  COLLECTOR_CHECKS,
+  createPlugin,
+  FETCHER_CHECKS,
+  SAMPLE_SCOPES,
+  sampleMetric,
+  sampleUsage,
+} from '@margay/testkit';
 import { openMetrics, type Sample } from '../support/open-metrics';
 import { START_TIMEOUT_MS, startPrometheus, type Prometheus } from '../support/servers';
 
@@ -21,7 +29,6 @@ const SCOPES = [
 ];
 const AUTH = { username: 'rating', password: 'p@ss:wörd#1' };
 const signal = new AbortController().signal;
-const context = { scopeKey: 'project_id' } as PluginContext;
 
 const samples: Sample[] = SCOPES.flatMap((scope, rank) =>
   [0, 1].flatMap((vm) =>
@@ -46,6 +53,11 @@ samples.push(
   { metric: 'cpu', labels: { project_id: 'brief', id: 'vm' }, value: '1', time: BEGIN + 20 * HOUR },
 );
 
+const usage = sampleUsage({ doubles: true });
+for (const { scopeId, time, value, ...labels } of usage) {
+  samples.push({ metric: 'usage', labels: { ...labels, project_id: scopeId }, value, time });
+}
+
 let server: Prometheus;
 const opened: { stop?(): unknown }[] = [];
 
@@ -58,30 +70,25 @@ afterAll(async () => {
   await server.stop();
 });
 
-function optionsOf<S extends Shape>(shape: S | undefined, given: object) {
-  const { values, faults } = parseFields(shape as S, {
+function optionsWith(given: object) {
+  return {
     prometheus_url: server.apiUrl,
     prometheus_user: AUTH.username,
     prometheus_password: AUTH.password,
     cafile: server.caFile,
     retries: 0,
     ...given,
-  });
-  expect(faults).toEqual([]);
-  return values;
+  };
 }
 
 function collectorWith(options = {}) {
-  const collector = collectorPlugin.create(optionsOf(collectorPlugin.options, options), context);
+  const collector = createPlugin(collectorPlugin, optionsWith(options));
   opened.push(collector);
   return collector;
 }
 
 function scopesFound(options: object, window = { begin: BEGIN, end: BEGIN + 70 * 24 * HOUR }) {
-  const fetcher = fetcherPlugin.create(
-    optionsOf(fetcherPlugin.options, { metric: 'cpu', ...options }),
-    context,
-  );
+  const fetcher = createPlugin(fetcherPlugin, optionsWith({ metric: 'cpu', ...options }));
   opened.push(fetcher);
   return Promise.resolve(fetcher.fetchScopes({ window, signal })).then((scopes) => [...scopes].sort());
 }
@@ -245,4 +252,24 @@ describe('the fetcher', () => {
   test('reads another attribute, and skips series without it', async () => {
     expect(await scopesFound({ scope_attribute: 'zone' })).toEqual(['east', 'west']);
   });
+});
+
+describe('the contracts', () => {
+  const refused = { prometheus_password: 'guess' };
+  test.each(COLLECTOR_CHECKS)('collector: $name', ({ run }) =>
+    run({
+      usage,
+      metric: sampleMetric(collectorPlugin, 'usage'),
+      create: () => createPlugin(collectorPlugin, optionsWith({})),
+      createFailing: () => createPlugin(collectorPlugin, optionsWith(refused)),
+    }),
+  );
+
+  test.each(FETCHER_CHECKS)('fetcher: $name', ({ run }) =>
+    run({
+      scopeIds: SAMPLE_SCOPES,
+      create: () => createPlugin(fetcherPlugin, optionsWith({ metric: 'usage' })),
+      createFailing: () => createPlugin(fetcherPlugin, optionsWith({ metric: 'usage', ...refused })),
+    }),
+  );
 });

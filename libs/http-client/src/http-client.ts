@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { unescape } from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -53,6 +54,8 @@ export class HttpClient {
   async request(request: HttpRequest): Promise<HttpReply> {
     const { service, retries = 3, retryDelay = 0.2 } = this.options;
     const { isOutage = (reply) => OUTAGE_STATUSES.includes(reply.status), signal } = request;
+    // Many requests at once share a signal, which Node would take for a leak.
+    if (signal) setMaxListeners(0, signal);
     for (let attempt = 0; ; attempt++) {
       let failure: Error;
       let wait = retryDelay * 2 ** attempt * (0.5 + Math.random() / 2);

@@ -1,6 +1,7 @@
 import { ReplyTimeoutError, type HttpReply } from '@margay/http-client';
-import { UnavailableError, type Instant } from '@margay/sdk';
+import { UnavailableError, type Instant, type Period } from '@margay/sdk';
 import type { PrometheusEndpoint } from './endpoint';
+import { selector } from './promql';
 import { dataOf, isOutage, seriesOf, type ResultSeries } from './reply';
 
 export type { ResultSeries };
@@ -37,6 +38,22 @@ export class PrometheusClient {
     const reply = await this.ask('query_range', { query, ...span }, signal);
     if (NO_SUCH_ROUTE.includes(reply.status)) return undefined;
     return seriesOf(dataOf(reply, service, query), 'matrix', service);
+  }
+
+  /** The names of a metric's labels, or with `label` its values, give or take a storage block's time. */
+  async labels(
+    { metric, label }: { metric?: string; label?: string },
+    { begin, end }: Period,
+    signal: AbortSignal,
+  ): Promise<string[]> {
+    const path = label === undefined ? 'labels' : `label/${encodeURIComponent(label)}/values`;
+    const query = { 'match[]': metric && selector(metric), start: String(begin), end: String(end) };
+    const data = dataOf(
+      await this.endpoint.send(path, { query, signal, isOutage }),
+      this.endpoint.service,
+      path,
+    );
+    return Array.isArray(data) ? data.map(String) : [];
   }
 
   /** Rejects unless the server answers the cheapest of queries. */

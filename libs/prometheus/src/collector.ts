@@ -5,10 +5,13 @@ import {
   type CollectBatchRequest,
   type Collector,
   type CollectRequest,
+  type Examination,
+  type Finding,
   type Measure,
   type MeasureSeries,
 } from '@margay/sdk';
 import { MAX_STEPS, PrometheusClient } from './client';
+import { diagnoseMetrics } from './diagnosis';
 import type { PrometheusEndpoint } from './endpoint';
 import type { PrometheusExtraArgs } from './extra-args';
 import { canBatch, usageQuery } from './usage-query';
@@ -55,6 +58,10 @@ export class PrometheusCollector implements Collector<PrometheusExtraArgs> {
       await this.fill(table, { ...batch, periods: batch.periods.slice(start, start + MAX_STEPS) });
     }
     return table.all();
+  }
+
+  diagnose(examination: Examination<PrometheusExtraArgs>): Promise<Finding[]> {
+    return diagnoseMetrics(this.client, this.scopeKey, examination);
   }
 
   checkHealth(signal: AbortSignal): Promise<void> {

@@ -1,5 +1,6 @@
 export * from './contracts/collector';
 export * from './contracts/component';
+export * from './contracts/diagnosis';
 export * from './contracts/fetcher';
 export * from './contracts/rate-card';
 export * from './contracts/rating-module';

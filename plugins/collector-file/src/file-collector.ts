@@ -4,6 +4,8 @@ import {
   type CollectBatchRequest,
   type Collector,
   type CollectRequest,
+  type Examination,
+  type Finding,
   type Measure,
   type MeasureSeries,
   type Metric,
@@ -11,6 +13,7 @@ import {
 } from '@margay/sdk';
 import { UsageFiles, type Usage } from '@margay/usage-file';
 import { aggregate } from './aggregate';
+import { diagnoseFiles } from './diagnosis';
 import { firstRowFrom, groupRows, type GroupsByScope } from './groups';
 import type { ExtraArgs, Options } from './options';
 
@@ -53,6 +56,10 @@ export class FileCollector implements Collector<ExtraArgs> {
       }
     }
     return result;
+  }
+
+  async diagnose({ metrics }: Examination<ExtraArgs>): Promise<Finding[]> {
+    return diagnoseFiles(await this.files.read(), metrics, this.scopeKey);
   }
 
   async checkHealth(): Promise<void> {

@@ -1,5 +1,19 @@
-import { directEndpoint, labelList, matcher, PrometheusClient, selector } from '@margay/prometheus';
-import { isMargayError, type Fetcher, type FetchRequest, type Period } from '@margay/sdk';
+import {
+  diagnoseScopeLabel,
+  directEndpoint,
+  labelList,
+  matcher,
+  PrometheusClient,
+  selector,
+} from '@margay/prometheus';
+import {
+  isMargayError,
+  type Examination,
+  type Fetcher,
+  type FetchRequest,
+  type Finding,
+  type Period,
+} from '@margay/sdk';
 import type { Options } from './options';
 
 // Prometheus counts a series as present for this long after its last sample.
@@ -24,6 +38,13 @@ export class PrometheusFetcher implements Fetcher {
       for (const scope of await this.search({ begin, end }, signal)) scopes.add(scope);
     }
     return [...scopes];
+  }
+
+  async diagnose(examination: Examination): Promise<Finding[]> {
+    const { metric, scope_attribute: label } = this.options;
+    if (examination.scopeIds.length > 0 || !METRIC_NAME.test(metric)) return [];
+    const option = '[fetcher_prometheus] scope_attribute';
+    return diagnoseScopeLabel(this.client, { metric, label, option }, examination);
   }
 
   checkHealth(signal: AbortSignal): Promise<void> {

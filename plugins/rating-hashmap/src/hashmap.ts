@@ -1,5 +1,7 @@
 import type {
   DataFrame,
+  Examination,
+  Finding,
   Period,
   PluginContext,
   RatingContext,
@@ -9,6 +11,7 @@ import type {
 } from '@margay/sdk';
 import { LRUCache } from 'lru-cache';
 import { HashmapCard } from './card/editor';
+import { diagnoseRules } from './diagnosis';
 import { PriceList } from './pricing/price-list';
 import { catalogRoutes } from './routes/catalog-routes';
 import { overviewRoute } from './routes/overview-route';
@@ -34,6 +37,10 @@ export class Hashmap implements RatingModule {
 
   async coverage(period: Period, context: RatingContext): Promise<RuleCoverage> {
     return (await this.priceListAt(context.revision)).coverage(period, context);
+  }
+
+  async diagnose(examination: Examination): Promise<Finding[]> {
+    return diagnoseRules(await this.book.find({ deleted: null }), examination);
   }
 
   routes(): Route[] {

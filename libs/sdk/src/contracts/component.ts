@@ -1,4 +1,5 @@
 import type { Route } from '../http/route';
+import type { Examination, Finding } from './diagnosis';
 
 export type MaybePromise<T> = T | Promise<T>;
 
@@ -10,6 +11,8 @@ export interface Component {
   stop?(): MaybePromise<void>;
   /** Rejects, with the reason, if a service that the plugin needs cannot be used now. */
   checkHealth?(signal: AbortSignal): MaybePromise<void>;
+  /** For `margay doctor`: causes of a wrong bill that only this plugin can see. It changes nothing. */
+  diagnose?(examination: Examination): MaybePromise<readonly Finding[]>;
   /** The HTTP routes that the plugin brings. */
   routes?(): readonly Route[];
 }
