@@ -9,7 +9,7 @@ const amounts = fc
     fromUnits(((units % 10n ** BigInt(high)) / 10n ** BigInt(low)) * 10n ** BigInt(low)),
   );
 
-describe.each([6, 9] as const)('limbs of %i digits', (digits) => {
+describe.each([6, 9, 12] as const)('limbs of %i digits', (digits) => {
   it('sum to the exact sum of their amounts', () => {
     const property = fc.property(fc.array(amounts, { minLength: 1, maxLength: 4 }), (list) => {
       const limbs = list.map((amount) => toLimbs(amount, digits));

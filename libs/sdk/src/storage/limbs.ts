@@ -2,32 +2,33 @@ import { AMOUNT_PLACES, fromUnits, type Decimal } from '../data/decimal';
 import { InvalidInputError } from '../errors';
 
 /**
- * The decimal digits in one limb. A billion limbs of 9 digits sum exactly in 64 bits, and a billion
- * of 6 in a double.
+ * The decimal digits in one limb. Nine billion limbs of 6 digits sum exactly in a double; in 64 bits,
+ * nine billion of 9 digits do, or nine million of 12.
  */
-export type LimbDigits = 6 | 9;
+export type LimbDigits = 6 | 9 | 12;
 
 // decimal.js keeps 7 digits in each word, with the decimal point between two words.
 const WORD_DIGITS = 7;
-const POWERS = Array.from({ length: 10 }, (_, exponent) => 10 ** exponent);
+const POWERS = Array.from({ length: 13 }, (_, exponent) => 10 ** exponent);
 
 /**
  * Splits a rounded amount into whole numbers that a store can sum exactly: 36 / `digits` of them,
  * the least significant first, each with the amount's sign.
  */
 export function toLimbs(amount: Decimal, digits: LimbDigits): number[] {
-  const limbs = digits === 9 ? [0, 0, 0, 0] : [0, 0, 0, 0, 0, 0];
+  const limbs = [0, 0, 0, 0, 0, 0].slice(0, (2 * AMOUNT_PLACES) / digits);
   if (!(amount.e < AMOUNT_PLACES && amount.decimalPlaces() <= AMOUNT_PLACES)) {
     throw new InvalidInputError(`${amount.toExponential()} has more than 18 whole digits or decimal places`);
   }
-  const base = POWERS[digits]!;
   let place = Math.floor(amount.e / WORD_DIGITS) * WORD_DIGITS + AMOUNT_PLACES;
   for (const word of amount.d) {
-    let rest = place < 0 ? word / POWERS[-place]! : word * POWERS[place % digits]!;
-    for (let index = Math.floor(Math.max(place, 0) / digits); rest > 0; index++) {
-      const part = rest % base;
-      limbs[index]! += amount.s * part;
-      rest = (rest - part) / base;
+    let rest = place < 0 ? word / POWERS[-place]! : word;
+    let shift = Math.max(place, 0) % digits;
+    for (let index = Math.floor(Math.max(place, 0) / digits); rest > 0; index++, shift = 0) {
+      const room = POWERS[digits - shift]!;
+      const part = rest % room;
+      limbs[index]! += amount.s * part * POWERS[shift]!;
+      rest = (rest - part) / room;
     }
     place -= WORD_DIGITS;
   }

@@ -1,0 +1,183 @@
+import {
+  DataPoint,
+  fromLimbs,
+  groupValue,
+  toFrames,
+  type Instant,
+  type PointPage,
+  type RankedPoint,
+  type ScopedFrame,
+  type Series,
+  type Total,
+} from '@margay/sdk';
+import { cloudKittyAmount, cloudKittyRows } from './cloudkitty-points';
+import { fieldRef, numberText, type Cell, type Parameters } from './influxql';
+import {
+  DETAILS_FIELD,
+  LIMB_DIGITS,
+  LIMBS,
+  MEASUREMENT,
+  PERIOD_FIELD,
+  tagText,
+  TYPE_TAG,
+  type Tags,
+} from './layout';
+import { MAX_ALTERNATIVES, type Selection, type Writer } from './selection';
+import { decodeSeries, rankOf, splitNames } from './series-codec';
+import type { Server } from './server';
+import { readTotals } from './totals-reader';
+
+const SCAN_TILE_POINTS = 50_000;
+const PAGE_TILE_POINTS = 2000;
+
+/** Some whole frames, few enough to hold in memory. */
+interface Tile {
+  readonly selection: Selection;
+  readonly count: number;
+}
+
+/**
+ * Reads points in a fixed order: begin, scope, type, labels, rank. InfluxDB orders by time alone, so
+ * a window is counted, cut into tiles, and each tile sorted here.
+ */
+export class PointReader {
+  constructor(
+    private readonly server: Server,
+    private readonly defaultPeriodLength: number,
+  ) {}
+
+  async page(selection: Selection, offset: number, limit: number): Promise<PointPage> {
+    const periods = await this.countPeriods(selection);
+    const total = countOf(periods);
+    let skip = offset;
+    while (periods[0] && periods[0].count <= skip) skip -= periods.shift()!.count;
+    let points: RankedPoint[] = [];
+    const size = Math.min(Math.max(limit, PAGE_TILE_POINTS), SCAN_TILE_POINTS);
+    for await (const tile of this.tiles(selection, periods, size)) {
+      if (skip < tile.count)
+        points = points.concat((await this.read(tile.selection)).slice(skip, skip + limit - points.length));
+      skip = Math.max(0, skip - tile.count);
+      if (points.length >= limit) break;
+    }
+    return { total, frames: toFrames(points) };
+  }
+
+  async *scan(selection: Selection): AsyncIterable<ScopedFrame> {
+    for await (const tile of this.tiles(selection, await this.countPeriods(selection), SCAN_TILE_POINTS)) {
+      yield* toFrames(await this.read(tile.selection));
+    }
+  }
+
+  private async countPeriods(selection: Selection): Promise<Total[]> {
+    const grouping = { groupby: [], byPeriod: true, maxGroups: Infinity, countOnly: true };
+    return (await readTotals(this.server, selection, grouping)).sort((a, b) => a.begin! - b.begin!);
+  }
+
+  private async *tiles(selection: Selection, periods: readonly Total[], size: number): AsyncGenerator<Tile> {
+    for (const run of runs(periods, size)) {
+      const tile = {
+        selection: selection.narrowed({ begin: run[0]!.begin!, end: run.at(-1)!.begin! + 1 }),
+        count: countOf(run),
+      };
+      if (tile.count <= size) yield tile;
+      else yield* await this.splitByScope(tile.selection, size);
+    }
+  }
+
+  private async splitByScope(period: Selection, size: number): Promise<Tile[]> {
+    const grouping = { groupby: [period.scopeKey], byPeriod: false, maxGroups: Infinity, countOnly: true };
+    const scopes = (await readTotals(this.server, period, grouping)).sort((a, b) =>
+      compare(a.group[0]!, b.group[0]!),
+    );
+    return [...runs(scopes, size, MAX_ALTERNATIVES)].map((run) => ({
+      selection: period.narrowed({ scopeIds: run.map(({ group }) => group[0] ?? null) }),
+      count: countOf(run),
+    }));
+  }
+
+  private async read(selection: Selection): Promise<RankedPoint[]> {
+    const points: RankedPoint[] = [];
+    const add = (tags: Tags, begin: Instant, length: Cell | undefined, point: DataPoint) => {
+      const type = tagText(tags, TYPE_TAG) ?? '';
+      if (!selection.accepts(tags, (key) => groupValue(type, point.series, key))) return;
+      const end = begin + (length ? Number(numberText(length)) : this.defaultPeriodLength);
+      points.push({
+        scopeId: selection.scopeOf(tags),
+        period: { begin, end },
+        type,
+        point,
+        rank: rankOf(tags),
+      });
+    };
+    const select = (fields: string, writer: Writer) =>
+      this.server.query(
+        (parameters: Parameters) =>
+          `SELECT ${fields} FROM ${MEASUREMENT} WHERE ${selection.where(parameters, writer)} GROUP BY *`,
+      );
+
+    const ownFields = [PERIOD_FIELD, 'groupby', DETAILS_FIELD, ...LIMBS].map(fieldRef).join(', ');
+    for await (const { tags = {}, values = [] } of select(ownFields, 'margay')) {
+      const known = new Map<Cell | undefined, Series>();
+      for (const [time, length, names, details, ...limbs] of values) {
+        if (!known.has(details)) known.set(details, decodeSeries(tags, splitNames(names), String(details)));
+        const [qty, price] = [amountOf(limbs.slice(0, 3)), amountOf(limbs.slice(3))];
+        add(
+          tags,
+          Number(numberText(time)),
+          length,
+          new DataPoint({ series: known.get(details)!, qty, price }),
+        );
+      }
+    }
+    for await (const result of select('*::field', 'cloudkitty')) {
+      for (const row of cloudKittyRows(result)) {
+        const [qty, price] = [cloudKittyAmount(row.field('qty')), cloudKittyAmount(row.field('price'))];
+        add(
+          result.tags ?? {},
+          row.begin,
+          row.field(PERIOD_FIELD),
+          new DataPoint({ series: row.series, qty, price }),
+        );
+      }
+    }
+    return points.sort(comparePoints);
+  }
+}
+
+function amountOf(limbs: readonly Cell[]) {
+  return fromLimbs(limbs.map(numberText), LIMB_DIGITS);
+}
+
+function countOf(totals: readonly Total[]): number {
+  return totals.reduce((sum, { count }) => sum + count, 0);
+}
+
+/** Neighbours that together have at most `size` points. One that has more stands alone. */
+function* runs(totals: readonly Total[], size: number, maxLength = Infinity): Generator<Total[]> {
+  let run: Total[] = [];
+  let count = 0;
+  for (const total of totals) {
+    if (run.length > 0 && (count + total.count > size || run.length === maxLength)) {
+      yield run;
+      [run, count] = [[], 0];
+    }
+    run.push(total);
+    count += total.count;
+  }
+  if (run.length > 0) yield run;
+}
+
+function compare(a: string | null, b: string | null): number {
+  if (a === b) return 0;
+  return a === null || (b !== null && a < b) ? -1 : 1;
+}
+
+function comparePoints(a: RankedPoint, b: RankedPoint): number {
+  return (
+    a.period.begin - b.period.begin ||
+    compare(a.scopeId, b.scopeId) ||
+    compare(a.type, b.type) ||
+    compare(a.point.series.key, b.point.series.key) ||
+    a.rank - b.rank
+  );
+}

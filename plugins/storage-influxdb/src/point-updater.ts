@@ -1,0 +1,127 @@
+import {
+  rankPoints,
+  type DeleteRequest,
+  type Instant,
+  type RankedPoint,
+  type ScopedFrame,
+} from '@margay/sdk';
+import { Eraser, Places, type StoredPoint } from './eraser';
+import { fieldRef, numberText, type Parameters } from './influxql';
+import { END_OF_TIME, MEASUREMENT, tagsKey, VARIANT_TAG, type Tags } from './layout';
+import { LineEncoder } from './line-encoder';
+import { PointWriter } from './point-writer';
+import { Selection } from './selection';
+import type { Server } from './server';
+
+/** The three kinds of write. New points always go in before any old one goes out. */
+export class PointUpdater {
+  private readonly encoder: LineEncoder;
+  private readonly writer: PointWriter;
+  private readonly eraser: Eraser;
+  /** CloudKitty is known to have written nothing from this time on. */
+  private cloudKittyEnd = END_OF_TIME;
+  private cloudKittyEndIsExact = false;
+
+  constructor(
+    private readonly server: Server,
+    private readonly scopeKey: string,
+  ) {
+    this.encoder = new LineEncoder(scopeKey);
+    this.writer = new PointWriter(server, this.encoder);
+    this.eraser = new Eraser(server, scopeKey);
+  }
+
+  async append(frames: readonly ScopedFrame[]): Promise<void> {
+    const points = rankPoints(frames);
+    if (points.length === 0) return;
+    const selection = this.selectionOf(frames);
+    const overlaps = await this.cloudKittyWroteSince(selection.begin);
+    await this.writer.write(points);
+    if (overlaps) await this.deleteCloudKittyTwins(points, selection);
+  }
+
+  async replace(frames: readonly ScopedFrame[]): Promise<void> {
+    const selection = this.selectionOf(frames);
+    const points = rankPoints(frames);
+    await this.writer.write(points);
+    if (selection.isEmpty) return;
+
+    const replaced = new Places();
+    for (const { scopeId, frame } of frames) replaced.add(frame.period.begin, scopeId);
+    const isNew = this.matcher(points, (tags) => tags);
+    const stale = { margay: new Places(), cloudkitty: new Places() };
+    const begins = new Set<Instant>();
+    for await (const stored of this.eraser.list(selection)) {
+      begins.add(stored.begin);
+      if (!replaced.has(stored.begin, stored.scopeId) || isNew(stored)) continue;
+      stale[stored.tags[VARIANT_TAG] ? 'margay' : 'cloudkitty'].add(stored.begin, stored.scopeId);
+    }
+    await this.eraser.deletePlaces(stale.cloudkitty, begins, 'cloudkitty');
+    // Deleting series one by one is far slower than emptying their period and writing it again.
+    await this.eraser.deletePlaces(stale.margay, begins);
+    await this.writer.write(points.filter(({ period, scopeId }) => stale.margay.has(period.begin, scopeId)));
+  }
+
+  async delete({ scopeIds, begin }: DeleteRequest): Promise<void> {
+    const selection = new Selection({ begin, end: END_OF_TIME, scopeIds }, this.scopeKey);
+    if (!selection.isEmpty) await this.eraser.deleteSpan(selection, scopeIds);
+  }
+
+  /** CloudKitty may have stopped between writing a period and recording that it had. */
+  private async deleteCloudKittyTwins(points: readonly RankedPoint[], selection: Selection): Promise<void> {
+    const isNew = this.matcher(points, (tags) => ({ ...tags, [VARIANT_TAG]: '' }));
+    const twins: StoredPoint[] = [];
+    const [withTwins, withOthers] = [new Places(), new Places()];
+    const begins = new Set<Instant>();
+    for await (const stored of this.eraser.list(selection, 'cloudkitty')) {
+      begins.add(stored.begin);
+      if (isNew(stored)) twins.push(stored);
+      else withOthers.add(stored.begin, stored.scopeId);
+    }
+    for (const twin of twins) {
+      if (withOthers.has(twin.begin, twin.scopeId)) await this.eraser.deletePoint(twin);
+      else withTwins.add(twin.begin, twin.scopeId);
+    }
+    await this.eraser.deletePlaces(withTwins, begins, 'cloudkitty');
+  }
+
+  /** Asks the server only when a write reaches further back than all before it. */
+  private async cloudKittyWroteSince(begin: Instant): Promise<boolean> {
+    if (begin < this.cloudKittyEnd && !this.cloudKittyEndIsExact) {
+      const since = new Selection({ begin, end: this.cloudKittyEnd, scopeIds: 'all' }, this.scopeKey);
+      const [last] = await this.server.rows(
+        (parameters: Parameters) =>
+          `SELECT LAST(${fieldRef('qty')}) FROM ${MEASUREMENT} WHERE ${since.where(parameters, 'cloudkitty')}`,
+      );
+      if (last) [this.cloudKittyEnd, this.cloudKittyEndIsExact] = [Number(numberText(last[0])) + 1, true];
+      else if (!this.cloudKittyEndIsExact) this.cloudKittyEnd = Math.min(this.cloudKittyEnd, begin);
+    }
+    return begin < this.cloudKittyEnd;
+  }
+
+  /** Tells whether a stored point has the time of one of `points`, and the tags that `change` makes of its. */
+  private matcher(
+    points: readonly RankedPoint[],
+    change: (tags: Tags) => Tags,
+  ): (stored: StoredPoint) => boolean {
+    const begins = new Map<string, Set<Instant>>();
+    const byTags = new WeakMap<Tags, Set<Instant>>();
+    const beginsOf = (tags: Tags, keyed: (tags: Tags) => Tags) => {
+      if (!byTags.has(tags)) {
+        const key = tagsKey(keyed(tags));
+        if (!begins.has(key)) begins.set(key, new Set());
+        byTags.set(tags, begins.get(key)!);
+      }
+      return byTags.get(tags)!;
+    };
+    for (const point of points) beginsOf(this.encoder.tags(point), change).add(point.period.begin);
+    return ({ begin, tags }) => beginsOf(tags, (same) => same).has(begin);
+  }
+
+  /** The scopes of `frames`, from their first period to their last. */
+  private selectionOf(frames: readonly ScopedFrame[]): Selection {
+    const begin = frames.reduce((first, { frame }) => Math.min(first, frame.period.begin), Infinity);
+    const end = frames.reduce((last, { frame }) => Math.max(last, frame.period.begin + 1), -Infinity);
+    return new Selection({ begin, end, scopeIds: frames.map(({ scopeId }) => scopeId) }, this.scopeKey);
+  }
+}

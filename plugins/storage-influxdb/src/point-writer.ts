@@ -1,0 +1,76 @@
+import { formatTime, InvalidInputError, messageOf, type Instant, type RankedPoint } from '@margay/sdk';
+import { END_OF_TIME, FIRST_TIME } from './layout';
+import type { LineEncoder } from './line-encoder';
+import type { Server } from './server';
+
+/** About 3,000 ordinary lines; the server's default limit is 25 MB. */
+const CHARACTERS_PER_REQUEST = 1_500_000;
+const PARALLEL_REQUESTS = 2;
+const MAX_FIELD_CONFLICTS = 50;
+const FIELD_CONFLICT = /input field "(.*?)" on measurement .*? already exists as type (\w+)/;
+
+/** Sends points to the server, and nothing else: it never reads or deletes one. */
+export class PointWriter {
+  constructor(
+    private readonly server: Server,
+    private readonly encoder: LineEncoder,
+  ) {}
+
+  async write(points: readonly RankedPoint[]): Promise<void> {
+    const begins = new Set<Instant>();
+    for (const { period } of points) begins.add(period.begin);
+    const sorted = [...begins].sort((a, b) => a - b);
+    if (sorted.length === 0) return;
+    const outside = sorted.find((begin) => begin < FIRST_TIME || begin >= END_OF_TIME);
+    if (outside !== undefined) {
+      throw new InvalidInputError(
+        `InfluxDB keeps the years 1678 to 2261, not a point of ${formatTime(outside)}`,
+      );
+    }
+    await this.server.checkRetention?.(sorted[0]!);
+    if (await this.attempt(points)) return;
+    // Each shard has its own field types, and a period lies in one shard.
+    for (const begin of sorted) await this.writePeriod(points.filter(({ period }) => period.begin === begin));
+  }
+
+  private async writePeriod(points: readonly RankedPoint[]): Promise<void> {
+    for (let conflicts = 0; conflicts < MAX_FIELD_CONFLICTS; conflicts++)
+      if (await this.attempt(points)) return;
+    await this.send(points);
+  }
+
+  /** False if the server has another type for a field, which the next attempt will use. */
+  private async attempt(points: readonly RankedPoint[]): Promise<boolean> {
+    try {
+      await this.send(points);
+      return true;
+    } catch (error) {
+      const [, name, type] = FIELD_CONFLICT.exec(messageOf(error)) ?? [];
+      if (name === undefined || type === undefined) throw error;
+      this.encoder.adoptFieldType(name, type);
+      return false;
+    }
+  }
+
+  /** Even after a failure it waits for every request, so that none can land after a later delete. */
+  private async send(points: readonly RankedPoint[]): Promise<void> {
+    const bodies = this.bodies(points);
+    const sender = async () => {
+      for (const body of bodies) await this.server.write(body);
+    };
+    for (const outcome of await Promise.allSettled(Array.from({ length: PARALLEL_REQUESTS }, sender))) {
+      if (outcome.status === 'rejected') throw outcome.reason;
+    }
+  }
+
+  private *bodies(points: readonly RankedPoint[]): Generator<string> {
+    let body = '';
+    for (const point of points) {
+      body += this.encoder.line(point);
+      if (body.length < CHARACTERS_PER_REQUEST) continue;
+      yield body;
+      body = '';
+    }
+    if (body !== '') yield body;
+  }
+}
