@@ -1,0 +1,11 @@
+import { START_TIMEOUT_MS, startMariaDb, type MariaDb } from '../support/servers';
+import { describeSqlStorage } from '../support/sql-storage';
+
+let server: MariaDb;
+
+beforeAll(async () => {
+  server = await startMariaDb();
+}, START_TIMEOUT_MS);
+afterAll(() => server?.stop());
+
+describe('sql on MariaDB', () => describeSqlStorage(() => server.createDatabase()));

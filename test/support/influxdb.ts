@@ -1,0 +1,87 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { text } from 'node:stream/consumers';
+import type { PluginContext, StorageDriver } from '@margay/sdk';
+import influxdb from '@margay/storage-influxdb';
+import { createPlugin } from '@margay/testkit';
+import { LOOPBACK, type InfluxDb } from './servers';
+
+export function influxDriver(options: Record<string, unknown>, context?: Partial<PluginContext>) {
+  return createPlugin(influxdb, options, context) as Required<StorageDriver>;
+}
+
+/** A prepared driver on a new database. */
+export async function openInfluxDriver(server: InfluxDb) {
+  const database = await server.createDatabase();
+  const driver = influxDriver({ host: server.host, port: server.port, database });
+  await driver.prepare();
+  return { driver, database };
+}
+
+export interface Bucket {
+  /** The database of the server behind that holds its points. */
+  readonly database: string;
+  readonly retentionSeconds?: number;
+}
+
+/**
+ * The three routes of InfluxDB 2 that the driver uses, as documented, before a real version 1
+ * server. No package of version 2 can be installed, so this is all that it is tested against.
+ */
+export async function startInfluxDb2Front(backend: InfluxDb, token: string, org: string) {
+  const buckets = new Map<string, Bucket>();
+  /** From a database name to the bucket of its default mapping. */
+  const mappings = new Map<string, string>();
+  const failure = (status: number, code: string, message: string) =>
+    Response.json({ code, message }, { status });
+
+  async function answer(method: string | undefined, url: URL, body: string): Promise<Response> {
+    const { org: givenOrg, bucket, name, db, ...rest } = Object.fromEntries(url.searchParams);
+    const forward = (path: string, { database }: Bucket, type: string) =>
+      fetch(`${backend.url}${path}?${new URLSearchParams({ ...rest, db: database })}`, {
+        method: 'POST',
+        headers: { 'content-type': type },
+        body,
+      });
+    const route = `${method} ${url.pathname}`;
+    if (route === 'POST /query') {
+      const mapped = buckets.get(mappings.get(db));
+      const supported = /^(SELECT|DELETE) /.test(new URLSearchParams(body).get('q'));
+      if (mapped && supported) return forward('/query', mapped, 'application/x-www-form-urlencoded');
+      return Response.json({
+        results: [{ statement_id: 0, error: supported ? `database not found: ${db}` : 'not implemented' }],
+      });
+    }
+    if (givenOrg !== org) return failure(404, 'not found', `organization name "${givenOrg}" not found`);
+    const found = buckets.get(bucket ?? name);
+    if (!found) return failure(404, 'not found', `bucket "${bucket ?? name}" not found`);
+    if (route === 'GET /api/v2/buckets') {
+      const retentionRules = [{ type: 'expire', everySeconds: found.retentionSeconds ?? 0 }];
+      return Response.json({ buckets: [{ id: found.database, name, retentionRules }] });
+    }
+    if (route !== 'POST /api/v2/write') return failure(404, 'not found', 'path not found');
+    const reply = await forward('/write', found, 'text/plain');
+    return reply.ok
+      ? reply
+      : failure(
+          422,
+          'unprocessable entity',
+          `failure writing points to database: ${(await reply.json()).error}`,
+        );
+  }
+
+  const server = createServer(async (request, response) => {
+    const body = await text(request);
+    const reply =
+      request.headers.authorization === `Token ${token}`
+        ? await answer(request.method, new URL(request.url, backend.url), body)
+        : failure(401, 'unauthorized', 'unauthorized access');
+    response
+      .writeHead(reply.status, { 'content-type': 'application/json; charset=utf-8' })
+      .end(await reply.text());
+  });
+  await once(server.listen(0, LOOPBACK), 'listening');
+  const url = `http://${LOOPBACK}:${(server.address() as AddressInfo).port}`;
+  return { url, buckets, mappings, stop: () => server.close().closeAllConnections() };
+}
