@@ -27,6 +27,10 @@ export const HOST_SECTIONS = {
       default: 'keystone',
       description: 'Fetcher: a bundled name, a package or a path.',
     }),
+    interval: field.number({
+      min: 0,
+      description: 'Seconds between two searches for new scopes. Default: the period, but at most 300.',
+    }),
     deactivate_after: field.integer({
       default: 90 * 86_400,
       min: 0,
@@ -83,7 +87,7 @@ export const HOST_SECTIONS = {
     max_threads: field.integer({
       default: 16,
       min: 1,
-      description: 'Most collector calls at once in a process.',
+      description: 'Most collector calls at once for one batch.',
     }),
     collector_request_timeout: field.number({
       default: 600,
@@ -97,6 +101,11 @@ export const HOST_SECTIONS = {
     batching: field.boolean({
       default: true,
       description: 'Let collectors ask for many scopes and periods at once.',
+    }),
+    split_after_seconds: field.number({
+      default: 20,
+      min: 0,
+      description: 'Silence of the source after which a batch of several scopes is split; 0 for never.',
     }),
     lease_seconds: field.integer({
       default: 30,

@@ -1,0 +1,33 @@
+import { Command } from 'commander';
+import { declareServiceCommands } from './declarations/service';
+
+/** Runs the `margay` command. Only commander is loaded until a command is chosen, so that help is instant. */
+export function main(argv: readonly string[]): void {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  const { version } = require('../package.json') as { version: string };
+  const program = new Command('margay')
+    .description('Turns metered usage into exact, explainable charges.')
+    .version(version)
+    .showHelpAfterError('(add --help for usage)');
+  declareServiceCommands(program);
+
+  // A reader such as `head` may close the pipe early.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+    process.exit();
+  });
+  void program.parseAsync(argv).catch(fail).finally(exitWhenFlushed);
+}
+
+/** An expected failure is told in its own words; a bug keeps its stack. */
+async function fail(error: unknown): Promise<void> {
+  const { isMargayError } = await import('@margay/sdk');
+  const lines = isMargayError(error) ? error.message.split('\n') : [(error as Error).stack ?? String(error)];
+  process.stderr.write(lines.map((line) => `margay: ${line}\n`).join(''));
+  process.exitCode = 1;
+}
+
+/** A plugin that leaves a timer or a socket open must not keep a finished command alive. */
+function exitWhenFlushed(): void {
+  process.stdout.write('', () => process.stderr.write('', () => process.exit()));
+}

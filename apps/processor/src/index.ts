@@ -1,0 +1,2 @@
+export * from './start-processor';
+export * from './worker-process';

@@ -1,0 +1,69 @@
+import {
+  createApplication,
+  Dispatcher,
+  PipelineModule,
+  SingleRun,
+  Timetable,
+  type HostLogger,
+  type RunOptions,
+  type RunResult,
+  type Site,
+} from '@margay/core';
+import { Reinforcements } from './reinforcements';
+import type { WorkerOrder } from './worker-process';
+
+export interface RunningProcessor {
+  /** Finishes the writes under way, gives its leases back, and releases everything. */
+  close(): Promise<void>;
+}
+
+export async function startProcessor(
+  site: Site,
+  logger: HostLogger,
+  order: WorkerOrder,
+): Promise<RunningProcessor> {
+  // Loaded here, because a single run has no use for the scheduler.
+  const { ProcessorModule } = await import('./processor.module.js');
+  const app = await createApplication(site, logger, { imports: [ProcessorModule.ofRank(order.rank)] });
+  const reinforcements = new Reinforcements(site, app.get(Dispatcher), order, logger);
+  logger.info({ rank: order.rank }, 'processor started');
+  return {
+    close: async () => {
+      await Promise.all([reinforcements.stop(), app.close()]);
+      logger.info({ rank: order.rank }, 'processor stopped');
+    },
+  };
+}
+
+export type OnceOptions = Omit<WorkerOrder, 'once'> & RunOptions & { readonly signal: AbortSignal };
+
+/** Rates all that is due and ends. When `signal` aborts, it stops early and reports the rest as left behind. */
+export async function processOnce(site: Site, logger: HostLogger, options: OnceOptions): Promise<RunResult> {
+  const { sources, rank, quiet, signal, onProgress } = options;
+  const app = await createApplication(site, logger, { imports: [PipelineModule] });
+  const [dispatcher, timetable] = [app.get(Dispatcher), app.get(Timetable)];
+  const until = timetable.lastDueBegin(options.until) + timetable.periodLength;
+  const reinforcements = new Reinforcements(
+    site,
+    dispatcher,
+    { sources, rank, quiet, once: { until } },
+    logger,
+  );
+  const stop = (): void => void dispatcher.stop();
+  if (signal.aborted) stop();
+  signal.addEventListener('abort', stop);
+  try {
+    const results = [
+      await app.get(SingleRun).run({ until, rank, onProgress }),
+      ...(await reinforcements.stop()),
+    ];
+    return {
+      points: results.reduce((sum, { points }) => sum + points, 0),
+      skipped: results.reduce((sum, { skipped }) => sum + skipped, 0),
+      problems: results.flatMap(({ problems }) => problems),
+    };
+  } finally {
+    await Promise.all([reinforcements.stop(), dispatcher.stop()]);
+    await app.close();
+  }
+}

@@ -1,0 +1,81 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Subject } from 'rxjs';
+import { formatTime, messageOf } from '@margay/sdk';
+import { LOGGER, type HostLogger } from '../host/logger';
+import { Pipeline, type BatchResult } from './pipeline';
+import type { Batch } from './plan/batch';
+import { LeaseLostError, Leases } from './plan/leases';
+import { Setbacks, type Setback } from './plan/setbacks';
+import { idsOf } from './write/journal';
+import { LateWrites } from './write/late-writes';
+import { countPoints } from './write/scope-write';
+
+export type BatchReport =
+  | ({ readonly batch: Batch; readonly outcome: 'done'; readonly points: number } & BatchResult)
+  | { readonly batch: Batch; readonly outcome: Setback | 'abandoned'; readonly error: unknown };
+
+/** Runs a batch while keeping its lease, and sees to whatever follows a failure. */
+@Injectable()
+export class BatchRunner {
+  /** Every batch that this process has run. */
+  readonly reports = new Subject<BatchReport>();
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly leases: Leases,
+    private readonly setbacks: Setbacks,
+    private readonly lateWrites: LateWrites,
+    @Inject(LOGGER) private readonly logger: HostLogger,
+  ) {}
+
+  /** Never rejects. When `stopping` aborts, a write in progress is finished and anything earlier is dropped. */
+  async run(batch: Batch, stopping: AbortSignal): Promise<void> {
+    const lost = new AbortController();
+    const abort = (): void => lost.abort(stopping.reason);
+    if (stopping.aborted) abort();
+    stopping.addEventListener('abort', abort);
+    const stopRenewing = this.leases.keepAlive(batch.lease, (error) => lost.abort(error));
+    let report: BatchReport;
+    try {
+      const result = await this.pipeline.run(batch, lost.signal);
+      const points = countPoints(result.writes.flatMap(({ frames }) => frames));
+      report = { batch, outcome: 'done', points, ...result };
+    } catch (error) {
+      report = { batch, outcome: await this.recover(batch, error, stopping), error };
+    } finally {
+      stopRenewing();
+      stopping.removeEventListener('abort', abort);
+    }
+    this.log(report, stopping);
+    this.reports.next(report);
+  }
+
+  private async recover(batch: Batch, error: unknown, stopping: AbortSignal): Promise<Setback | 'abandoned'> {
+    try {
+      if (!stopping.aborted) return await this.setbacks.record(batch, error);
+      await this.leases.holding(batch.lease, () => this.leases.release(batch.lease));
+    } catch (failure) {
+      // With the database out of reach, the lease runs out by itself and the regular checks remain.
+      if (failure instanceof LeaseLostError) await this.lateWrites.report(batch).catch(() => undefined);
+    }
+    return 'abandoned';
+  }
+
+  private log(report: BatchReport, stopping: AbortSignal): void {
+    const { kind, scopes, periods } = report.batch;
+    const fields = {
+      kind,
+      scopes: scopes.length,
+      scope: scopes.length === 1 ? scopes[0]?.scopeId : undefined,
+      begin: periods[0] && formatTime(periods[0].begin),
+      periods: periods.length,
+    };
+    if (report.outcome !== 'done') {
+      const routine = report.outcome === 'split' || stopping.aborted;
+      const level = routine ? 'info' : report.outcome === 'abandoned' ? 'warn' : 'error';
+      this.logger[level]({ ...fields, error: messageOf(report.error) }, `batch ${report.outcome}`);
+    } else if (kind !== 'verify') this.logger.info({ ...fields, points: report.points }, 'batch done');
+    else if (report.writes.length > 0)
+      this.logger.warn({ scopes: idsOf(report.writes) }, 'repaired a late write');
+  }
+}

@@ -1,0 +1,129 @@
+import { Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
+import {
+  isMargayError,
+  messageOf,
+  TooLargeError,
+  type CollectBatchRequest,
+  type Collector,
+  type MeasureSeries,
+  type Period,
+  type ScopedFrame,
+} from '@margay/sdk';
+import { Site } from '../../config/site';
+import { PluginRegistry } from '../../host/plugin-registry';
+import { CollectorRouting, type RoutedMetric } from '../../state/collector-routing';
+import { blaming } from '../step-failure';
+import { withDeadline } from './deadline';
+import { FrameBuilder, type SkippedValue } from './frame-builder';
+
+const OVERSIZE_FACTOR = 8;
+const HEALTH_CHECK_SECONDS = 5;
+
+export interface CollectOrder {
+  readonly scopeIds: readonly string[];
+  readonly periods: readonly Period[];
+  readonly signal: AbortSignal;
+}
+
+export interface Collected {
+  /** One for each scope and period, unpriced. */
+  readonly frames: ScopedFrame[];
+  readonly skipped: readonly SkippedValue[];
+}
+
+/** Makes one call to a collector, within the limits on time and concurrency. */
+type Caller = <T>(call: (signal: AbortSignal) => T | Promise<T>) => Promise<T>;
+
+/** Reads every metric for some scopes and periods. It gives all of their usage or fails. */
+@Injectable()
+export class CollectStep {
+  constructor(
+    private readonly site: Site,
+    private readonly routing: CollectorRouting,
+    private readonly plugins: PluginRegistry,
+  ) {}
+
+  async collect(order: CollectOrder): Promise<Collected> {
+    const { scopeIds, periods } = order;
+    const { split_after_seconds, collector_request_timeout, max_threads, batch_points } =
+      this.site.settings.orchestrator;
+    const metrics = await this.routing.route();
+    const builder = new FrameBuilder(scopeIds, periods, this.site.settings.collect.scope_key);
+    const slots = pLimit(max_threads);
+    // One scope that hangs must not keep the others waiting for the whole time-out.
+    const patience = {
+      parent: order.signal,
+      seconds: scopeIds.length > 1 ? split_after_seconds : 0,
+      reason: 'the batch is slow',
+    };
+
+    const measured = await withDeadline(patience, (signal, signOfLife) => {
+      const seconds = collector_request_timeout;
+      const timeout = { parent: signal, seconds, reason: `no answer within ${seconds} s` };
+      const call: Caller = (work) => slots(() => withDeadline(timeout, work).finally(signOfLife));
+      return Promise.all(metrics.map((metric) => this.measure(metric, { ...order, signal }, call)));
+    });
+    for (const [index, metric] of metrics.entries()) {
+      await asCollector(metric, () => builder.add(metric.definition, measured[index] ?? []));
+      if (builder.size > batch_points * OVERSIZE_FACTOR && scopeIds.length * periods.length > 1) {
+        throw new TooLargeError(`the batch has more than ${builder.size} points`);
+      }
+    }
+    return { frames: builder.build(), skipped: builder.skipped };
+  }
+
+  private measure(
+    routed: RoutedMetric,
+    order: CollectOrder,
+    call: Caller,
+  ): Promise<readonly MeasureSeries[]> {
+    return asCollector(routed, async () => {
+      const selected = await this.site.collectorNamed(routed.collectorName);
+      const request = { ...order, metric: this.site.bindMetric(routed.definition, selected.descriptor) };
+      const collector: Collector = (await this.plugins.launch(selected)).instance;
+      try {
+        const batched = this.site.settings.orchestrator.batching && collector.collectBatch;
+        const measured = batched
+          ? await call((signal) => collector.collectBatch?.({ ...request, signal }))
+          : undefined;
+        return measured ?? (await fanOut(collector, request, call));
+      } catch (cause) {
+        if (!isMargayError(cause, 'unavailable') || order.scopeIds.length === 1) throw cause;
+        // If the service is well, some scope's query is at fault, and the batch has to be split.
+        throw (await isHealthy(collector, order.signal)) ? new Error(messageOf(cause), { cause }) : cause;
+      }
+    });
+  }
+}
+
+function asCollector<T>({ collectorName, definition }: RoutedMetric, work: () => T | Promise<T>): Promise<T> {
+  return blaming(`collector ${collectorName}`, work, `metric ${definition.type}`);
+}
+
+async function fanOut(
+  collector: Collector,
+  request: CollectBatchRequest,
+  call: Caller,
+): Promise<MeasureSeries[]> {
+  const { metric, scopeIds, periods } = request;
+  const calls = scopeIds.flatMap((scopeId) =>
+    periods.map(async (period, index) => {
+      const measures = await call((signal) => collector.collect({ metric, scopeId, period, signal }));
+      return measures.map(({ groupby, metadata, value }) => {
+        if (value === undefined) throw new Error('it gave a measure without a value');
+        return { scopeId, groupby, metadata, values: Object.assign([], { [index]: value }) };
+      });
+    }),
+  );
+  return (await Promise.all(calls)).flat();
+}
+
+async function isHealthy(collector: Collector, parent: AbortSignal): Promise<boolean> {
+  if (!collector.checkHealth) return false;
+  const deadline = { parent, seconds: HEALTH_CHECK_SECONDS, reason: 'no answer' };
+  return withDeadline(deadline, (signal) => collector.checkHealth?.(signal)).then(
+    () => true,
+    () => false,
+  );
+}

@@ -1,0 +1,107 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { FETCHER, monthOf, type Fetcher, type Instant } from '@margay/sdk';
+import { Site } from '../config/site';
+import { chunks } from '../database/sql';
+import { StateDatabase } from '../database/state-database';
+import { Counters } from '../state/counters';
+import { ScopeEntity } from '../state/entities';
+import { MAX_SCOPE_ID_LENGTH, Scopes } from '../state/scopes';
+import { now, Timetable } from '../state/timetable';
+import { blaming, StepFailure } from './step-failure';
+
+const SEARCHED_UNTIL = 'scopes_searched_until';
+const SEEN_AT_PRECISION = 3600;
+
+/** Asks the fetcher for scopes and remembers them. */
+@Injectable()
+export class Discovery {
+  /** Where this process's first search began. Later ones cover only what is new. */
+  private origin?: Instant;
+
+  constructor(
+    private readonly site: Site,
+    @Inject(FETCHER) private readonly fetcher: Fetcher,
+    private readonly database: StateDatabase,
+    private readonly counters: Counters,
+    private readonly scopes: Scopes,
+    private readonly timetable: Timetable,
+  ) {}
+
+  /** Gives the number of scopes listed. A failure changes nothing, and known scopes are still rated. */
+  async run(signal: AbortSignal): Promise<number> {
+    const end = now();
+    const searchedUntil = Math.min((await this.counters.get(SEARCHED_UNTIL)) ?? end, end);
+    // Usage may arrive late, so the last search is overlapped by as long as rating waits.
+    const unsearched = searchedUntil - this.timetable.delay;
+    const { first_period } = this.site.settings.collect;
+    const origin = this.origin ?? first_period ?? monthOf(searchedUntil).begin;
+    const begin = Math.min(this.origin === undefined ? origin : Math.max(origin, unsearched), end - 1);
+
+    const plugin = `fetcher ${this.site.fetcher.descriptor.name}`;
+    const listed = new Set(
+      await blaming(plugin, () => this.fetcher.fetchScopes({ window: { begin, end }, signal })),
+    );
+    const unusable = [...listed].filter((scopeId) => !isStorable(scopeId));
+    for (const scopeId of unusable) listed.delete(scopeId);
+    await this.remember(listed, first_period ?? monthOf(begin).begin);
+    if (unusable.length > 0) {
+      const sample = JSON.stringify(unusable[0])?.slice(0, 80);
+      throw new StepFailure(
+        plugin,
+        `${sample} cannot be a scope id: it must be text of at most ${MAX_SCOPE_ID_LENGTH} characters`,
+      );
+    }
+    await this.counters.set(SEARCHED_UNTIL, end);
+    this.origin = origin;
+    return listed.size;
+  }
+
+  private async remember(listed: ReadonlySet<string>, firstBegin: Instant): Promise<void> {
+    const known = await this.database.query<{
+      id: number;
+      scope_id: string;
+      idle: number;
+      active: number;
+      seen_at: number;
+      next_begin: number;
+    }>('SELECT id, scope_id, idle, active, seen_at, next_begin FROM margay_scope');
+    const knownIds = new Set(known.map((row) => row.scope_id));
+    await this.scopes.register([...listed].filter((scopeId) => !knownIds.has(scopeId)).sort(), firstBegin);
+
+    const time = now();
+    const patience = this.site.settings.fetcher.deactivate_after || Infinity;
+    const present = known.filter((row) => listed.has(row.scope_id));
+    const stale = present.filter((row) => time - row.seen_at >= Math.min(SEEN_AT_PRECISION, patience / 10));
+    // Measured at the cursor, so that a scope is never retired with usage still to rate.
+    const gone = known.filter(
+      (row) =>
+        row.active &&
+        !listed.has(row.scope_id) &&
+        row.next_begin - row.seen_at > patience &&
+        row.next_begin > this.timetable.lastDueBegin(),
+    );
+    await this.update(stale, { seenAt: time });
+    await this.update(
+      present.filter((row) => row.idle),
+      { active: true, idle: false, toggledAt: time },
+    );
+    await this.update(gone, { active: false, idle: true, toggledAt: time });
+  }
+
+  private async update(rows: readonly { id: number }[], changes: object): Promise<void> {
+    for (const ids of chunks(
+      rows.map(({ id }) => id),
+      500,
+    )) {
+      await this.database.transaction(() => this.database.em.nativeUpdate(ScopeEntity, ids, changes));
+    }
+  }
+}
+
+function isStorable(scopeId: unknown): boolean {
+  return (
+    typeof scopeId === 'string' &&
+    scopeId.length <= MAX_SCOPE_ID_LENGTH &&
+    !/[\0\ud800-\udfff]/u.test(scopeId)
+  );
+}

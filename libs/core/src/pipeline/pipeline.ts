@@ -1,0 +1,138 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { ZERO, type ScopedFrame } from '@margay/sdk';
+import { LOGGER, type HostLogger } from '../host/logger';
+import type { TaskRow } from '../state/entities';
+import { Revisions } from '../state/revisions';
+import { Timetable } from '../state/timetable';
+import { CollectStep } from './collect/collect-step';
+import { spanOf, type Batch } from './plan/batch';
+import { Leases } from './plan/leases';
+import { TaskStoppedError } from './plan/setbacks';
+import { RatingStep } from './rating-step';
+import { idsOf } from './write/journal';
+import { LateWrites } from './write/late-writes';
+import { FOREVER, framesByScope, type Effect, type ScopeWrite } from './write/scope-write';
+import { WriteStep } from './write/write-step';
+
+export interface BatchResult {
+  /** What the store accepted. */
+  readonly writes: readonly ScopeWrite[];
+  /** Values that were NaN or infinite. */
+  readonly skipped: number;
+}
+
+/** The one path from source to store: collect, convert, rate, write, move the cursor. */
+@Injectable()
+export class Pipeline {
+  constructor(
+    private readonly collectStep: CollectStep,
+    private readonly ratingStep: RatingStep,
+    private readonly writeStep: WriteStep,
+    private readonly lateWrites: LateWrites,
+    private readonly leases: Leases,
+    private readonly revisions: Revisions,
+    private readonly timetable: Timetable,
+    @Inject(LOGGER) private readonly logger: HostLogger,
+  ) {}
+
+  /** Does the whole batch and releases its lease, or rejects with no cursor moved. */
+  async run(batch: Batch, signal: AbortSignal): Promise<BatchResult> {
+    if (batch.kind === 'replay') return { writes: await this.writeStep.replay(batch), skipped: 0 };
+    const result = await this.produce(batch, signal);
+    signal.throwIfAborted();
+    if (result.writes.length > 0) await this.writeStep.write(batch, result.writes);
+    else await this.leases.release(batch.lease);
+    return result;
+  }
+
+  private async produce(batch: Batch, signal: AbortSignal): Promise<BatchResult> {
+    if (batch.kind === 'verify') return { writes: await this.lateWrites.findRepairs(batch), skipped: 0 };
+    if (batch.kind === 'reset') return { writes: resetWrites(batch), skipped: 0 };
+
+    const { frames, skipped } =
+      batch.tasks[0]?.source === 'stored' ? await this.readStored(batch) : await this.collect(batch, signal);
+    const revision = await this.revisions.current();
+    const rated = framesByScope(await this.ratingStep.rate(frames, { revision, signal }));
+
+    const span = spanOf(batch.periods);
+    const tasks = new Map(batch.tasks.map((task) => [task.scopeId, task]));
+    const writes = batch.scopes.map(({ scopeId }): ScopeWrite => {
+      const task = tasks.get(scopeId);
+      const effect = this.effectOf(task, span.end, revision);
+      return {
+        scopeId,
+        operation: task ? 'replace' : 'append',
+        span,
+        frames: rated.get(scopeId) ?? [],
+        effect,
+      };
+    });
+    return { writes, skipped };
+  }
+
+  private async collect(
+    batch: Batch,
+    signal: AbortSignal,
+  ): Promise<{ frames: ScopedFrame[]; skipped: number }> {
+    const { frames, skipped } = await this.collectStep.collect({
+      scopeIds: idsOf(batch.scopes),
+      periods: batch.periods,
+      signal,
+    });
+    if (skipped.length > 0) {
+      this.logger.warn(
+        { count: skipped.length, examples: skipped.slice(0, 10) },
+        'skipped values that are NaN or infinite',
+      );
+    }
+    if (batch.tasks[0]?.acceptEmpty === false) await this.refuseVanishedUsage(batch, frames);
+    return { frames, skipped: skipped.length };
+  }
+
+  private async readStored(batch: Batch): Promise<{ frames: ScopedFrame[]; skipped: number }> {
+    const stored = await this.lateWrites.trustedFrames(batch.scopes, spanOf(batch.periods));
+    const frames = stored.map(({ scopeId, frame }) => ({
+      scopeId,
+      frame: frame.mapPoints((point) => point.setPrice(ZERO)),
+    }));
+    return { frames, skipped: 0 };
+  }
+
+  /** A source forgets old usage, and replacing charges with nothing must be a person's decision. */
+  private async refuseVanishedUsage(batch: Batch, collected: readonly ScopedFrame[]): Promise<void> {
+    const empty = framesByScope(collected.filter(({ frame }) => frame.size === 0));
+    const scopes = batch.scopes.filter(({ scopeId }) => empty.has(scopeId));
+    if (scopes.length === 0) return;
+    for (const { scopeId, frame } of await this.lateWrites.trustedFrames(scopes, spanOf(batch.periods))) {
+      if (frame.size === 0 || !empty.get(scopeId)?.some(({ period }) => period.begin === frame.period.begin))
+        continue;
+      throw new TaskStoppedError(
+        `the source has no usage where ${frame.size} points are stored, so they were kept. ` +
+          'Re-rate the stored quantities, or accept an empty source, in a new task.',
+      );
+    }
+  }
+
+  private effectOf(task: TaskRow | undefined, end: number, revision: number): Effect {
+    const { periodLength } = this.timetable;
+    if (!task) return { kind: 'forward', revision, periodLength };
+    const finished = end > task.lastBegin;
+    return {
+      kind: 'reprocess',
+      revision,
+      taskId: task.id,
+      finished,
+      lastDone: finished ? task.lastBegin : end - periodLength,
+    };
+  }
+}
+
+function resetWrites({ scopes }: Batch): ScopeWrite[] {
+  return scopes.map(({ scopeId, resetTo }) => ({
+    scopeId,
+    operation: 'delete',
+    span: { begin: resetTo as number, end: FOREVER },
+    frames: [],
+    effect: { kind: 'reset' },
+  }));
+}

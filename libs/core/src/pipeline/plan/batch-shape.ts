@@ -1,0 +1,31 @@
+const PREFERRED_PERIODS = 24;
+const MAX_PERIODS = 168;
+const GUESSED_POINTS = 50;
+
+export interface ShapeLimits {
+  /** Each candidate scope's points in one period; null if it has never been rated. */
+  readonly pointsPerPeriod: readonly (number | null)[];
+  readonly periodsAvailable: number;
+  readonly pointBudget: number;
+}
+
+/**
+ * How many of the candidates, and how many periods, make one batch. Periods come first, up to a
+ * day of hours, because the work on a series' labels is shared among them. A scope of unknown size
+ * is tried for one period.
+ */
+export function shapeBatch(limits: ShapeLimits): { scopes: number; periods: number } {
+  const { pointsPerPeriod, pointBudget } = limits;
+  const available = pointsPerPeriod.includes(null) ? 1 : limits.periodsAvailable;
+  const preferred = Math.min(available, PREFERRED_PERIODS);
+  let scopes = 0;
+  let points = 0;
+  for (const known of pointsPerPeriod) {
+    const more = Math.max(known ?? GUESSED_POINTS, 1);
+    if (scopes > 0 && (points + more) * preferred > pointBudget) break;
+    scopes++;
+    points += more;
+  }
+  const longest = scopes === pointsPerPeriod.length ? Math.min(available, MAX_PERIODS) : preferred;
+  return { scopes, periods: Math.max(1, Math.min(longest, Math.floor(pointBudget / points))) };
+}

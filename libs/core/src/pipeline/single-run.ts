@@ -1,0 +1,111 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import { messageOf, type Instant } from '@margay/sdk';
+import { Site } from '../config/site';
+import { StateDatabase } from '../database/state-database';
+import { ScopeEntity, TaskEntity } from '../state/entities';
+import { Timetable } from '../state/timetable';
+import { BatchRunner } from './batch-runner';
+import { Discovery } from './discovery';
+import { Dispatcher } from './dispatcher';
+import { Backlog } from './plan/backlog';
+import { Leases } from './plan/leases';
+import { enabledKinds, type PlanOptions } from './plan/planner';
+import { Setbacks } from './plan/setbacks';
+
+const LEASE_POLL_MS = 200;
+
+export interface RunOptions {
+  /** Rate only the periods that end by this time. */
+  readonly until?: Instant;
+  /** Above 0, this process only lends a hand to the one that runs the whole and reports on it. */
+  readonly rank?: number;
+  /** `done` and `total` count periods of scopes. */
+  readonly onProgress?: (progress: { done: number; total: number; points: number }) => void;
+}
+
+export interface RunResult {
+  readonly points: number;
+  readonly skipped: number;
+  /** Why the run is incomplete; empty if nothing was left behind. */
+  readonly problems: readonly { readonly scopeId: string | null; readonly error: string }[];
+}
+
+/** Does all the work that is due, trying what fails only once, and says what is left. */
+@Injectable()
+export class SingleRun {
+  constructor(
+    private readonly site: Site,
+    private readonly database: StateDatabase,
+    private readonly timetable: Timetable,
+    private readonly discovery: Discovery,
+    private readonly dispatcher: Dispatcher,
+    private readonly runner: BatchRunner,
+    private readonly setbacks: Setbacks,
+    private readonly backlog: Backlog,
+    private readonly leases: Leases,
+  ) {}
+
+  async run({ until = Infinity, rank = 0, onProgress }: RunOptions = {}): Promise<RunResult> {
+    // Fixed now, so that a period which falls due during the run does not count as left behind.
+    const horizon = this.timetable.lastDueBegin(until) + this.timetable.periodLength;
+    const plan = { kinds: enabledKinds(this.site.settings, rank), until: horizon, retry: false };
+    const problems: RunResult['problems'][number][] = [];
+    if (rank === 0 && plan.kinds.includes('forward')) {
+      await this.discovery
+        .run(this.dispatcher.signal)
+        .catch((error) => problems.push({ scopeId: null, error: messageOf(error) }));
+    }
+    if (rank === 0) await this.setbacks.endWaits();
+
+    const tally = { points: 0, skipped: 0 };
+    const subscription = this.runner.reports.subscribe((report) => {
+      if (report.outcome === 'done') {
+        tally.points += report.points;
+        tally.skipped += report.skipped;
+      } else if (report.outcome === 'stopped' || report.batch.kind === 'verify') {
+        problems.push({ scopeId: report.batch.scopes[0]?.scopeId ?? null, error: messageOf(report.error) });
+      }
+    });
+    let total = 0;
+    try {
+      await this.drain(plan, async () => {
+        if (!onProgress) return;
+        const { periods, taskPeriods } = await this.backlog.size(horizon);
+        total = Math.max(total, periods + taskPeriods);
+        onProgress({ done: total - periods - taskPeriods, total, points: tally.points });
+      });
+    } finally {
+      subscription.unsubscribe();
+    }
+    return { ...tally, problems: [...problems, ...(rank === 0 ? await this.leftBehind(plan) : [])] };
+  }
+
+  /** Ends only when no lease is left: another's batch may fail, or its holder may be dead. */
+  private async drain(plan: PlanOptions, afterEachStep: () => Promise<void>): Promise<void> {
+    while (!this.dispatcher.signal.aborted) {
+      const quiet = (await this.leases.count()) === 0;
+      const started = await this.dispatcher.fill(plan);
+      await afterEachStep();
+      if (quiet && started.length === 0) return;
+      const { batches } = this.dispatcher;
+      if (batches.length > 0 || (await this.leases.count()) > 0)
+        await Promise.race([...batches, sleep(LEASE_POLL_MS)]);
+    }
+    await this.dispatcher.stop();
+  }
+
+  private async leftBehind({ kinds, until }: PlanOptions): Promise<RunResult['problems']> {
+    const { em } = this.database;
+    const lastDueBegin = this.timetable.lastDueBegin(until);
+    const due = kinds.includes('forward') ? [{ active: true, nextBegin: { $lte: lastDueBegin } }] : [];
+    const scopes = await em.find(ScopeEntity, {
+      $or: [...due, { unwritten: true }, { resetTo: { $ne: null } }],
+    });
+    const tasks = kinds.includes('reprocess') ? await em.find(TaskEntity, { status: 'pending' }) : [];
+    return [...scopes, ...tasks].map(({ scopeId, lastError }) => ({
+      scopeId,
+      error: lastError ?? 'not finished',
+    }));
+  }
+}

@@ -1,0 +1,77 @@
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { DataFrame, DataPoint, parseJson, Series, type Decimal, type LabelsInput } from '@margay/sdk';
+import type { Effect, ScopeWrite } from './scope-write';
+
+const FORMAT = 1;
+
+type EncodedSeries = [key: string, unit: string, description: string | null];
+/** Three numbers for each point: its places in the lists of series and, twice, of amounts. */
+type EncodedFrame = [begin: number, end: number, usage: [type: string, points: number[]][]];
+
+interface Payload {
+  format: number;
+  effect: Effect;
+  series: EncodedSeries[];
+  amounts: string[];
+  frames: EncodedFrame[];
+}
+
+type Content = Pick<ScopeWrite, 'effect' | 'frames'>;
+
+/** Gives each distinct object a place in `list`. */
+function interner<T, Encoded>(list: Encoded[], encode: (value: T) => Encoded): (value: T) => number {
+  const places = new Map<T, number>();
+  return (value) => {
+    let place = places.get(value);
+    if (place === undefined) places.set(value, (place = list.push(encode(value)) - 1));
+    return place;
+  };
+}
+
+export function encodeWrite({ effect, frames }: Content): Buffer {
+  const payload: Payload = { format: FORMAT, effect, series: [], amounts: [], frames: [] };
+  const seriesPlace = interner(payload.series, (s: Series): EncodedSeries => [
+    s.key,
+    s.unit,
+    s.description ?? null,
+  ]);
+  const amountPlace = interner(payload.amounts, (amount: Decimal) => amount.toFixed());
+  for (const frame of frames) {
+    const usage: EncodedFrame[2] = [];
+    for (const [type, points] of frame.entries()) {
+      const places: number[] = [];
+      for (const { series, qty, price } of points)
+        places.push(seriesPlace(series), amountPlace(qty), amountPlace(price));
+      usage.push([type, places]);
+    }
+    payload.frames.push([frame.period.begin, frame.period.end, usage]);
+  }
+  return deflateRawSync(JSON.stringify(payload), { level: 1 });
+}
+
+export function decodeWrite(bytes: Buffer): Content {
+  const payload = JSON.parse(inflateRawSync(bytes).toString()) as Payload;
+  if (payload.format !== FORMAT)
+    throw new Error(`the journal has format ${payload.format}: use a newer release`);
+  const series = payload.series.map(([key, unit, description]) => {
+    const [groupby, metadata] = parseJson(key) as LabelsInput[];
+    return new Series({ groupby, metadata, unit, description: description ?? undefined });
+  });
+  const pointsOf = (places: number[]): DataPoint[] =>
+    Array.from({ length: places.length / 3 }, (_, index) => {
+      const [labels, qty, price] = places.slice(index * 3, index * 3 + 3) as [number, number, number];
+      return new DataPoint({
+        series: series[labels] as Series,
+        qty: payload.amounts[qty] as string,
+        price: payload.amounts[price],
+      });
+    });
+  const frames = payload.frames.map(
+    ([begin, end, usage]) =>
+      new DataFrame(
+        { begin, end },
+        usage.map(([type, places]) => [type, pointsOf(places)]),
+      ),
+  );
+  return { effect: payload.effect, frames };
+}

@@ -1,0 +1,146 @@
+import { Injectable } from '@nestjs/common';
+import type { Period } from '@margay/sdk';
+import { insertRows, placeholders } from '../../database/sql';
+import { StateDatabase } from '../../database/state-database';
+import type { Lease } from '../plan/leases';
+import { decodeWrite, encodeWrite } from './journal-codec';
+import type { ScopeWrite } from './scope-write';
+
+/** How long after a write was given up it is still thought able to land. */
+export const WATCH_MS = 24 * 3600 * 1000;
+// Far below MySQL's smallest usual max_allowed_packet, even written as hex.
+const STATEMENT_BYTES = 1 << 20;
+
+export interface JournalEntry extends Pick<ScopeWrite, 'scopeId' | 'operation' | 'span'> {
+  readonly leaseId: number;
+  /** Until when its first writer may still land it, on the database's clock; 0 if it was confirmed. */
+  readonly watchUntil: number;
+  read(): ScopeWrite;
+}
+
+interface Row {
+  scope_id: string;
+  lease_id: number;
+  operation: ScopeWrite['operation'];
+  span_begin: number;
+  span_end: number;
+  watch_until: number;
+  payload: Buffer;
+}
+
+/**
+ * Keeps a write to an outside store until it is confirmed. After a crash the very same points are
+ * written again, so nothing is doubled, and a period is never destroyed without its replacement.
+ * A scope's later entries are kept too while an earlier one is watched; see `LateWrites`.
+ */
+@Injectable()
+export class Journal {
+  constructor(private readonly database: StateDatabase) {}
+
+  /** Does the encoding now, and gives the function that stores it, to be called while holding the lease. */
+  prepare(lease: Lease, writes: readonly ScopeWrite[]): () => Promise<void> {
+    const rows = writes.flatMap((write) =>
+      parts(encodeWrite(write)).map((payload) => ({
+        scope_id: write.scopeId,
+        lease_id: lease.id,
+        operation: write.operation,
+        span_begin: write.span.begin,
+        span_end: write.span.end,
+        applied: 0,
+        watch_until: 0,
+        payload,
+      })),
+    );
+    return async () => {
+      for (const group of bySize(rows)) await insertRows(this.database, 'margay_journal', group);
+      await this.forScopes('UPDATE margay_scope SET unwritten = 1 WHERE', idsOf(writes));
+    };
+  }
+
+  /** Marks the scopes' unconfirmed entries as ones that their first writer may still land. */
+  async watch(scopeIds: readonly string[], firstCheckInMs: number): Promise<void> {
+    const now = await this.database.clock();
+    await this.forScopes(
+      `UPDATE margay_journal SET watch_until = ${now + WATCH_MS} WHERE applied = 0 AND`,
+      scopeIds,
+    );
+    await this.forScopes(`UPDATE margay_scope SET verify_at = ${now + firstCheckInMs} WHERE`, scopeIds);
+  }
+
+  /** Ends the scopes' unconfirmed entries. */
+  async settle(scopeIds: readonly string[]): Promise<void> {
+    const unwatched = await this.database.query<{ scope_id: string }>(
+      `SELECT scope_id FROM margay_scope WHERE verify_at IS NULL AND scope_id IN (${placeholders(scopeIds)})`,
+      scopeIds,
+    );
+    await this.forScopes(
+      'DELETE FROM margay_journal WHERE',
+      unwatched.map((row) => row.scope_id),
+    );
+    await this.forScopes('UPDATE margay_journal SET applied = 1 WHERE applied = 0 AND', scopeIds);
+    await this.forScopes('UPDATE margay_scope SET unwritten = 0 WHERE', scopeIds);
+  }
+
+  /** Oldest first. */
+  async entries(scopeIds: readonly string[], which: 'unconfirmed' | 'applied'): Promise<JournalEntry[]> {
+    const rows = await this.database.query<Row>(
+      `SELECT * FROM margay_journal WHERE applied = ? AND scope_id IN (${placeholders(scopeIds)}) ORDER BY id`,
+      [Number(which === 'applied'), ...scopeIds],
+    );
+    const partsByEntry = new Map<string, Row[]>();
+    for (const row of rows) {
+      const key = `${row.lease_id} ${row.scope_id}`;
+      if (!partsByEntry.get(key)?.push(row)) partsByEntry.set(key, [row]);
+    }
+    return [...partsByEntry.values()].map(toEntry);
+  }
+
+  async forget({ scopeId, leaseId }: JournalEntry): Promise<void> {
+    await this.database.execute('DELETE FROM margay_journal WHERE scope_id = ? AND lease_id = ?', [
+      scopeId,
+      leaseId,
+    ]);
+  }
+
+  private async forScopes(statement: string, scopeIds: readonly string[]): Promise<void> {
+    if (scopeIds.length > 0)
+      await this.database.execute(`${statement} scope_id IN (${placeholders(scopeIds)})`, scopeIds);
+  }
+}
+
+export function idsOf(items: readonly { scopeId: string }[]): string[] {
+  return items.map(({ scopeId }) => scopeId);
+}
+
+function toEntry(rows: Row[]): JournalEntry {
+  const { scope_id: scopeId, lease_id: leaseId, operation, watch_until: watchUntil, ...row } = rows[0] as Row;
+  const span: Period = { begin: row.span_begin, end: row.span_end };
+  const read = (): ScopeWrite => ({
+    scopeId,
+    operation,
+    span,
+    ...decodeWrite(Buffer.concat(rows.map((part) => part.payload))),
+  });
+  return { scopeId, leaseId, operation, span, watchUntil, read };
+}
+
+function parts(payload: Buffer): Buffer[] {
+  const count = Math.ceil(payload.length / STATEMENT_BYTES);
+  return Array.from({ length: count }, (_, i) =>
+    payload.subarray(i * STATEMENT_BYTES, (i + 1) * STATEMENT_BYTES),
+  );
+}
+
+function bySize<T extends { payload: Buffer }>(rows: readonly T[]): T[][] {
+  const groups: T[][] = [];
+  let bytes = Infinity;
+  for (const row of rows) {
+    bytes += row.payload.length;
+    if (bytes <= STATEMENT_BYTES) groups.at(-1)?.push(row);
+    else {
+      groups.push([row]);
+      bytes = row.payload.length;
+    }
+  }
+  return groups;
+}

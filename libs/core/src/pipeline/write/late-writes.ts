@@ -1,0 +1,131 @@
+import { Inject, Injectable } from '@nestjs/common';
+import {
+  STORAGE_DRIVER,
+  type DataFrame,
+  type Period,
+  type ScopedFrame,
+  type StorageDriver,
+} from '@margay/sdk';
+import { placeholders } from '../../database/sql';
+import { StateDatabase } from '../../database/state-database';
+import { ScopeEntity, type ScopeRow } from '../../state/entities';
+import type { Batch } from '../plan/batch';
+import { Leases } from '../plan/leases';
+import { idsOf, Journal, WATCH_MS, type JournalEntry } from './journal';
+import { reconcile } from './reconcile';
+import { framesByScope, type ScopeWrite } from './scope-write';
+import { WriteStep } from './write-step';
+
+/**
+ * An outside store cannot refuse a processor that froze, lost its lease and wakes up in mid-write.
+ * Its write is harmless unless the period was reset or replaced meanwhile. So for a day after a
+ * write was given up, its periods are compared with the journal, ever less often, and repaired.
+ */
+@Injectable()
+export class LateWrites {
+  constructor(
+    @Inject(STORAGE_DRIVER) private readonly store: StorageDriver,
+    private readonly database: StateDatabase,
+    private readonly journal: Journal,
+    private readonly leases: Leases,
+    private readonly writeStep: WriteStep,
+  ) {}
+
+  /** Called by a processor that finds its lease gone: it may just have written late. */
+  async report({ scopes }: Batch): Promise<void> {
+    await this.database.execute(
+      `UPDATE margay_scope SET verify_at = ? WHERE verify_at IS NOT NULL AND scope_id IN (${placeholders(scopes)})`,
+      [await this.database.clock(), ...idsOf(scopes)],
+    );
+  }
+
+  /** The writes that repair the batch's scopes, usually none. Also sets the time of each one's next check. */
+  async findRepairs(batch: Batch): Promise<ScopeWrite[]> {
+    const repairs: ScopeWrite[] = [];
+    for (const scope of batch.scopes) {
+      const { scopeId } = scope;
+      const now = await this.database.clock();
+      const entries = await this.journal.entries([scopeId], 'applied');
+      const span = spanAtRisk(entries);
+      const stored = span ? (await this.scan([scopeId], span)).map(({ frame }) => frame) : [];
+      const frames = span ? [...corrections(entries, stored, span).values()].flat() : [];
+      if (span && frames.length > 0) {
+        repairs.push({ scopeId, operation: 'replace', span, frames, effect: { kind: 'repair' } });
+      } else await this.leases.holding(batch.lease, () => this.reschedule(scope, entries, now));
+    }
+    return repairs;
+  }
+
+  /** The scopes' stored frames, free of any late write that has not been repaired yet. */
+  async trustedFrames(scopes: readonly ScopeRow[], span: Period): Promise<ScopedFrame[]> {
+    const byScope = framesByScope(await this.scan(idsOf(scopes), span));
+    for (const { scopeId } of scopes.filter(({ verifyAt }) => verifyAt !== null)) {
+      const stored = byScope.get(scopeId) ?? [];
+      const corrected = corrections(await this.journal.entries([scopeId], 'applied'), stored, span);
+      byScope.set(scopeId, [
+        ...stored.filter(({ period }) => !corrected.has(period.begin)),
+        ...[...corrected.values()].flat(),
+      ]);
+    }
+    return [...byScope].flatMap(([scopeId, frames]) => frames.map((frame) => ({ scopeId, frame })));
+  }
+
+  private async scan(scopeIds: readonly string[], span: Period): Promise<ScopedFrame[]> {
+    await this.writeStep.prepareStore();
+    return this.writeStep.asStore(async () => {
+      const frames: ScopedFrame[] = [];
+      for await (const frame of this.store.scan({ ...span, scopeIds, filters: new Map() }))
+        frames.push(frame);
+      return frames;
+    });
+  }
+
+  private async reschedule(scope: ScopeRow, entries: readonly JournalEntry[], now: number): Promise<void> {
+    const watched: JournalEntry[] = [];
+    for (const entry of entries) {
+      if (entry.watchUntil > now) watched.push(entry);
+      else if (!watched.some(({ span }) => overlap(span, entry.span))) await this.journal.forget(entry);
+    }
+    const age = now + WATCH_MS - Math.max(...watched.map(({ watchUntil }) => watchUntil));
+    const verifyAt = watched.length === 0 ? null : now + Math.ceil(Math.max(this.leases.durationMs, age / 2));
+    // A report that came in during this check asks for another, and stays.
+    await this.database.em.nativeUpdate(
+      ScopeEntity,
+      { id: scope.id, verifyAt: scope.verifyAt },
+      { verifyAt },
+    );
+  }
+}
+
+function overlap(a: Period, b: Period): boolean {
+  return a.begin < b.end && b.begin < a.end;
+}
+
+/** Where a late write could have done harm. An append that nothing has replaced since can do none. */
+function spanAtRisk(entries: readonly JournalEntry[]): Period | undefined {
+  const spans = entries
+    .filter(
+      ({ watchUntil, span }, index) =>
+        watchUntil > 0 &&
+        entries.slice(index).some((later) => later.operation !== 'append' && overlap(span, later.span)),
+    )
+    .map(({ span }) => span);
+  if (spans.length === 0) return undefined;
+  return {
+    begin: Math.min(...spans.map(({ begin }) => begin)),
+    end: Math.max(...spans.map(({ end }) => end)),
+  };
+}
+
+function corrections(
+  entries: readonly JournalEntry[],
+  stored: readonly DataFrame[],
+  span: Period,
+): Map<number, DataFrame[]> {
+  const history = entries
+    .filter((entry) => overlap(entry.span, span))
+    .map((entry) => ({ ...entry.read(), watched: entry.watchUntil > 0 }));
+  return new Map(
+    [...reconcile(history, stored)].filter(([begin]) => span.begin <= begin && begin < span.end),
+  );
+}

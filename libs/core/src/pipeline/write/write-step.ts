@@ -1,0 +1,93 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { STORAGE_DRIVER, type ScopedFrame, type StorageDriver } from '@margay/sdk';
+import { Site } from '../../config/site';
+import type { Batch } from '../plan/batch';
+import { Leases } from '../plan/leases';
+import { blaming } from '../step-failure';
+import { Cursors } from './cursors';
+import { idsOf, Journal } from './journal';
+import type { ScopeWrite } from './scope-write';
+
+/** Stores a batch exactly once, moves its cursors and releases its lease. */
+@Injectable()
+export class WriteStep {
+  private prepared?: Promise<void>;
+
+  constructor(
+    private readonly site: Site,
+    @Inject(STORAGE_DRIVER) private readonly store: StorageDriver,
+    private readonly leases: Leases,
+    private readonly journal: Journal,
+    private readonly cursors: Cursors,
+  ) {}
+
+  async write(batch: Batch, writes: readonly ScopeWrite[]): Promise<void> {
+    await this.prepareStore();
+    if (this.store.transactional) return this.finish(batch, writes, () => this.send(writes));
+    await this.leases.holding(batch.lease, this.journal.prepare(batch.lease, writes));
+    await this.send(writes);
+    await this.finish(batch, writes, () => this.journal.settle(idsOf(writes)));
+  }
+
+  /** Finishes what the journal holds for the batch's scopes, and gives what it wrote. */
+  async replay(batch: Batch): Promise<ScopeWrite[]> {
+    await this.prepareStore();
+    const scopeIds = idsOf(batch.scopes);
+    const entries = await this.leases.holding(batch.lease, async () => {
+      await this.journal.watch(scopeIds, this.leases.durationMs);
+      return this.journal.entries(scopeIds, 'unconfirmed');
+    });
+    // A reset drops these anyway, which makes it the way out of a write that the store always refuses.
+    const resets = new Map(batch.scopes.map(({ scopeId, resetTo }) => [scopeId, resetTo ?? Infinity]));
+    const writes = entries
+      .filter(({ scopeId, span }) => span.begin < (resets.get(scopeId) ?? Infinity))
+      .map((entry) => entry.read());
+    await this.send(writes);
+    await this.finish(batch, writes, () => this.journal.settle(scopeIds));
+    return writes;
+  }
+
+  /** Once in a process. It has to come before the pipeline reads the store, too. */
+  async prepareStore(): Promise<void> {
+    try {
+      await (this.prepared ??= this.asStore(() => this.store.prepare?.()));
+    } catch (error) {
+      this.prepared = undefined;
+      throw error;
+    }
+  }
+
+  asStore<T>(work: () => T | Promise<T>): Promise<T> {
+    return blaming(`storage ${this.site.storage.descriptor.name}`, work);
+  }
+
+  private finish(batch: Batch, writes: readonly ScopeWrite[], first: () => Promise<void>): Promise<void> {
+    return this.leases.holding(batch.lease, async () => {
+      await first();
+      await this.cursors.advance(batch, writes);
+      await this.leases.release(batch.lease);
+    });
+  }
+
+  private send(writes: readonly ScopeWrite[]): Promise<void> {
+    const doing = (operation: ScopeWrite['operation']): ScopeWrite[] =>
+      writes.filter((write) => write.operation === operation);
+    const added = framesOf(doing('append')).filter(({ frame }) => frame.size > 0);
+    const replaced = framesOf(doing('replace'));
+    const deletions = doing('delete');
+    return this.asStore(async () => {
+      if (added.length > 0) await this.store.append(added);
+      if (replaced.length > 0) await this.store.replace(replaced);
+      for (const begin of new Set(deletions.map(({ span }) => span.begin))) {
+        await this.store.delete({
+          scopeIds: idsOf(deletions.filter(({ span }) => span.begin === begin)),
+          begin,
+        });
+      }
+    });
+  }
+}
+
+function framesOf(writes: readonly ScopeWrite[]): ScopedFrame[] {
+  return writes.flatMap(({ scopeId, frames }) => frames.map((frame) => ({ scopeId, frame })));
+}
