@@ -44,7 +44,6 @@ export class ApiModule implements OnModuleInit {
         { provide: ApiSettings, useValue: settings },
         { provide: Authorizer, useValue: authorizer },
         { provide: Authenticator, useFactory: authenticatorOf, inject: [ApiTokens] },
-        ApiTokens,
         AuthRoutes,
         Dispatcher,
         Responder,

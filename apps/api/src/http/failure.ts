@@ -1,3 +1,4 @@
+import { asOutage } from '@margay/core';
 import { isMargayError, type ErrorKind } from '@margay/sdk';
 
 /** A refusal that only HTTP knows, with its status. */
@@ -22,8 +23,10 @@ const STATUS_OF: Record<ErrorKind, number> = {
 };
 
 /** What the client is told about anything that was thrown. An unexpected error's text stays in the log. */
-export function toHttpError(error: unknown, requestId: string): HttpError {
-  if (error instanceof HttpError) return error;
+export function toHttpError(thrown: unknown, requestId: string): HttpError {
+  if (thrown instanceof HttpError) return thrown;
+  // Reads of entities outside a transaction fail with the driver's own error.
+  const error = asOutage(thrown);
   if (!isMargayError(error)) return new HttpError(500, `Internal error; the log has it under ${requestId}`);
   const status = STATUS_OF[error.kind];
   return new HttpError(status, error.message, status === 503 ? { 'retry-after': '5' } : {});

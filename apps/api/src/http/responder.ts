@@ -52,6 +52,10 @@ export class Responder {
   private async open(texts: AsyncIterable<string>, response: FastifyReply): Promise<Readable> {
     const iterator = texts[Symbol.asyncIterator]();
     const first = await iterator.next();
+    if (response.request.method === 'HEAD') {
+      await iterator.return?.();
+      return Readable.from([]);
+    }
     const stream = Readable.from({ [Symbol.asyncIterator]: () => iterator }, { objectMode: false });
     if (!first.done) stream.unshift(first.value);
     return stream.on('error', (error) => {

@@ -9,6 +9,7 @@ import { checkRoutes } from './check-routes';
 import { Dispatcher } from './dispatcher';
 import { pathsOf, type Endpoint, type PublicRoute } from './endpoint';
 import { HttpError } from './failure';
+import { mountPages } from './pages';
 import { Responder } from './responder';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
@@ -25,12 +26,13 @@ export class Router implements ExceptionFilter {
     private readonly responder: Responder,
   ) {}
 
-  get server(): FastifyInstance {
+  private get server(): FastifyInstance {
     return this.host.httpAdapter.getInstance();
   }
 
   mount(routes: readonly Route[], publicRoutes: readonly PublicRoute[]): void {
     checkRoutes(routes, this.authorizer.rules);
+    mountPages(this.server, this.responder);
     for (const route of routes) this.add(route, (...exchange) => this.dispatcher.serve(route, ...exchange));
     for (const route of publicRoutes)
       this.add(route, (...exchange) => this.dispatcher.servePublic(route, ...exchange));

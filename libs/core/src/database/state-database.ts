@@ -161,7 +161,8 @@ function codeOf(error: unknown): string {
   return String((error as { code?: unknown } | undefined)?.code);
 }
 
-function asOutage(cause: unknown): unknown {
+/** An `UnavailableError` if `cause` tells of a lost database, otherwise `cause` itself. */
+export function asOutage(cause: unknown): unknown {
   const { fatal, name } = (cause ?? {}) as { fatal?: boolean; name?: string };
   const lost = fatal === true || name === 'KnexTimeoutError' || OUTAGE_CODES.test(codeOf(cause));
   if (!lost || isMargayError(cause)) return cause;

@@ -5,6 +5,7 @@ import { StateDatabase } from '../database/state-database';
 import { RatingStep } from '../pipeline/rating-step';
 import { Explainer, RateCards, Simulator, UnpricedUsage } from '../pricing';
 import { Reports } from '../reports/reports';
+import { ApiTokens } from '../state/api-tokens';
 import { CollectorRouting } from '../state/collector-routing';
 import { Counters } from '../state/counters';
 import { ModuleStates } from '../state/module-states';
@@ -19,6 +20,7 @@ import { LOGGER, type HostLogger } from './logger';
 import { PluginRegistry } from './plugin-registry';
 
 const SERVICES = [
+  ApiTokens,
   CollectorRouting,
   Counters,
   Explainer,

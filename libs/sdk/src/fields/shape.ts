@@ -3,6 +3,8 @@ import { isRecord } from '../data/json';
 import { isMargayError } from '../errors';
 import { commaList } from './readers';
 
+const MOST_FAULTS = 1000;
+
 export type FieldType =
   | 'text'
   | 'url'
@@ -82,7 +84,13 @@ export function readShape<S extends Shape>(shape: S, raw: unknown, at: Place): V
 
 export function readList<T>(items: Field<T>, raw: unknown, at: Place): NonNullable<T>[] {
   const given: unknown[] = Array.isArray(raw) ? raw : typeof raw === 'string' ? commaList(raw) : [raw];
-  return given.map((item, index) => readField(items, item, inside(at, index), true) as NonNullable<T>);
+  const values: NonNullable<T>[] = [];
+  for (const [index, item] of given.entries()) {
+    // A huge list of wrong items is refused without the cost of describing each.
+    if (at.faults.length >= MOST_FAULTS) break;
+    values.push(readField(items, item, inside(at, index), true) as NonNullable<T>);
+  }
+  return values;
 }
 
 function inside(at: Place, key: string | number): Place {

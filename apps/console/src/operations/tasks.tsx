@@ -1,0 +1,129 @@
+import { useChange } from '../api/change';
+import { call, useApi } from '../api/client';
+import { useAllowed } from '../app/identity';
+import { useOffset } from '../app/location';
+import { Badge, Card } from '../ui/blocks';
+import { Empty, Loaded, Problem } from '../ui/states';
+import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
+import { LabelText } from '../ui/values';
+import { formatNumber } from '../values/amounts';
+import { formatTime } from '../values/time';
+
+interface Task {
+  readonly task_id: string;
+  readonly scope_id: string;
+  readonly reason: string;
+  readonly start_reprocess_time: string;
+  readonly end_reprocess_time: string;
+  readonly status: 'pending' | 'finished' | 'stopped' | 'cancelled';
+  readonly periods_done: string;
+  readonly periods_total: string;
+  readonly last_error: string | null;
+  readonly created_at: string;
+  readonly created_by: string;
+}
+
+const BUSY_REFRESH_MS = 1000;
+const IDLE_REFRESH_MS = 10_000;
+
+function State({ task: { status, last_error, periods_done } }: { task: Task }) {
+  if (status === 'finished') return <Badge tone="good">Finished</Badge>;
+  if (status === 'cancelled') return <Badge tone="plain">Cancelled</Badge>;
+  if (status === 'stopped') return <Badge tone="bad">Stopped</Badge>;
+  if (last_error) return <Badge tone="bad">Retrying</Badge>;
+  return <Badge tone="warn">{periods_done === '0' ? 'Waiting' : 'Running'}</Badge>;
+}
+
+const COLUMNS: Column<Task>[] = [
+  { title: 'Scope', cell: ({ scope_id }) => <LabelText value={scope_id} /> },
+  {
+    title: 'State',
+    className: 'message',
+    cell: (task) => (
+      <>
+        <State task={task} /> {task.last_error && <small>{task.last_error}</small>}
+      </>
+    ),
+  },
+  {
+    title: 'Progress',
+    className: 'tight',
+    cell: ({ periods_done: done, periods_total: total }) => (
+      <>
+        <progress aria-label="Periods replaced" value={done} max={total} />
+        <small>
+          {formatNumber(done)} of {formatNumber(total)} periods
+        </small>
+      </>
+    ),
+  },
+  {
+    title: 'Periods',
+    className: 'tight optional',
+    cell: (task) => (
+      <>
+        {formatTime(task.start_reprocess_time)} <small>to {formatTime(task.end_reprocess_time)}</small>
+      </>
+    ),
+  },
+  {
+    title: 'Reason',
+    className: 'optional',
+    cell: (task) => (
+      <>
+        {task.reason}{' '}
+        <small>
+          {formatTime(task.created_at)} by {task.created_by}
+        </small>
+      </>
+    ),
+  },
+];
+
+export function Tasks() {
+  // The API gives no total here, so one more row is asked for than is shown.
+  const query = { offset: useOffset('tasks'), limit: PAGE_SIZE + 1 };
+  const tasks = useApi<{ results: Task[] }>('v2/task/reprocesses', query, {
+    refetchInterval: ({ state }) =>
+      state.data?.results.some(({ status }) => status === 'pending') ? BUSY_REFRESH_MS : IDLE_REFRESH_MS,
+  });
+  const cancelling = useChange(({ task_id }: Task) =>
+    call(`v2/task/reprocesses/${task_id}/cancel`, { method: 'POST' }),
+  );
+  const cancelColumn: Column<Task> | false = useAllowed('schedule:task_reprocesses') && {
+    title: 'Action',
+    className: 'number',
+    cell: (task) =>
+      task.status === 'pending' && (
+        <button className="quiet" onClick={() => cancelling.mutate(task)}>
+          Cancel
+        </button>
+      ),
+  };
+  return (
+    <Card title="Reprocessing tasks">
+      <Problem error={cancelling.error} />
+      <Loaded query={tasks}>
+        {({ results }) => (
+          <>
+            {results.length > 0 ? (
+              <Table
+                label="Reprocessing tasks"
+                rows={results.slice(0, PAGE_SIZE)}
+                columns={[...COLUMNS, cancelColumn]}
+                keyOf={({ task_id }) => task_id}
+              />
+            ) : (
+              <Empty>Nothing has been reprocessed.</Empty>
+            )}
+            <Pager
+              parameter="tasks"
+              count={Math.min(results.length, PAGE_SIZE)}
+              hasMore={results.length > PAGE_SIZE}
+            />
+          </>
+        )}
+      </Loaded>
+    </Card>
+  );
+}

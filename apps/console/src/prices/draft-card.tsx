@@ -1,0 +1,145 @@
+import { useMutation } from '@tanstack/react-query';
+import { useEffect, useRef, useState } from 'react';
+import { useApi } from '../api/client';
+import { useAllowed } from '../app/identity';
+import { Card } from '../ui/blocks';
+import { TimeField } from '../ui/fields';
+import { Loaded, Problem } from '../ui/states';
+import type { Span, Time } from '../values/time';
+import { ApplyDialog } from './apply-dialog';
+import { tryDraft, type Progress } from './trial';
+import { TrialReport } from './trial-report';
+
+const DRAFT_KEY = 'margay.draft';
+
+export function DraftCard({ span }: { span: Span }) {
+  const current = useApi<{ card: string }>('v2/rates');
+  const [edited, setEdited] = useState(() => sessionStorage.getItem(DRAFT_KEY));
+  const [outcome, setOutcome] = useState<string>();
+  const edit = (text: string | null, message?: string) => {
+    if (text === null) sessionStorage.removeItem(DRAFT_KEY);
+    else sessionStorage.setItem(DRAFT_KEY, text);
+    setEdited(text);
+    setOutcome(message);
+  };
+  const discard = edited !== null && <button onClick={() => edit(null)}>Discard the draft</button>;
+  return (
+    <Card title="Draft rate card" actions={discard}>
+      <p className="muted">
+        The whole price list as one document. Nothing changes until you have simulated and applied it.
+      </p>
+      <Loaded query={current}>
+        {({ card }) => (
+          <Editor
+            card={edited ?? card}
+            usage={span}
+            onEdit={edit}
+            onApplied={(message) => edit(null, message)}
+          />
+        )}
+      </Loaded>
+      {outcome && (
+        <p className="notice good" role="status">
+          {outcome}
+        </p>
+      )}
+    </Card>
+  );
+}
+
+interface EditorProps {
+  card: string;
+  usage: Span;
+  onEdit: (card: string) => void;
+  onApplied: (message: string) => void;
+}
+
+function useTrial() {
+  const running = useRef<AbortController>(null);
+  const [progress, setProgress] = useState<Progress>();
+  const trial = useMutation({
+    mutationFn: ({ span, ...draft }: { card: string; from?: Time; span: Span }) => {
+      running.current = new AbortController();
+      setProgress(undefined);
+      return tryDraft(draft, span, running.current.signal, setProgress);
+    },
+  });
+  useEffect(() => () => running.current?.abort(), []);
+  const cancel = () => {
+    running.current?.abort();
+    trial.reset();
+  };
+  return { trial, progress, cancel };
+}
+
+function Editor({ card, usage, onEdit, onApplied }: EditorProps) {
+  const [from, setFrom] = useState<Time>();
+  const [bounds, setBounds] = useState<Partial<Span>>(usage);
+  const [isConfirming, setConfirming] = useState(false);
+  const { trial, progress, cancel } = useTrial();
+  const { begin = NaN, end = NaN } = bounds;
+  // What was simulated is what gets applied: any further edit asks for another simulation.
+  const tried = trial.data?.draft.card === card && trial.data.draft.from === from ? trial.data : undefined;
+  const changesSomething = tried && (tried.plan.changes.length > 0 || tried.plan.enables_module);
+  const applied = (message: string) => {
+    setConfirming(false);
+    trial.reset();
+    onApplied(message);
+  };
+  return (
+    <>
+      <textarea
+        aria-label="Rate card"
+        rows={16}
+        wrap="off"
+        spellCheck={false}
+        value={card}
+        onChange={({ target }) => onEdit(target.value)}
+      />
+      <div className="row spread controls">
+        <div className="row controls">
+          <TimeField
+            label="Simulate usage from (UTC)"
+            initial={usage.begin}
+            onChange={(begin) => setBounds({ ...bounds, begin })}
+          />
+          <TimeField
+            label="Simulate usage until"
+            initial={usage.end}
+            onChange={(end) => setBounds({ ...bounds, end })}
+          />
+          <TimeField label="In force from (empty: now)" onChange={setFrom} />
+        </div>
+        <div className="row">
+          <button
+            className={tried ? '' : 'primary'}
+            disabled={trial.isPending || !(begin < end)}
+            onClick={() => trial.mutate({ card, from, span: { begin, end } })}
+          >
+            Simulate
+          </button>
+          {useAllowed('rates:apply') && (
+            <button
+              className={tried ? 'primary' : ''}
+              disabled={!changesSomething}
+              onClick={() => setConfirming(true)}
+            >
+              Apply…
+            </button>
+          )}
+        </div>
+      </div>
+      {trial.isPending && (
+        <div className="row">
+          <progress aria-label="Simulation" value={progress?.points} max={progress?.total} />
+          <button onClick={cancel}>Cancel</button>
+        </div>
+      )}
+      <Problem error={trial.error} />
+      {tried && <TrialReport trial={tried} />}
+      {tried && isConfirming && (
+        <ApplyDialog draft={tried.draft} onClose={() => setConfirming(false)} onApplied={applied} />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,33 @@
+import type { ReactNode } from 'react';
+import { useRecentMonth } from '../api/recent-month';
+import { useAllowed } from '../app/identity';
+import { useLocation } from '../app/location';
+import { Loaded } from '../ui/states';
+import { parseTime, type Span } from '../values/time';
+import { DraftCard } from './draft-card';
+import { Modules } from './modules';
+import { Rules } from './rules';
+import { UnpricedCard } from './unpriced';
+
+export function PricesPage() {
+  const { searchParams } = useLocation();
+  const given = {
+    begin: parseTime(searchParams.get('begin') ?? ''),
+    end: parseTime(searchParams.get('end') ?? ''),
+  };
+  const isGiven = given.begin < given.end;
+  const recent = useRecentMonth(!isGiven);
+  const seesUnpriced = useAllowed('unpriced:get');
+  const mayDraft = useAllowed('rates:simulate');
+  const overUsage = (show: (span: Span) => ReactNode) =>
+    isGiven ? show(given) : <Loaded query={recent}>{show}</Loaded>;
+  return (
+    <>
+      <h1>Prices</h1>
+      {seesUnpriced && overUsage((span) => <UnpricedCard span={span} />)}
+      <Rules />
+      {mayDraft && overUsage((span) => <DraftCard span={span} />)}
+      {useAllowed('v2_rating:list_modules') && <Modules />}
+    </>
+  );
+}

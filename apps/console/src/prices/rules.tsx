@@ -1,0 +1,113 @@
+import { useApi, type Page } from '../api/client';
+import { Link, useLocation, useOffset, withParameters } from '../app/location';
+import { Card } from '../ui/blocks';
+import { SearchField } from '../ui/fields';
+import { Empty, Loaded } from '../ui/states';
+import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
+import { Labels } from '../ui/values';
+import { formatNumber, type Amount } from '../values/amounts';
+import { formatTime } from '../values/time';
+
+type Text = 'field' | 'value' | 'level' | 'per' | 'group' | 'tenant' | 'description';
+type Audit = 'start' | 'end' | 'created_at' | 'created_by' | 'updated_by' | 'deleted' | 'deleted_by';
+type Rule = Readonly<
+  Record<Text | Audit, string | null> & { service: string; type: 'flat' | 'rate'; cost: Amount }
+>;
+
+const STATUSES = { current: 'In force', planned: 'Planned', ended: 'Ended' };
+
+function Conditions({ rule: { field, value, level, tenant, group, description } }: { rule: Rule }) {
+  const labels: [string, string][] = [];
+  if (level !== null) labels.push([field ?? 'quantity', `≥ ${formatNumber(level)}`]);
+  else if (field !== null) labels.push([field, value ?? '']);
+  if (tenant !== null) labels.push(['scope', tenant]);
+  if (group !== null) labels.push(['group', group]);
+  return (
+    <>
+      {labels.length > 0 ? <Labels labels={labels} /> : <span className="muted">All usage</span>}
+      {description && <small>{description}</small>}
+    </>
+  );
+}
+
+function History({ rule: { created_at, created_by, updated_by, deleted, deleted_by } }: { rule: Rule }) {
+  return (
+    <>
+      {created_at && (
+        <small>
+          Added {formatTime(created_at)} by {created_by}
+        </small>
+      )}
+      {updated_by && <small>Changed by {updated_by}</small>}
+      {deleted && (
+        <small>
+          Deleted {formatTime(deleted)} by {deleted_by}
+        </small>
+      )}
+    </>
+  );
+}
+
+const COLUMNS: Column<Rule>[] = [
+  { title: 'Type', cell: ({ service }) => <bdi>{service}</bdi> },
+  { title: 'Applies to', cell: (rule) => <Conditions rule={rule} /> },
+  {
+    title: 'Price',
+    className: 'tight',
+    cell: ({ type, cost, per }) =>
+      type === 'rate' ? (
+        `× ${formatNumber(cost)}`
+      ) : (
+        <>
+          {formatNumber(cost)} <span className="muted">per {per ?? 'period'}</span>
+        </>
+      ),
+  },
+  { title: 'From', className: 'tight', cell: ({ start }) => (start ? formatTime(start) : '–') },
+  { title: 'Until', className: 'tight', cell: ({ end }) => (end ? formatTime(end) : '–') },
+  { title: 'History', className: 'optional', cell: (rule) => <History rule={rule} /> },
+];
+
+export function Rules() {
+  const { searchParams } = useLocation();
+  const status = searchParams.get('status') ?? 'current';
+  const search = searchParams.get('search') ?? undefined;
+  const rules = useApi<Page<Rule>>('v2/rates/rules', {
+    status,
+    search,
+    offset: useOffset('offset'),
+    limit: PAGE_SIZE,
+  });
+  const actions = (
+    <>
+      <nav aria-label="Which rules" className="segments">
+        {Object.entries(STATUSES).map(([name, title]) => (
+          <Link
+            key={name}
+            href={withParameters({ status: name, offset: undefined })}
+            aria-current={name === status}
+          >
+            {title}
+          </Link>
+        ))}
+      </nav>
+      <SearchField label="Search the rules" />
+    </>
+  );
+  return (
+    <Card title="Rules" actions={actions}>
+      <Loaded query={rules}>
+        {({ total, results }) => (
+          <>
+            {results.length > 0 ? (
+              <Table label="Rules" rows={results} columns={COLUMNS} />
+            ) : (
+              <Empty>No such rules.</Empty>
+            )}
+            <Pager count={results.length} total={total} />
+          </>
+        )}
+      </Loaded>
+    </Card>
+  );
+}

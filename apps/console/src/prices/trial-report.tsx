@@ -1,0 +1,85 @@
+import { Figure } from '../ui/blocks';
+import { Empty } from '../ui/states';
+import { Table } from '../ui/table';
+import { LabelText, Money } from '../ui/values';
+import { countOf } from '../values/amounts';
+import { formatSpan } from '../values/time';
+import type { Plan, Trial } from './trial';
+
+const CHANGES_SHOWN = 200;
+
+export function PlanReport({ plan }: { plan: Plan }) {
+  const { changes, warnings, enables_module, module } = plan;
+  return (
+    <>
+      {warnings.map((warning) => (
+        <p key={warning} className="notice warn">
+          {warning}
+        </p>
+      ))}
+      {changes.length === 0 ? (
+        <Empty>The draft changes no rule.</Empty>
+      ) : (
+        <Table
+          label="Changes to the rules"
+          rows={changes.slice(0, CHANGES_SHOWN)}
+          columns={[
+            { title: 'Type', cell: ({ type }) => <bdi>{type}</bdi> },
+            { title: 'Rule', cell: ({ subject }) => subject },
+            { title: 'Before', cell: ({ before }) => <LabelText value={before} /> },
+            { title: 'After', cell: ({ after }) => <LabelText value={after} /> },
+          ]}
+        />
+      )}
+      {changes.length > CHANGES_SHOWN && <p>And {countOf(changes.length - CHANGES_SHOWN, 'more change')}.</p>}
+      {enables_module && <p>Applying it also enables the module {module}.</p>}
+    </>
+  );
+}
+
+export function TrialReport({ trial: { plan, simulation, span } }: { trial: Trial }) {
+  return (
+    <>
+      <h3>Changes to the rules</h3>
+      <PlanReport plan={plan} />
+      <h3>
+        {formatSpan(span)} under this draft{' '}
+        <span className="muted">({countOf(simulation.points, 'charge')})</span>
+      </h3>
+      <div className="figures">
+        <Figure title="As charged">
+          <strong>
+            <Money amount={simulation.old} />
+          </strong>
+        </Figure>
+        <Figure title="With the draft">
+          <strong>
+            <Money amount={simulation.new} />
+          </strong>
+        </Figure>
+        <Figure title="Difference">
+          <strong>
+            <Money amount={simulation.difference} signed />
+          </strong>
+        </Figure>
+      </div>
+      {simulation.results.length > 0 && (
+        <Table
+          label="Largest differences"
+          rows={simulation.results}
+          columns={[
+            { title: 'Scope', cell: ({ scope_id }) => <LabelText value={scope_id} /> },
+            { title: 'Type', cell: ({ type }) => <bdi>{type}</bdi> },
+            { title: 'As charged', className: 'number', cell: (row) => <Money amount={row.old} /> },
+            { title: 'With the draft', className: 'number', cell: (row) => <Money amount={row.new} /> },
+            {
+              title: 'Difference',
+              className: 'number',
+              cell: (row) => <Money amount={row.difference} signed />,
+            },
+          ]}
+        />
+      )}
+    </>
+  );
+}
