@@ -92,6 +92,8 @@ install_python() {
   provide python/client isolated_environment python-cloudkittyclient==6.2.0 tempest==47.0.0 cloudkitty-tempest-plugin==3.6.0
   provide python/client-4.6 isolated_environment python-cloudkittyclient==4.6.0 'setuptools<81'
   provide python/schemathesis isolated_environment schemathesis==4.32.5
+  provide python/gnocchi-4.7 debian_environment gnocchi==4.7.0 numpy==1.23.5
+  provide python/aetos isolated_environment aetos==3.0.0
   provide python/monasca debian_environment monasca-api==11.0.0 monasca-common==3.8.0
 }
 

@@ -11,6 +11,7 @@ export * from './host/host.module';
 export * from './host/logger';
 export * from './host/plugin-registry';
 export * from './pipeline/rating-step';
+export * from './pipeline/skip-step';
 export * from './pricing';
 export * from './state/api-tokens';
 export * from './state/collector-routing';

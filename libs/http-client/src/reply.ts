@@ -1,4 +1,4 @@
-import { MargayError } from '@margay/sdk';
+import { MargayError, UnavailableError } from '@margay/sdk';
 
 export interface HttpReply {
   /** Without credentials and query. */
@@ -15,6 +15,23 @@ export class ReplyTimeoutError extends MargayError {
   constructor(message: string) {
     super('too-large', message);
   }
+}
+
+/**
+ * For a `catch`: turns a time-out into an outage if `ping`, a trivial request, fails too. A server that
+ * hangs on everything is down, and smaller batches would only hang as well.
+ */
+export async function rethrowAfterPing(
+  cause: unknown,
+  ping: () => Promise<unknown>,
+  signal?: AbortSignal,
+): Promise<never> {
+  if (!(cause instanceof ReplyTimeoutError)) throw cause;
+  await ping().catch(() => {
+    signal?.throwIfAborted();
+    throw new UnavailableError(cause.message, { cause });
+  });
+  throw cause;
 }
 
 /** `HTTP 500 from URL: the start of the body`, for an error message. */

@@ -3,4 +3,4 @@ export * from './keystone-session';
 export { loginRequest } from './login-request';
 export { checkKeystoneOptions, interfaceField, KEYSTONE_OPTIONS } from './options';
 export type { EndpointInterface, KeystoneOptions } from './options';
-export { readToken, type TokenInfo } from './token';
+export { hasRole, readToken, type TokenInfo } from './token';

@@ -41,6 +41,11 @@ interface TokenBody {
   catalog?: CatalogService[];
 }
 
+/** Whether the token has any of `roles`. As in oslo.policy, case does not count. */
+export function hasRole(token: TokenInfo, roles: readonly string[]): boolean {
+  return token.roles.some((held) => roles.some((role) => role.toLowerCase() === held.toLowerCase()));
+}
+
 /** Reads the reply to a login or a validation. */
 export function readToken(reply: HttpReply): TokenInfo {
   try {

@@ -1,5 +1,5 @@
-import { ReplyTimeoutError, type HttpReply } from '@margay/http-client';
-import { UnavailableError, type Instant, type Period } from '@margay/sdk';
+import { rethrowAfterPing, type HttpReply } from '@margay/http-client';
+import { type Instant, type Period } from '@margay/sdk';
 import type { PrometheusEndpoint } from './endpoint';
 import { selector } from './promql';
 import { dataOf, isOutage, seriesOf, type ResultSeries } from './reply';
@@ -66,18 +66,10 @@ export class PrometheusClient {
     return this.endpoint.close();
   }
 
-  private async ask(path: string, parameters: Parameters, signal: AbortSignal): Promise<HttpReply> {
-    try {
-      return await this.send(path, parameters, signal);
-    } catch (cause) {
-      if (!(cause instanceof ReplyTimeoutError)) throw cause;
-      // A server that hangs on everything is down, and smaller batches would only hang as well.
-      await this.ping(signal).catch(() => {
-        signal.throwIfAborted();
-        throw new UnavailableError(cause.message, { cause });
-      });
-      throw cause;
-    }
+  private ask(path: string, parameters: Parameters, signal: AbortSignal): Promise<HttpReply> {
+    return this.send(path, parameters, signal).catch((error: unknown) =>
+      rethrowAfterPing(error, () => this.ping(signal), signal),
+    );
   }
 
   private send(path: string, parameters: Parameters, signal: AbortSignal): Promise<HttpReply> {

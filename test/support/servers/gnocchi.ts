@@ -3,8 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import { basicAuth, type JsonRequest, jsonRequests } from './http';
 import { installed } from './installation';
-import type { Keystone } from './keystone';
+import { authtokenSection, type Keystone } from './keystone';
 import { startMariaDb } from './mariadb';
+import { pythonEnvironment } from './python';
 import { answers, LOOPBACK, Sandbox, type ServerControl, START_TIMEOUT_MS } from './sandbox';
 import { uwsgi } from './uwsgi';
 
@@ -16,6 +17,8 @@ export interface GnocchiOptions {
   readonly keystone?: Keystone;
   /** The most resources in one reply: Gnocchi's `max_limit`, 1000 by default. */
   readonly pageSize?: number;
+  /** Debian's 4.4, the default, ignores the history of resources. 4.7 is started without Keystone. */
+  readonly version?: '4.4' | '4.7';
 }
 
 /** The fault methods act on the API at `url`. */
@@ -32,7 +35,10 @@ export interface Gnocchi extends ServerControl {
   sql(statements: string): Promise<string[][]>;
 }
 
-export function startGnocchi({ keystone, pageSize = 1000 }: GnocchiOptions = {}): Promise<Gnocchi> {
+export function startGnocchi(options: GnocchiOptions = {}): Promise<Gnocchi> {
+  const { keystone, pageSize = 1000, version } = options;
+  const root = version === '4.7' ? pythonEnvironment('gnocchi-4.7') : undefined;
+  const bin = `${root ?? '/usr'}/bin`;
   return Sandbox.open('gnocchi', async (sandbox) => {
     const indexer = await startMariaDb();
     sandbox.defer(() => indexer.stop());
@@ -51,14 +57,14 @@ metric_reporting_delay = -1
 max_limit = ${pageSize}
 `;
     const config = await sandbox.write('basic.conf', `${settings}auth_mode = basic\n`);
-    await sandbox.run('/usr/bin/gnocchi-upgrade', ['--config-file', config, '--sacks-number', '2']);
+    await sandbox.run(`${bin}/gnocchi-upgrade`, ['--config-file', config, '--sacks-number', '2']);
     await sandbox.daemon({
       name: 'metricd',
-      command: '/usr/bin/gnocchi-metricd',
+      command: `${bin}/gnocchi-metricd`,
       args: ['--config-file', config],
       ready: () => true,
     });
-    const basic = await startApi(sandbox, 'basic', config);
+    const basic = await startApi(sandbox, 'basic', config, root);
     const main = keystone ? await startKeystoneApi(sandbox, settings, keystone) : basic;
 
     const request = jsonRequests(basic.url, () => ADMIN);
@@ -75,12 +81,18 @@ max_limit = ${pageSize}
 type Api = ServerControl & { readonly url: string };
 
 /** Not through the `gnocchi-api` command, which forks workers by the number of processors. */
-async function startApi(sandbox: Sandbox, mode: string, config: string): Promise<Api> {
+async function startApi(sandbox: Sandbox, mode: string, config: string, root?: string): Promise<Api> {
   const port = await sandbox.port();
   const url = `http://${LOOPBACK}:${port}`;
   const control = await sandbox.daemon({
     name: `gnocchi-${mode}`,
-    ...uwsgi(port, ['--module', 'gnocchi.rest.wsgi', '--pyargv', `--config-file ${config}`]),
+    ...uwsgi(port, [
+      ...(root ? ['--virtualenv', root] : []),
+      '--module',
+      'gnocchi.rest.wsgi',
+      '--pyargv',
+      `--config-file ${config}`,
+    ]),
     ready: () => answers(`${url}/`),
   });
   return { ...control, url };
@@ -92,15 +104,11 @@ async function startKeystoneApi(sandbox: Sandbox, settings: string, keystone: Ke
     '[filter:keystone_authtoken]',
     `$&\noslo_config_file = ${sandbox.path('keystone.conf')}`,
   );
-  const credentials = Object.entries(keystone.credentials('gnocchi')).map((option) => option.join(' = '));
   const config = await sandbox.write(
     'keystone.conf',
     `${settings}auth_mode = keystone
 paste_config = ${await sandbox.write('paste.ini', paste)}
-[keystone_authtoken]
-www_authenticate_uri = ${keystone.authUrl}
-${credentials.join('\n')}
-`,
+${authtokenSection(keystone)}`,
   );
   const api = await startApi(sandbox, 'keystone', config);
   await keystone.register('metric', 'gnocchi', api.url);

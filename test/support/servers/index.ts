@@ -1,3 +1,4 @@
+export { startAetos } from './aetos';
 export { type Gnocchi, type GnocchiOptions, startGnocchi } from './gnocchi';
 export { basicAuth, type Credentials, fetchOk, type JsonRequest, jsonRequests } from './http';
 export { type InfluxDb, type InfluxDbOptions, type InfluxSeries, startInfluxDb } from './influxdb';
@@ -9,6 +10,7 @@ export {
   startKeystone,
 } from './keystone';
 export { type MariaDb, type MariaDbOptions, startMariaDb } from './mariadb';
+export { type Monasca, type MonascaSample, startMonasca } from './monasca';
 export { type Prometheus, type PrometheusOptions, PROMTOOL, startPrometheus } from './prometheus';
 export { type PythonEnvironment, pythonEnvironment, pythonExecutable } from './python';
 export { type RabbitMq, type RabbitMqOptions, startRabbitMq } from './rabbitmq';

@@ -81,6 +81,14 @@ export function startKeystone(options: KeystoneOptions = {}): Promise<Keystone> 
   });
 }
 
+/** The section with which a service validates its callers' tokens. */
+export function authtokenSection(keystone: Keystone): string {
+  const options = { www_authenticate_uri: keystone.authUrl, ...keystone.credentials('gnocchi') };
+  return `[keystone_authtoken]\n${Object.entries(options)
+    .map((option) => `${option.join(' = ')}\n`)
+    .join('')}`;
+}
+
 async function writeConfig(dir: string, extra = ''): Promise<string> {
   const file = join(dir, 'keystone.conf');
   const config = `[DEFAULT]

@@ -12,6 +12,9 @@ interface Executables {
   client: 'python' | 'cloudkitty' | 'tempest' | 'stestr';
   'client-4.6': 'python' | 'cloudkitty';
   schemathesis: 'python' | 'schemathesis';
+  /** A Gnocchi that honours the history of resources, on Debian's libraries. */
+  'gnocchi-4.7': 'python' | 'gnocchi-upgrade' | 'gnocchi-metricd';
+  aetos: 'python';
   /** monasca-api, on Debian's OpenStack libraries. */
   monasca: 'python';
 }

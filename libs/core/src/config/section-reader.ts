@@ -60,13 +60,15 @@ export class SectionReader {
   private settingsFor({ name, options, optionsFrom }: AppSection, faults: string[]): Map<string, Setting> {
     this.declare(name, options);
     const pointer = optionsFrom === undefined ? undefined : this.layers.get(name, optionsFrom);
-    if (pointer) this.declare(pointer.value, options);
+    const pointerDefault = optionsFrom === undefined ? undefined : options[optionsFrom]?.default;
+    const other = pointer?.value ?? (typeof pointerDefault === 'string' ? pointerDefault : undefined);
+    if (other) this.declare(other, options);
     if (pointer && !this.layers.sections.has(sectionName(pointer.value))) {
       faults.push(`${placeOf(pointer)} names the section [${pointer.value}], which does not exist`);
     }
     const settings = new Map<string, Setting>();
     for (const option of Object.keys(options)) {
-      const setting = this.layers.get(name, option) ?? (pointer && this.layers.get(pointer.value, option));
+      const setting = this.layers.get(name, option) ?? (other && this.layers.get(other, option));
       if (setting) settings.set(option, setting);
     }
     return settings;

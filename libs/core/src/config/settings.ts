@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { PYTHON_OPTIONS } from '@margay/python';
 import { field, type Values } from '@margay/sdk';
 import { EXPORT_OPTIONS } from '../reports/export/options';
 
@@ -64,10 +65,11 @@ export const HOST_SECTIONS = {
   },
   rating: {
     modules: field.list(field.text(), {
-      default: ['hashmap', 'noop'],
+      default: ['hashmap', 'noop', 'pyscripts'],
       description: 'Rating modules to load: bundled names, packages or paths. Enable them through the API.',
     }),
   },
+  python: PYTHON_OPTIONS,
   storage: {
     backend: field.text({
       description:

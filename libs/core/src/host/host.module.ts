@@ -3,6 +3,7 @@ import { COLLECTOR, FETCHER, RATING_MODULES, STORAGE_DRIVER } from '@margay/sdk'
 import { Site, type SelectedPlugin } from '../config/site';
 import { StateDatabase } from '../database/state-database';
 import { RatingStep } from '../pipeline/rating-step';
+import { SkipStep } from '../pipeline/skip-step';
 import { Explainer, RateCards, Simulator, UnpricedUsage } from '../pricing';
 import { Reports } from '../reports/reports';
 import { ApiTokens } from '../state/api-tokens';
@@ -31,6 +32,7 @@ const SERVICES = [
   Reports,
   Scopes,
   Simulator,
+  SkipStep,
   Tasks,
   Timetable,
   UnpricedUsage,

@@ -1,0 +1,3 @@
+export * from './filter';
+export * from './gnocchi-client';
+export * from './options';

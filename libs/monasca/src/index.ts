@@ -1,0 +1,2 @@
+export * from './monasca-client';
+export * from './options';

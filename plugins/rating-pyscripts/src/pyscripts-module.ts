@@ -1,0 +1,89 @@
+import { PythonError, PythonRunner, type Code, type PythonOptions, type ScriptJob } from '@margay/python';
+import { covers, type Span } from '@margay/rule-lifetime';
+import {
+  formatTime,
+  type DataFrame,
+  type PluginContext,
+  type RatingContext,
+  type RatingModule,
+  type RatingRequest,
+  type Route,
+} from '@margay/sdk';
+import { LRUCache } from 'lru-cache';
+import { scriptRoutes } from './routes';
+import { ScriptStore } from './script-store';
+
+type LoadedScript = Code & Span;
+
+/** Hands each frame to the scripts that are in force at the begin of its period. */
+export class PyScriptsModule implements RatingModule {
+  private readonly python: PythonRunner;
+  /** A process of its own, so that a script that hangs cannot keep its replacement from being uploaded. */
+  private readonly syntaxChecker: PythonRunner;
+  private readonly store: ScriptStore;
+  private readonly byRevision = new LRUCache<number, readonly LoadedScript[]>({ max: 4 });
+
+  constructor(
+    options: PythonOptions,
+    private readonly context: PluginContext,
+  ) {
+    this.python = new PythonRunner(options, context.logger);
+    this.syntaxChecker = new PythonRunner(options, context.logger);
+    this.store = new ScriptStore(context, this.syntaxChecker);
+  }
+
+  routes(): readonly Route[] {
+    return scriptRoutes(this.store, this.context.now);
+  }
+
+  async rate(frame: DataFrame, context: RatingContext): Promise<DataFrame> {
+    const [rated] = await this.rateBatch([{ frame, context }]);
+    return rated!;
+  }
+
+  async rateBatch(requests: readonly RatingRequest[]): Promise<DataFrame[]> {
+    const jobs: (ScriptJob & RatingRequest)[] = [];
+    for (const request of requests) {
+      const { revision } = request.context;
+      const scripts = this.byRevision.get(revision) ?? (await this.load(revision));
+      const { begin } = request.frame.period;
+      jobs.push({ ...request, scripts: scripts.filter((script) => covers(script, begin)) });
+    }
+    const busy = jobs.filter(needsPython);
+    const rated = await this.run(busy);
+    let next = 0;
+    return jobs.map((job) => (needsPython(job) ? rated[next++]! : job.frame));
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([this.python.stop(), this.syntaxChecker.stop()]);
+  }
+
+  private async run(jobs: readonly (ScriptJob & RatingRequest)[]): Promise<DataFrame[]> {
+    try {
+      return await this.python.runScripts(jobs, jobs[0]?.context.signal);
+    } catch (cause) {
+      const job = cause instanceof PythonError && jobs[cause.position];
+      if (!job) throw cause;
+      const place = `scope ${job.context.scopeId ?? '(none)'} at ${formatTime(job.frame.period.begin)}`;
+      throw new Error(`${place}: ${cause.message}`, { cause });
+    }
+  }
+
+  private async load(revision: number): Promise<readonly LoadedScript[]> {
+    const stored = await this.store.atRevision(revision);
+    const scripts = stored.map(({ name, data, start, end }) => ({
+      label: `script ${name}`,
+      source: data,
+      start,
+      end,
+    }));
+    this.byRevision.set(revision, scripts);
+    return scripts;
+  }
+}
+
+/** CloudKitty does not rate a period without usage, so deployed scripts do not expect one. */
+function needsPython({ frame, scripts }: ScriptJob): boolean {
+  return scripts.length > 0 && frame.size > 0;
+}

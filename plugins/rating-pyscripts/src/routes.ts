@@ -1,0 +1,117 @@
+import { createHash } from 'node:crypto';
+import {
+  LIFETIME_FILTERS,
+  LIFETIME_INPUT,
+  LIFETIME_OUTPUT,
+  lifetimeReply,
+  matchesFilters,
+} from '@margay/rule-lifetime';
+import { defineRoute, field, InvalidInputError, reply, type Instant, type Route } from '@margay/sdk';
+import type { Script, ScriptStore } from './script-store';
+
+const COLLECTION = '/v1/rating/module_config/pyscripts/scripts';
+const MEMBER = `${COLLECTION}/:script_id`;
+const policy = 'rating:module_config';
+const entity = 'script_data';
+
+const NAME = { minLength: 1, maxLength: 255, description: 'Unique among the scripts that are not deleted.' };
+const SOURCE = { maxLength: 1_000_000, description: 'The Python source.' };
+const script_id = field.text({ required: true });
+
+const SCRIPT_INPUT = {
+  name: field.text({ ...NAME, required: true }),
+  checksum: field.custom(
+    () => {
+      throw new InvalidInputError('is read-only: the server computes it');
+    },
+    { description: 'Must not be sent.' },
+  ),
+  ...LIFETIME_INPUT,
+};
+
+const SCRIPT_OUTPUT = {
+  script_id,
+  name: field.text({ required: true }),
+  data: field.text(),
+  checksum: field.text({ required: true, description: 'SHA-512 of the source, in hexadecimal.' }),
+  ...LIFETIME_OUTPUT,
+};
+
+function scriptReply(script: Script, withData = true): object {
+  const checksum = createHash('sha512').update(script.data).digest('hex');
+  const data = withData ? { data: script.data } : {};
+  return { script_id: script.id, name: script.name, ...data, checksum, ...lifetimeReply(script) };
+}
+
+export function scriptRoutes(store: ScriptStore, now: () => Instant): Route[] {
+  return [
+    defineRoute({
+      method: 'GET',
+      path: COLLECTION,
+      summary: 'List the rating scripts, in the order in which they run',
+      policy,
+      input: {
+        no_data: field.boolean({ default: false, description: 'Leave the source out.' }),
+        ...LIFETIME_FILTERS,
+      },
+      output: { scripts: field.list(field.object(SCRIPT_OUTPUT), { required: true }) },
+      async handle(input) {
+        const scripts = (await store.list()).filter((script) => matchesFilters(script, input, now()));
+        return { scripts: scripts.map((script) => scriptReply(script, !input.no_data)) };
+      },
+    }),
+    defineRoute({
+      method: 'GET',
+      path: MEMBER,
+      summary: 'Get a rating script',
+      policy,
+      input: { script_id },
+      output: SCRIPT_OUTPUT,
+      handle: async (input) => scriptReply(await store.get(input.script_id)),
+    }),
+    defineRoute({
+      method: 'POST',
+      path: COLLECTION,
+      summary: 'Create a rating script',
+      policy,
+      entity,
+      input: {
+        script_id: field.text({ description: 'Ignored: the server chooses the id.' }),
+        data: field.text({ ...SOURCE, required: true }),
+        ...SCRIPT_INPUT,
+      },
+      output: SCRIPT_OUTPUT,
+      status: 201,
+      async handle(input, { caller, url }) {
+        const script = await store.create(input, caller.userId);
+        return reply({ headers: { location: `${url}/${script.id}` }, body: scriptReply(script) });
+      },
+    }),
+    defineRoute({
+      method: 'PUT',
+      path: MEMBER,
+      aliases: [COLLECTION],
+      summary: 'Change a rating script that has not started, or end one that has',
+      policy,
+      entity,
+      input: { script_id, data: field.text(SOURCE), ...SCRIPT_INPUT },
+      output: SCRIPT_OUTPUT,
+      status: 201,
+      async handle(input, { caller, url, pathParameters }) {
+        const script = await store.update(input.script_id, input, caller.userId);
+        const collection = pathParameters.script_id ? url.slice(0, url.lastIndexOf('/')) : url;
+        return reply({ headers: { location: `${collection}/${script.id}` }, body: scriptReply(script) });
+      },
+    }),
+    defineRoute({
+      method: 'DELETE',
+      path: MEMBER,
+      aliases: [COLLECTION],
+      summary: 'Delete a rating script, keeping its history',
+      policy,
+      input: { script_id },
+      status: 204,
+      handle: (input, { caller }) => store.delete(input.script_id, caller.userId),
+    }),
+  ];
+}

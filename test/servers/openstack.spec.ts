@@ -1,0 +1,12 @@
+import { START_TIMEOUT_MS } from '../support/servers';
+import { startCloud, stopCloud } from './openstack/cloud';
+import { stopPlugins } from './openstack/plugins';
+// The suites are one test file, so that Keystone and Gnocchi start only once.
+import './openstack/keystone.suite';
+import './openstack/gnocchi.suite';
+import './openstack/monasca.suite';
+import './openstack/aetos.suite';
+
+beforeAll(startCloud, START_TIMEOUT_MS);
+afterEach(stopPlugins);
+afterAll(stopCloud);

@@ -1,0 +1,41 @@
+import plugin from '@margay/collector-aetos';
+import { COLLECTOR_CHECKS, sampleMetric, sampleUsage } from '@margay/testkit';
+import { openMetrics } from '../../support/open-metrics';
+import { START_TIMEOUT_MS, startAetos, startPrometheus, type ServerControl } from '../../support/servers';
+import { cloud } from './cloud';
+import { BEGIN, factoriesOf, openCollector, readBatch, timeline } from './plugins';
+
+describe('Aetos', () => {
+  const usage = sampleUsage({ doubles: true, begin: BEGIN });
+  const metric = sampleMetric(plugin, 'usage');
+  const servers: ServerControl[] = [];
+
+  beforeAll(async () => {
+    const own = { ...usage[0]!, scopeId: cloud.keystone.projects.alpha };
+    const samples = [...usage, own].map(({ scopeId, id, flavor, ...sample }) => ({
+      ...sample,
+      metric: 'usage',
+      labels: { project_id: scopeId, id, flavor },
+    }));
+    const prometheus = await startPrometheus({ openMetrics: openMetrics(samples) });
+    servers.push(prometheus);
+    servers.push(await startAetos(cloud.keystone, prometheus));
+  }, START_TIMEOUT_MS);
+  afterAll(() => Promise.all(servers.map((server) => server.stop())));
+
+  test.each(COLLECTOR_CHECKS)('$name', ({ run }) =>
+    run({ usage, metric, ...factoriesOf(plugin, () => cloud.keystone.credentials('cloudkitty')) }),
+  );
+
+  test('a batch with more scopes than fit a URL', async () => {
+    const idle = Array.from({ length: 200 }, (_, index) => String(index).padStart(32, 'f'));
+    const collector = openCollector(plugin, cloud.keystone.credentials('cloudkitty'));
+    expect(timeline(await readBatch(collector, metric, [...idle, 'al.ha']), {})).toBe('0=4 1=5');
+  });
+
+  test('a user who is confined to one project may collect only that', async () => {
+    const collector = openCollector(plugin, cloud.keystone.credentials('alpha'));
+    expect(timeline(await readBatch(collector, metric, [cloud.keystone.projects.alpha]), {})).toBe('0=0.1');
+    await expect(readBatch(collector, metric, ['alpha'])).rejects.toThrow(/only its own project/);
+  });
+});
