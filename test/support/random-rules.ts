@@ -36,14 +36,27 @@ const anyRule = fc
     value: fc.constantFrom(...VALUES),
     level: fc.constantFrom('-1', '0', '1', '2', '2.5', '8'),
     type: fc.constantFrom('flat' as const, 'rate' as const),
-    cost: fc.constantFrom('0', '1', '-0.5', '0.1', '0.0000007', '2.25', '17', '0.3333333333333333333333333333'),
+    cost: fc.constantFrom(
+      '0',
+      '1',
+      '-0.5',
+      '0.1',
+      '0.0000007',
+      '2.25',
+      '17',
+      '0.3333333333333333333333333333',
+    ),
     start: bound,
     end: bound,
   })
   .filter(({ start, end }) => (start ?? -Infinity) < (end ?? Infinity))
   .map((rule): NamedRule => {
     const isMapping = rule.kind === 'mapping';
-    return { ...rule, value: isMapping && rule.field ? rule.value : null, level: isMapping ? null : rule.level };
+    return {
+      ...rule,
+      value: isMapping && rule.field ? rule.value : null,
+      level: isMapping ? null : rule.level,
+    };
   });
 
 function collide(a: NamedRule, b: NamedRule) {
@@ -59,4 +72,6 @@ function collide(a: NamedRule, b: NamedRule) {
 /** Rules that can all be stored together, over so few names that they often meet in one point. */
 export const randomRules = fc
   .array(anyRule, { maxLength: 120, size: 'max' })
-  .map((rules) => rules.filter((rule, index) => !rules.slice(0, index).some((other) => collide(rule, other))));
+  .map((rules) =>
+    rules.filter((rule, index) => !rules.slice(0, index).some((other) => collide(rule, other))),
+  );

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { declarePricingCommands } from './declarations/pricing';
 import { declareServiceCommands } from './declarations/service';
 
 /** Runs the `margay` command. Only commander is loaded until a command is chosen, so that help is instant. */
@@ -10,6 +11,7 @@ export function main(argv: readonly string[]): void {
     .version(version)
     .showHelpAfterError('(add --help for usage)');
   declareServiceCommands(program);
+  declarePricingCommands(program);
 
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -60,12 +60,19 @@ describe('a new rule', () => {
 });
 
 describe('an edit', () => {
-  test.each([rule(-9), rule(-9, -1), rule(-9, 9), rule(9), rule(null)])('that echoes rule %# is none', (stored) => {
-    expect(editRule(stored, input(lifetimeReply(stored)), { cost: '1' }, editor)).toBeUndefined();
-  });
+  test.each([rule(-9), rule(-9, -1), rule(-9, 9), rule(9), rule(null)])(
+    'that echoes rule %# is none',
+    (stored) => {
+      expect(editRule(stored, input(lifetimeReply(stored)), { cost: '1' }, editor)).toBeUndefined();
+    },
+  );
 
   test.each([rule(9, 99), rule(null, 99)])('of unstarted rule %# keeps what it omits', (stored) => {
-    expect(editRule(stored, input({}), { cost: '2' }, editor)).toEqual({ ...stored, cost: '2', updated_by: 'ann' });
+    expect(editRule(stored, input({}), { cost: '2' }, editor)).toEqual({
+      ...stored,
+      cost: '2',
+      updated_by: 'ann',
+    });
     expect(editRule(stored, input({ end: null, description: null }), {}, editor)).toMatchObject({
       end: null,
       description: null,
@@ -94,11 +101,11 @@ describe('an edit', () => {
 });
 
 test('spans that only touch do not overlap', () => {
-  expect([overlaps(rule(0, 5), rule(5)), overlaps(rule(0, 6), rule(5)), overlaps(rule(null), rule(1, 2))]).toEqual([
-    false,
-    true,
-    true,
-  ]);
+  expect([
+    overlaps(rule(0, 5), rule(5)),
+    overlaps(rule(0, 6), rule(5)),
+    overlaps(rule(null), rule(1, 2)),
+  ]).toEqual([false, true, true]);
 });
 
 test.each([

@@ -33,7 +33,12 @@ export class ExplainRoutes {
           ...WINDOW_FIELDS,
           ...FILTER_FIELDS,
           offset: PAGE_FIELDS.offset,
-          limit: field.integer({ default: 10, min: 1, max: MAX_EXPLAINED_POINTS, description: 'Most points.' }),
+          limit: field.integer({
+            default: 10,
+            min: 1,
+            max: MAX_EXPLAINED_POINTS,
+            description: 'Most points.',
+          }),
         },
         handle: async (input, { caller, signal }) => {
           const request = { ...selectionOf(input), offset: input.offset, limit: input.limit };
@@ -62,10 +67,16 @@ export class ExplainRoutes {
           ...WINDOW_FIELDS,
           ...FILTER_FIELDS,
           ...PAGE_FIELDS,
-          groupby: field.list(field.text(), { description: 'Labels. Default: those that the rules look at.' }),
+          groupby: field.list(field.text(), {
+            description: 'Labels. Default: those that the rules look at.',
+          }),
         },
         handle: async (input, { caller, signal }) => {
-          const rows = await this.unpriced.find(caller, { ...selectionOf(input), groupby: input.groupby }, signal);
+          const rows = await this.unpriced.find(
+            caller,
+            { ...selectionOf(input), groupby: input.groupby },
+            signal,
+          );
           const page = rows.slice(input.offset, input.offset + input.limit);
           return { total: rows.length, results: page.map(unpricedDocument) };
         },

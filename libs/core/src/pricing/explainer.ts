@@ -102,7 +102,11 @@ export class Explainer {
   private async wholeFrame(caller: Caller, page: ScopedFrame): Promise<ScopedFrame> {
     if (page.scopeId === null) return page;
     const { begin, end } = page.frame.period;
-    for await (const whole of this.reports.scan(caller, { begin, end: begin + 1, scopeIds: [page.scopeId] })) {
+    for await (const whole of this.reports.scan(caller, {
+      begin,
+      end: begin + 1,
+      scopeIds: [page.scopeId],
+    })) {
       if (whole.frame.period.end === end) return whole;
     }
     return page;
@@ -129,14 +133,19 @@ function locate(page: ScopedFrame, whole: ScopedFrame): { whole: ScopedFrame; tr
   return { whole, traces };
 }
 
-function conclude(subject: Omit<Explanation, 'computedPrice' | 'reproduced' | 'modules'>, trace: Trace): Explanation {
+function conclude(
+  subject: Omit<Explanation, 'computedPrice' | 'reproduced' | 'modules'>,
+  trace: Trace,
+): Explanation {
   const { price } = trace;
   const reproduced = price.eq(subject.point.price);
   const notes = [...subject.notes];
   if (!price.eq(trace.exactPrice)) notes.push(`The price is rounded half-even to ${AMOUNT_PLACES} places.`);
   if (!reproduced) {
     const stored = subject.point.price.toFixed();
-    notes.push(`The stored price, ${stored}, cannot be reproduced: the rules give ${price.toFixed()}. ${CHANGED_SINCE}`);
+    notes.push(
+      `The stored price, ${stored}, cannot be reproduced: the rules give ${price.toFixed()}. ${CHANGED_SINCE}`,
+    );
   }
   return { ...subject, computedPrice: price, reproduced, notes, modules: trace.parts };
 }

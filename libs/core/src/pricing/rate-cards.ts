@@ -108,7 +108,10 @@ export class RateCards {
     const plan = await editor.plan(card);
     const draft = await editor.draft(card, revision);
     const links = await this.rating.chain(revision, module);
-    return { ...plan, chain: links.map((link) => (link.name === module ? { ...link, module: draft } : link)) };
+    return {
+      ...plan,
+      chain: links.map((link) => (link.name === module ? { ...link, module: draft } : link)),
+    };
   }
 
   private async prepare(request: CardRequest) {

@@ -9,14 +9,14 @@ import {
   type ScopedFrame,
 } from '@margay/sdk';
 import { RatingStep, withoutPrices } from '../pipeline/rating-step';
-import { MAX_GROUPS, Reports } from '../reports';
+import { MAX_GROUPS, Reports, type Selection } from '../reports';
 import { Revisions } from '../state/revisions';
 import { inBatches } from './batches';
 import { RateCards, type CardRequest } from './rate-cards';
 
 /** The card takes over at the begin of the window, unless `from` says otherwise. */
 export interface SimulationRequest extends CardRequest, Period {
-  readonly scopeIds?: readonly string[];
+  readonly scopeIds?: Selection['scopeIds'];
 }
 
 export interface SimulationProgress {
@@ -58,7 +58,11 @@ export class Simulator {
   ) {}
 
   /** Gives its progress after each batch, and last the result. */
-  async *run(caller: Caller, request: SimulationRequest, signal: AbortSignal): AsyncGenerator<SimulationEvent> {
+  async *run(
+    caller: Caller,
+    request: SimulationRequest,
+    signal: AbortSignal,
+  ): AsyncGenerator<SimulationEvent> {
     const { begin, end, scopeIds, from = begin } = request;
     const revision = await this.revisions.current();
     const { chain, warnings } = await this.cards.draftChain({ ...request, from }, revision);
@@ -71,7 +75,11 @@ export class Simulator {
     for await (const batch of inBatches(this.reports.scan(caller, selection), signal)) {
       // Reprocessing reaches neither the periods before the card nor pushed points that have no scope.
       const isReached = ({ scopeId, frame }: ScopedFrame) => scopeId !== null && frame.period.begin >= from;
-      const rated = await this.rating.rate(batch.filter(isReached).map(withoutPrices), { revision, chain, signal });
+      const rated = await this.rating.rate(batch.filter(isReached).map(withoutPrices), {
+        revision,
+        chain,
+        signal,
+      });
       ledger.add('old', batch);
       ledger.add('new', [...rated, ...batch.filter((scoped) => !isReached(scoped))]);
       points += batch.reduce((sum, { frame }) => sum + frame.size, 0);
@@ -83,7 +91,10 @@ export class Simulator {
 }
 
 class Ledger {
-  private readonly rows = new Map<string, { scopeId: string | null; type: string; old: Decimal; new: Decimal }>();
+  private readonly rows = new Map<
+    string,
+    { scopeId: string | null; type: string; old: Decimal; new: Decimal }
+  >();
 
   add(side: 'old' | 'new', frames: readonly ScopedFrame[]): void {
     for (const { scopeId, frame } of frames) {

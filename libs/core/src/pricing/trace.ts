@@ -53,7 +53,8 @@ export class Trace {
     );
     const rest = this.moveTo(outcome?.price ?? ZERO);
     if (!outcome) steps.push({ text: 'The module removed the point', amount: rest });
-    else if (!rest.isZero()) steps.push({ text: `The module set the price to ${this.price.toFixed()}`, amount: rest });
+    else if (!rest.isZero())
+      steps.push({ text: `The module set the price to ${this.price.toFixed()}`, amount: rest });
     this.parts.push({ module, amount: this.price.minus(start), steps });
   }
 

@@ -60,9 +60,12 @@ export class UnpricedUsage {
           const free = points.filter(({ qty, price }) => price.isZero() && !qty.isZero());
           if (free.length === 0) continue;
           const modules = (coverage ??= await coverageOf(scoped));
-          const keys = request.groupby ?? [...new Set(modules.flatMap((module) => module.labels?.(type) ?? []))];
+          const keys = request.groupby ?? [
+            ...new Set(modules.flatMap((module) => module.labels?.(type) ?? [])),
+          ];
           for (const point of free) {
-            if (!modules.some((module) => module.covers(point, type))) count(tallies, scoped, type, point, keys);
+            if (!modules.some((module) => module.covers(point, type)))
+              count(tallies, scoped, type, point, keys);
           }
         }
       }
@@ -74,7 +77,9 @@ export class UnpricedUsage {
   }
 
   /** Looks up each scope's history, and each revision's modules, once for a search. */
-  private async coverageFinder(signal: AbortSignal): Promise<(scoped: ScopedFrame) => Promise<RuleCoverage[]>> {
+  private async coverageFinder(
+    signal: AbortSignal,
+  ): Promise<(scoped: ScopedFrame) => Promise<RuleCoverage[]>> {
     const current = await this.revisions.current();
     const historyOf = remembering((scopeId: string) => this.log.historyOf(scopeId));
     const chainAt = remembering((revision: number): Promise<ChainLink[]> =>

@@ -61,7 +61,12 @@ export class HashmapCard implements RateCardEditor {
     const kept = stored.filter((rule) => !dropped.has(rule));
     return new PriceList([
       ...kept.map((rule) => (ended.has(rule) ? { ...rule, end: ended.get(rule) ?? null } : rule)),
-      ...added.map((rule) => ({ ...rule, start: startFrom(rule, card.from), id: '', name: `line ${rule.line}` })),
+      ...added.map((rule) => ({
+        ...rule,
+        start: startFrom(rule, card.from),
+        id: '',
+        name: `line ${rule.line}`,
+      })),
     ]);
   }
 

@@ -6,7 +6,8 @@ import { CARD_SCHEMA } from './format';
 import { readCard } from './read';
 
 /** A card whose rules start on line 4. */
-const card = (...rules: string[]) => ['version: 1', 'services:', '  s:', ...rules.map((rule) => `    ${rule}`)].join('\n');
+const card = (...rules: string[]) =>
+  ['version: 1', 'services:', '  s:', ...rules.map((rule) => `    ${rule}`)].join('\n');
 
 function faultsOf(text: string) {
   try {
@@ -38,7 +39,10 @@ test.each([
   [card('- { level: 0.123456789, flat: 1 }'), 'may have 12 digits before the point and 8 after it'],
   [card('- flat: 1', '  tenant:'), 'line 5: tenant has no value'],
   [card('- flat: 1', '  group: null'), 'line 5: group has no value'],
-  [card('- flat: 1', '  per: month'), "line 5: per: 'month' should be one of: second, minute, hour, day, week"],
+  [
+    card('- flat: 1', '  per: month'),
+    "line 5: per: 'month' should be one of: second, minute, hour, day, week",
+  ],
   [card('- flat: 1', '  start: 01.02.2030'), "line 5: start: '01.02.2030' is not a time"],
   [card('- { flat: 1, start: 2030-01-01, end: 2030-01-01 }'), "line 4: 'start' must come before 'end'"],
   [card('- { rate: 1, per: hour }'), "line 4: a rate is a factor, so 'per' goes only with 'flat'"],
@@ -72,7 +76,13 @@ test('all faults are reported at once, by line, up to a limit', () => {
 });
 
 test('values stay as written, in a file with a byte-order mark and Windows line ends', () => {
-  const text = card('- field: f', '  flat:', '    1.10: 0.10', '    no: 1e-3', '    007: 0.1000000000000000055511');
+  const text = card(
+    '- field: f',
+    '  flat:',
+    '    1.10: 0.10',
+    '    no: 1e-3',
+    '    007: 0.1000000000000000055511',
+  );
   const { rules, faults } = readCard(`\ufeff${text.replaceAll('\n', '\r\n')}`);
   expect(faults.list()).toEqual([]);
   expect(rules.map(({ value, cost, line }) => [value, cost, line])).toEqual([
@@ -91,8 +101,11 @@ describe('the JSON Schema', () => {
     expect(cases.filter(({ rules }) => !isValid(card(rules)))).toEqual([]);
   });
 
-  test.each(['- falt: 1', '- flat: 0,5', '- { flat: 1, rate: 1 }', '- { rate: 1, per: hour }', '- { flat: 1, per: year }'])(
-    'refuses %s',
-    (rule) => expect(isValid(card(rule))).toBe(false),
-  );
+  test.each([
+    '- falt: 1',
+    '- flat: 0,5',
+    '- { flat: 1, rate: 1 }',
+    '- { rate: 1, per: hour }',
+    '- { flat: 1, per: year }',
+  ])('refuses %s', (rule) => expect(isValid(card(rule))).toBe(false));
 });

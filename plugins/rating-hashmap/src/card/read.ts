@@ -30,7 +30,11 @@ export function readCard(text: string): { rules: CardRule[]; faults: Remarks } {
 }
 
 /** One item of a service's list, which is one rule for each value that it prices. */
-function readRule(source: CardSource, item: Part, owner: Pick<CardRule, 'service' | 'serviceLine'>): CardRule[] {
+function readRule(
+  source: CardSource,
+  item: Part,
+  owner: Pick<CardRule, 'service' | 'serviceLine'>,
+): CardRule[] {
   const faultsBefore = source.faults.count;
   const entries = source.entries(item, 'a rule', ALL_RULE_KEYS);
   const keys = Object.fromEntries(

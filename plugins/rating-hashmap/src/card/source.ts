@@ -66,7 +66,8 @@ export class CardSource {
   /** The entries of a mapping, each on the line of its key. Given `known`, any other key is a fault. */
   entries(part: Part, what: string, known?: readonly string[]): Map<string, Part> {
     const entries = new Map<string, Part>();
-    if (!isMap(part.node)) return this.wrongKind(part, `${what} must be a mapping of keys to values`) ?? entries;
+    if (!isMap(part.node))
+      return this.wrongKind(part, `${what} must be a mapping of keys to values`) ?? entries;
     for (const { key, value } of part.node.items) {
       const { line } = this.part(key, part.line);
       const name = isScalar(key) ? String(key.value) : undefined;
@@ -74,7 +75,8 @@ export class CardSource {
       // Between braces, the comma of 0,5 ends the entry and leaves 5 as a key without a value.
       else if (value === null && /^\d/.test(name)) this.faults.add(line, `stray ,${name}: ${COMMA_ADVICE}`);
       else if (known && !known.includes(name)) this.faults.add(line, unknownKey(name, known));
-      else if (entries.has(name)) this.faults.add(line, `${quote(name)} is also on line ${entries.get(name)?.line}`);
+      else if (entries.has(name))
+        this.faults.add(line, `${quote(name)} is also on line ${entries.get(name)?.line}`);
       else entries.set(name, { node: value, line });
     }
     return entries;

@@ -20,12 +20,16 @@ export function writeCard(rules: readonly Rule[], from: Instant): string {
     entryOf(items, [...keyLines(rule, from), rule.type].join('\n'), () => []).push(rule);
   }
   const lines = [...services].flatMap(([service, items]) => [
-    ...(scalar(service).length > MAX_KEY_LENGTH ? [`  ? ${scalar(service)}`, '  :'] : [`  ${scalar(service)}:`]),
+    ...(scalar(service).length > MAX_KEY_LENGTH
+      ? [`  ? ${scalar(service)}`, '  :']
+      : [`  ${scalar(service)}:`]),
     ...[...items.values()].flatMap((item) =>
       itemLines(item as [Rule, ...Rule[]], from).map((line, index) => `    ${index ? ' ' : '-'} ${line}`),
     ),
   ]);
-  return [`version: ${CARD_VERSION}`, lines.length > 0 ? 'services:' : 'services: {}', ...lines, ''].join('\n');
+  return [`version: ${CARD_VERSION}`, lines.length > 0 ? 'services:' : 'services: {}', ...lines, ''].join(
+    '\n',
+  );
 }
 
 /** Rules that differ only in value and cost are one item. */

@@ -24,7 +24,9 @@ const cases: { name: string; rules: string; points: Point[] }[] = parse(readFile
 function priceListOf(rules: string) {
   const card = readCard(`version: 1\nservices:\n  s: ${rules}`);
   card.faults.raise();
-  return new PriceList(card.rules.map((rule, index) => ({ ...rule, id: `id${index}`, name: `name${index}` })));
+  return new PriceList(
+    card.rules.map((rule, index) => ({ ...rule, id: `id${index}`, name: `name${index}` })),
+  );
 }
 
 function rate(priceList: PriceList, given: Point) {

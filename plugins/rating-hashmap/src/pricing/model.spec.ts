@@ -28,19 +28,24 @@ function naivePrice(rules: NamedRule[], { service, scope, begin, qty, labels }: 
       begin < (rule.end ?? Infinity) &&
       (rule.tenant_id ?? scope) === scope,
   );
-  const twinKey = (rule: NamedRule) => JSON.stringify([rule.kind, rule.group, rule.field, rule.value, rule.level]);
+  const twinKey = (rule: NamedRule) =>
+    JSON.stringify([rule.kind, rule.group, rule.field, rule.value, rule.level]);
   const overridden = new Set(inForce.filter((rule) => rule.tenant_id).map(twinKey));
   const applicable = inForce.filter((rule) => rule.tenant_id || !overridden.has(twinKey(rule)));
 
   let price = new Decimal(0);
   for (const group of new Set(applicable.map((rule) => rule.group))) {
     const own = applicable.filter((rule) => rule.group === group);
-    const mappings = own.filter((rule) => rule.kind === 'mapping' && (!rule.field || labels[rule.field] === rule.value));
+    const mappings = own.filter(
+      (rule) => rule.kind === 'mapping' && (!rule.field || labels[rule.field] === rule.value),
+    );
     const costs = (type: string) => mappings.filter((rule) => rule.type === type).map((rule) => rule.cost);
     let flat = Decimal.max(0, ...costs('flat'));
     let rate = costs('rate').reduce((product, cost) => product.times(cost), new Decimal(1));
     const [top] = own
-      .filter((rule) => rule.level !== null && Number(rule.level) <= Number(rule.field ? labels[rule.field] : qty))
+      .filter(
+        (rule) => rule.level !== null && Number(rule.level) <= Number(rule.field ? labels[rule.field] : qty),
+      )
       .sort((a, b) => Number(b.level) - Number(a.level) || (a.field ?? '').localeCompare(b.field ?? ''));
     if (top?.field && top.type === 'flat') flat = flat.plus(top.cost);
     if (top?.field && top.type === 'rate') rate = rate.times(top.cost);
@@ -51,10 +56,9 @@ function naivePrice(rules: NamedRule[], { service, scope, begin, qty, labels }: 
   return roundAmount(price).toFixed();
 }
 
-const labelSet = fc.record(
-  Object.fromEntries(FIELDS.map((name) => [name, fc.constantFrom(...VALUES)])),
-  { requiredKeys: [] },
-);
+const labelSet = fc.record(Object.fromEntries(FIELDS.map((name) => [name, fc.constantFrom(...VALUES)])), {
+  requiredKeys: [],
+});
 
 const sample = fc.record({
   series: fc.nat(2),
@@ -76,7 +80,9 @@ test('prices agree with a naive model, also when one series moves between period
       const series = labelSets.map((metadata) => new Series({ unit: 'u', metadata }));
       for (const usage of samples) {
         const point = new DataPoint({ series: series[usage.series]!, qty: usage.qty });
-        const frame = new DataFrame({ begin: usage.begin, end: usage.begin + 3600 }, [[usage.service, [point]]]);
+        const frame = new DataFrame({ begin: usage.begin, end: usage.begin + 3600 }, [
+          [usage.service, [point]],
+        ]);
         const [rated] = priceList.rate(frame, { ...context, scopeId: usage.scope }).points(usage.service);
         const expected = naivePrice(rules, { ...usage, labels: labelSets[usage.series]! });
         expect(roundAmount(rated!.price).toFixed()).toBe(expected);
@@ -91,16 +97,34 @@ test('prices agree with a naive model, also when one series moves between period
 test('pricing a point reads no more rules among 40,000 than among 40', () => {
   const rulesRead = (count: number) => {
     const read = new Set<object>();
-    const common = { service: 's', group: null, type: 'flat', cost: '1', per: null, id: '', name: '' } as const;
+    const common = {
+      service: 's',
+      group: null,
+      type: 'flat',
+      cost: '1',
+      per: null,
+      id: '',
+      name: '',
+    } as const;
     const rules = Array.from({ length: count }, (_, index) => {
-      const rule = { ...common, kind: 'mapping' as const, start: null, end: null, level: null, tenant_id: null };
+      const rule = {
+        ...common,
+        kind: 'mapping' as const,
+        start: null,
+        end: null,
+        level: null,
+        tenant_id: null,
+      };
       const variants = [
         { field: 'flavor', value: `v${index}` },
         { field: `f${index}`, value: 'x' },
         { field: null, value: null, tenant_id: `t${index}` },
         { field: null, value: null, kind: 'threshold' as const, level: String(index) },
       ];
-      return new Proxy({ ...rule, ...variants[index % 4]! }, { get: (own, key) => read.add(own) && Reflect.get(own, key) });
+      return new Proxy(
+        { ...rule, ...variants[index % 4]! },
+        { get: (own, key) => read.add(own) && Reflect.get(own, key) },
+      );
     });
     const priceList = new PriceList(rules);
     read.clear();

@@ -32,7 +32,8 @@ export class Tariff {
       else if (this.flatRule ? cost.gt(this.flat) : cost.gte(0)) [this.flatRule, this.flat] = [rule, cost];
     }
     for (const { ladder, amount } of match.ladders) {
-      if (amount) this.fieldThreshold = better(this.fieldThreshold, ladder.reached(amount, period.begin, 1)[0]);
+      if (amount)
+        this.fieldThreshold = better(this.fieldThreshold, ladder.reached(amount, period.begin, 1)[0]);
     }
     this.unitPrice = this.rate === ONE ? this.flat : this.flat.times(this.rate);
     this.unitPriceAtFieldThreshold = this.fieldThreshold

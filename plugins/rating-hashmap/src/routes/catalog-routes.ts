@@ -12,7 +12,11 @@ export function entryOutput(kind: EntryKind): Shape {
 }
 
 export function entryReply(kind: EntryKind, entry: Entry): object {
-  return { [`${kind}_id`]: entry.id, name: entry.name, ...(kind === 'field' && { service_id: entry.parent_id }) };
+  return {
+    [`${kind}_id`]: entry.id,
+    name: entry.name,
+    ...(kind === 'field' && { service_id: entry.parent_id }),
+  };
 }
 
 /** Services, fields and groups. */

@@ -53,7 +53,9 @@ function statusOf(rule: Rule, now: Instant): (typeof STATUSES)[number] {
 }
 
 function mentions({ service, field, value, group, tenant_id, description }: Rule, text: string): boolean {
-  return [service, field, value, group, tenant_id, description].some((own) => own?.toLowerCase().includes(text));
+  return [service, field, value, group, tenant_id, description].some((own) =>
+    own?.toLowerCase().includes(text),
+  );
 }
 
 function toDocument(rule: Rule): object {

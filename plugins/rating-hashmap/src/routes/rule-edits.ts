@@ -6,7 +6,12 @@ import { generatedName, type Rule, type RuleKind } from '../rules/rule';
 import { shownCost, type RuleInput } from './rule-shapes';
 
 /** The rule that a POST asks for. */
-export async function newRule(kind: RuleKind, input: RuleInput, editor: Editor, catalog: Catalog): Promise<Rule> {
+export async function newRule(
+  kind: RuleKind,
+  input: RuleInput,
+  editor: Editor,
+  catalog: Catalog,
+): Promise<Rule> {
   if (input.service_id && input.field_id) throw new InvalidInputError('You can only specify one parent.');
   const field = input.field_id ? await catalog.referenced('field', input.field_id) : undefined;
   const serviceId = field?.parent_id ?? input.service_id;
@@ -66,7 +71,10 @@ function checkValue(value: string | null | undefined, onField: boolean): void {
   if (!onField && value) throw new InvalidInputError("You can't specify a value and a service_id.");
 }
 
-async function groupOf(id: string | null | undefined, catalog: Catalog): Promise<Pick<Rule, 'group' | 'group_id'>> {
+async function groupOf(
+  id: string | null | undefined,
+  catalog: Catalog,
+): Promise<Pick<Rule, 'group' | 'group_id'>> {
   const group = id ? await catalog.referenced('group', id) : undefined;
   return { group_id: group?.id ?? null, group: group?.name ?? null };
 }

@@ -52,7 +52,10 @@ function listRoutes(kind: RuleKind, book: RuleBook, { now, periodLength }: Plugi
     policy,
     output: { [`${kind}s`]: field.list(field.object(ruleOutput(kind)), { required: true }) },
     async handle(filters: Values<typeof LIST_FILTERS>) {
-      if (kind === 'threshold' && !(filters.service_id || filters.field_id || filters.group_id || filters.all)) {
+      if (
+        kind === 'threshold' &&
+        !(filters.service_id || filters.field_id || filters.group_id || filters.all)
+      ) {
         throw new InvalidInputError('You must specify service_id, field_id or group_id, or all=true.');
       }
       const rules = await book.find({ kind, ...selection(filters) });

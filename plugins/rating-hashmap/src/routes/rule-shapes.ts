@@ -38,7 +38,10 @@ const COMMON_INPUT = {
   field_id: field.custom(uuid, { description: 'The parent; give this or service_id.' }),
   group_id: field.custom(uuid, { nullable: true }),
   tenant_id: field.text({ nullable: true, maxLength: NAME_LENGTH, description: 'The only scope concerned.' }),
-  name: field.text({ maxLength: 32, description: 'Unique among rules that are not deleted. Default: made up.' }),
+  name: field.text({
+    maxLength: 32,
+    description: 'Unique among rules that are not deleted. Default: made up.',
+  }),
   ...LIFETIME_INPUT,
 };
 
@@ -83,7 +86,9 @@ export function shownCost(rule: Rule, periodLength: number): Decimal {
 export function ruleReply(rule: Rule, periodLength: number): object {
   return {
     [`${rule.kind}_id`]: rule.id,
-    ...(rule.level === null ? { value: rule.value } : { level: padded(new Decimal(rule.level), LEVEL_PLACES) }),
+    ...(rule.level === null
+      ? { value: rule.value }
+      : { level: padded(new Decimal(rule.level), LEVEL_PLACES) }),
     type: rule.type,
     cost: padded(shownCost(rule, periodLength), COST_PLACES),
     service_id: rule.field_id === null ? rule.service_id : null,
