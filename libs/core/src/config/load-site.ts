@@ -26,14 +26,10 @@ export async function loadSite(sources: SiteSources): Promise<Site> {
   const layers = new Layers(sources, findings);
   // What is missing from a file that could not be read would bury the cause.
   if (layers.sections.size === 0) findings.throwIfFaulty();
-  if (layers.files.length === 0 && !layers.sections.has('collect'))
-    throw new ConfigurationError(NO_CONFIGURATION);
+  if (!isConfigured(layers)) throw new ConfigurationError(NO_CONFIGURATION);
 
-  const reader = new SectionReader(layers);
-  const settings = readSettings(reader, sources.appSections ?? [], findings);
-  const plugins = new PluginSelection(reader, findings);
-  const { fetcher, collector, storage } = await selectPlugins(settings, plugins);
-  const metrics = await loadMetrics(settings, layers, plugins, collector?.descriptor, findings);
+  const read = await readConfiguration(layers, sources.appSections ?? [], findings);
+  const { reader, settings, plugins, fetcher, collector, storage, metrics } = read;
   warnOfUnknownOptions(reader, findings);
 
   if (findings.faults.size > 0 || !fetcher || !collector || !storage) {
@@ -56,6 +52,21 @@ export async function loadSite(sources: SiteSources): Promise<Site> {
     storage,
   };
   return completeSite(parts, reader, metrics.entries);
+}
+
+/** A container may be configured through its environment alone. */
+export function isConfigured(layers: Layers): boolean {
+  return layers.files.length > 0 || layers.sections.has('collect');
+}
+
+/** Reads as much as it can. What has a fault is left out, and noted in `findings`. */
+export async function readConfiguration(layers: Layers, appSections: readonly AppSection[], findings: Findings) {
+  const reader = new SectionReader(layers);
+  const settings = readSettings(reader, appSections, findings);
+  const plugins = new PluginSelection(reader, findings);
+  const { fetcher, collector, storage } = await selectPlugins(settings, plugins);
+  const metrics = await loadMetrics(settings, layers, plugins, collector?.descriptor, findings);
+  return { reader, settings, plugins, fetcher, collector, storage, metrics };
 }
 
 function readSettings(

@@ -31,6 +31,8 @@ export function sectionOfPlugin(plugin: Plugin): AppSection {
 
 /** The plugins that a configuration names, each loaded once and given its options. */
 export class PluginSelection {
+  /** Why plugins could not be loaded. */
+  readonly failures: string[] = [];
   private readonly selected: SelectedPlugin[] = [];
 
   constructor(
@@ -77,7 +79,9 @@ export class PluginSelection {
       return plugin;
     } catch (error) {
       if (!(error instanceof ConfigurationError)) throw error;
-      this.findings.faults.add(`${place}: ${error.message}`);
+      const fault = `${place}: ${error.message}`;
+      this.failures.push(fault);
+      this.findings.faults.add(fault);
       return undefined;
     }
   }

@@ -4,6 +4,7 @@ import {
   DataPoint,
   stringifyJson,
   type DecimalInput,
+  type Period,
   type RatingModule,
   type RatingRequest,
   type SeriesInput,
@@ -15,7 +16,7 @@ export interface RatingSubject extends ComponentSubject<RatingModule> {
   /** Kinds of usage that the module has rules for. The suite adds quantities, earlier prices and `project_id`. */
   readonly usage: readonly (SeriesInput & { readonly type: string })[];
   /** The price that the point must leave with, worked out apart from the module. */
-  expectedPrice(point: DataPoint, type: string, scopeId: string | null): DecimalInput;
+  expectedPrice(point: DataPoint, type: string, scopeId: string | null, period: Period): DecimalInput;
   /** The revision of the rules to rate by. Default: 0. */
   readonly revision?: number;
 }
@@ -55,7 +56,7 @@ export async function rateInTurn(module: RatingModule, requests: readonly Rating
 }
 
 export function expectedFrame(subject: RatingSubject, { frame, context }: RatingRequest): DataFrame {
-  return frame.mapPoints((point, type) => point.setPrice(subject.expectedPrice(point, type, context.scopeId)));
+  return frame.mapPoints((point, type) => point.setPrice(subject.expectedPrice(point, type, context.scopeId, frame.period)));
 }
 
 /** A line for each point. Metadata is left out unless asked for, since a module may add to it. */
