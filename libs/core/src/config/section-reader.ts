@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import {
   InvalidInputError,
+  isRecord,
   messageOf,
   parseFields,
   type Fault,
@@ -128,9 +129,9 @@ export function placeOf({ origin, section, name }: Setting): string {
 }
 
 /** A field's default, as it would be written in the file. */
-export function defaultText({ default: value, type }: Field<unknown>): string {
+export function defaultText({ default: value }: Field<unknown>): string {
   if (value === undefined || value === null) return '';
-  if (type !== 'dictionary' || typeof value !== 'object') return [value].flat().join(',');
+  if (!isRecord(value)) return [value].flat().join(',');
   return Object.entries(value)
     .map((pair) => pair.join(':'))
     .join(',');

@@ -1,0 +1,54 @@
+// Rewrites the files that are made from the code. With --check, fails if one is stale and changes nothing.
+// It reads what `npm run build` left in dist/.
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { devNull } from 'node:os';
+import { resolve } from 'node:path';
+import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+
+const DRAFTS = resolve('.cache/api');
+
+/** With an empty configuration and environment, so that nothing of this machine shows. */
+function sample(...flags) {
+  const command = ['bin/margay.js', 'config', 'sample', '--config-file', devNull, ...flags];
+  return execFileSync(process.execPath, command, { encoding: 'utf8', env: { HOME: '/home/user' } });
+}
+
+function configurationPage() {
+  const [guide] = readFileSync('docs/configuration.md', 'utf8').match(/^.*?<!-- The rest .*? -->\n/s);
+  return `${guide}\n${sample('--markdown')}`;
+}
+
+function apiReport(name) {
+  const folder = resolve('libs', name);
+  const entry = `${folder}/dist/index.d.ts`;
+  const compilerOptions = { module: 'node20', target: 'es2023', types: ['node'], strict: true, skipLibCheck: true };
+  const config = ExtractorConfig.prepare({
+    packageJsonFullPath: `${folder}/package.json`,
+    configObject: {
+      projectFolder: folder,
+      mainEntryPointFilePath: entry,
+      newlineKind: 'lf',
+      compiler: { overrideTsconfig: { compilerOptions, files: [entry] } },
+      apiReport: { enabled: true, reportFileName: name, reportFolder: DRAFTS, reportTempFolder: `${DRAFTS}/temp`, includeForgottenExports: true },
+    },
+  });
+  const messageCallback = (message) => (message.handled = message.logLevel !== 'error');
+  if (!Extractor.invoke(config, { localBuild: true, messageCallback }).succeeded) process.exit(1);
+  // Only signatures are kept, so that a reworded comment is not a change.
+  return readFileSync(`${DRAFTS}/${name}.api.md`, 'utf8').replace(/^ *\/\/.*\n/gm, '').replace(/\n{3,}/g, '\n\n');
+}
+
+mkdirSync(DRAFTS, { recursive: true });
+const files = {
+  'docs/configuration.md': configurationPage(),
+  'libs/sdk/sdk.api.md': apiReport('sdk'),
+  'libs/testkit/testkit.api.md': apiReport('testkit'),
+};
+for (const [file, text] of Object.entries(files)) {
+  if (existsSync(file) && readFileSync(file, 'utf8') === text) continue;
+  if (process.argv.includes('--check')) {
+    console.error(`${file} is stale: run 'npm run generate', and review the diff`);
+    process.exitCode = 1;
+  } else writeFileSync(file, text);
+}
