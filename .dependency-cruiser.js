@@ -25,6 +25,7 @@ module.exports = {
     forbid('imports-resolve', {}, { couldNotResolve: true }),
   ],
   options: {
+    exclude: { path: '/plugin-templates/' },
     doNotFollow: { path: 'node_modules|/dist/' },
     tsConfig: { fileName: 'tsconfig.json' },
     tsPreCompilationDeps: true,

@@ -20,13 +20,13 @@ function configurationPage() {
 }
 
 function apiReport(name) {
-  const folder = resolve('libs', name);
-  const entry = `${folder}/dist/index.d.ts`;
+  const entry = resolve(`exports/${name}.d.ts`);
   const compilerOptions = { module: 'node20', target: 'es2023', types: ['node'], strict: true, skipLibCheck: true };
   const config = ExtractorConfig.prepare({
-    packageJsonFullPath: `${folder}/package.json`,
+    packageJsonFullPath: resolve('package.json'),
     configObject: {
-      projectFolder: folder,
+      projectFolder: resolve(),
+ bundledPackages: [`@margay/${name}`],
       mainEntryPointFilePath: entry,
       newlineKind: 'lf',
       compiler: { overrideTsconfig: { compilerOptions, files: [entry] } },
@@ -42,8 +42,8 @@ function apiReport(name) {
 mkdirSync(DRAFTS, { recursive: true });
 const files = {
   'docs/configuration.md': configurationPage(),
-  'libs/sdk/sdk.api.md': apiReport('sdk'),
-  'libs/testkit/testkit.api.md': apiReport('testkit'),
+  'exports/sdk.api.md': apiReport('sdk'),
+  'exports/testkit.api.md': apiReport('testkit'),
 };
 for (const [file, text] of Object.entries(files)) {
   if (existsSync(file) && readFileSync(file, 'utf8') === text) continue;

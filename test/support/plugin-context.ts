@@ -1,15 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import {
-  CORE_SCHEMA,
-  Counters,
-  databaseTarget,
-  ensureSchemas,
-  Revisions,
-  schemaOf,
-  StateDatabase,
-} from '@margay/core';
+import { openTestDatabase } from '@margay/core';
 import type { Plugin, PluginContext } from '@margay/sdk';
 
 const ignore = () => undefined;
@@ -26,21 +15,15 @@ export async function openPluginContext(
   descriptor: Plugin,
   { connection, ...overrides }: Partial<PluginContext> & { connection?: string } = {},
 ) {
-  const folder = mkdtempSync(join(tmpdir(), 'margay-context-'));
-  const database = await StateDatabase.open(databaseTarget(connection, folder));
-  await ensureSchemas(database, [CORE_SCHEMA, schemaOf({ descriptor, options: {} })], true);
+  const { database, revisions, close } = await openTestDatabase(descriptor, connection);
   const context: PluginContext = {
     logger: silentLogger,
     now: () => Math.floor(Date.now() / 1000),
     scopeKey: 'project_id',
     periodLength: 3600,
     database,
-    revisions: new Revisions(database, new Counters(database)),
+    revisions,
     ...overrides,
-  };
-  const close = async () => {
-    await database.close();
-    rmSync(folder, { recursive: true, force: true });
   };
   return { context, close };
 }

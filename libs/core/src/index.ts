@@ -10,6 +10,7 @@ export * from './host/application';
 export * from './host/host.module';
 export * from './host/logger';
 export * from './host/plugin-registry';
+export * from './host/test-database';
 export * from './pipeline/rating-step';
 export * from './pipeline/skip-step';
 export * from './pricing';

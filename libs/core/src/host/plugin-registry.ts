@@ -30,7 +30,7 @@ export function selectedPlugins(site: Site): SelectedPlugin[] {
   return [site.storage, ...site.ratingModules, ...site.collectors, site.fetcher];
 }
 
-export function schemaOf({ descriptor }: SelectedPlugin): Schema {
+export function schemaOf({ descriptor }: Pick<SelectedPlugin, 'descriptor'>): Schema {
   return { owner: `${descriptor.kind}-${descriptor.name}`, migrations: descriptor.migrations ?? [] };
 }
 
