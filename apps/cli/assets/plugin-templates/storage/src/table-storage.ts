@@ -29,6 +29,7 @@ export const MIGRATIONS: Migration[] = [
       database.createTable(TABLE, {
         columns: { begins: 'integer', ends: 'integer', scope: 'code', identity: 'code', content: 'text' },
         primaryKey: ['begins', 'scope', 'identity'],
+        indexes: [['scope', 'begins']],
       }),
   },
 ];
