@@ -21,22 +21,36 @@ function configurationPage() {
 
 function apiReport(name) {
   const entry = resolve(`exports/${name}.d.ts`);
-  const compilerOptions = { module: 'node20', target: 'es2023', types: ['node'], strict: true, skipLibCheck: true };
+  const compilerOptions = {
+    module: 'node20',
+    target: 'es2023',
+    types: ['node'],
+    strict: true,
+    skipLibCheck: true,
+  };
   const config = ExtractorConfig.prepare({
     packageJsonFullPath: resolve('package.json'),
     configObject: {
       projectFolder: resolve(),
- bundledPackages: [`@margay/${name}`],
+      bundledPackages: [`@margay/${name}`],
       mainEntryPointFilePath: entry,
       newlineKind: 'lf',
       compiler: { overrideTsconfig: { compilerOptions, files: [entry] } },
-      apiReport: { enabled: true, reportFileName: name, reportFolder: DRAFTS, reportTempFolder: `${DRAFTS}/temp`, includeForgottenExports: true },
+      apiReport: {
+        enabled: true,
+        reportFileName: name,
+        reportFolder: DRAFTS,
+        reportTempFolder: `${DRAFTS}/temp`,
+        includeForgottenExports: true,
+      },
     },
   });
   const messageCallback = (message) => (message.handled = message.logLevel !== 'error');
   if (!Extractor.invoke(config, { localBuild: true, messageCallback }).succeeded) process.exit(1);
   // Only signatures are kept, so that a reworded comment is not a change.
-  return readFileSync(`${DRAFTS}/${name}.api.md`, 'utf8').replace(/^ *\/\/.*\n/gm, '').replace(/\n{3,}/g, '\n\n');
+  return readFileSync(`${DRAFTS}/${name}.api.md`, 'utf8')
+    .replace(/^ *\/\/.*\n/gm, '')
+    .replace(/\n{3,}/g, '\n\n');
 }
 
 mkdirSync(DRAFTS, { recursive: true });

@@ -21,7 +21,9 @@ export function typeText({ type, choices, min, max, items, secret }: Field<unkno
 /** An option's default as it would be written, on any machine. */
 export function writtenDefault(field: Field<unknown>): string {
   const text = defaultText(field);
-  return field.type === 'path' && text.startsWith(`${homedir()}/`) ? `~${text.slice(homedir().length)}` : text;
+  return field.type === 'path' && text.startsWith(`${homedir()}/`)
+    ? `~${text.slice(homedir().length)}`
+    : text;
 }
 
 /** The host's sections, the apps' and the plugins', each once and with all its options. */
@@ -30,7 +32,11 @@ export function allSections(appSections: readonly AppSection[], plugins: readonl
   const merged = new Map<string, AppSection>();
   for (const section of [...host, ...appSections, ...plugins.map(sectionOfPlugin)]) {
     const earlier = merged.get(section.name);
-    merged.set(section.name, { ...section, ...earlier, options: { ...earlier?.options, ...section.options } });
+    merged.set(section.name, {
+      ...section,
+      ...earlier,
+      options: { ...earlier?.options, ...section.options },
+    });
   }
   return [...merged.values()].filter(({ options }) => Object.keys(options).length > 0);
 }

@@ -21,7 +21,9 @@ export function referenceTables(sections: readonly AppSection[], plugins: readon
     ...sections.flatMap(({ name, description, options }) => [`### [${name}]`, description, table(options)]),
     '## Keys of a metric',
     table(METRIC_FIELDS),
-    ...collectors.flatMap(({ name, extraArgs }) => (extraArgs ? [`### extra_args for ${name}`, table(extraArgs)] : [])),
+    ...collectors.flatMap(({ name, extraArgs }) =>
+      extraArgs ? [`### extra_args for ${name}`, table(extraArgs)] : [],
+    ),
   ];
   return `${parts.filter(Boolean).join('\n\n')}\n`;
 }

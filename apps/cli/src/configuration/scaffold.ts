@@ -28,7 +28,10 @@ function templatesOf(kind: PluginKind): [file: string, text: string][] {
     readdirSync(folder, { recursive: true, encoding: 'utf8' })
       .filter((file) => statSync(join(folder, file)).isFile())
       // npm leaves a .gitignore out of a package, so the template has no dot.
-      .map((file): [string, string] => [file.replace(/^gitignore$/, '.$&'), readFileSync(join(folder, file), 'utf8')]),
+      .map((file): [string, string] => [
+        file.replace(/^gitignore$/, '.$&'),
+        readFileSync(join(folder, file), 'utf8'),
+      ]),
   );
 }
 
@@ -44,8 +47,15 @@ export function scaffoldPlugin(kind: PluginKind, name: string, parent: string): 
     throw new ConflictError(`${folder} exists already: choose another name, or move it away`);
   }
   const files = new Map(templatesOf(kind));
-  const words = { kind, name, sdk: SDK_VERSION, table: name.replaceAll('-', '_'), sample: files.get('sample.conf') };
-  const fill = (text = ''): string => text.replace(/\{\{(\w+)\}\}/g, (_match, word: keyof typeof words) => fill(words[word]));
+  const words = {
+    kind,
+    name,
+    sdk: SDK_VERSION,
+    table: name.replaceAll('-', '_'),
+    sample: files.get('sample.conf'),
+  };
+  const fill = (text = ''): string =>
+    text.replace(/\{\{(\w+)\}\}/g, (_match, word: keyof typeof words) => fill(words[word]));
   for (const [file, text] of files) {
     mkdirSync(dirname(join(folder, file)), { recursive: true });
     writeFileSync(join(folder, file), fill(text));

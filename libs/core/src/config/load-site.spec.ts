@@ -100,6 +100,7 @@ describe('layers', () => {
   it.each([
     ['backend = sqlalchemy\nversion = 1', 'sql'],
     ['backend =', 'sql'],
+    ['backend =\n[storage_influxdb]', 'influxdb'],
     ['backend = sql\n[storage_influxdb]', 'sql'],
   ])('selects the store for %j', async (lines, name) => {
     const { storage, warnings } = await load({ 'site.conf': `[storage]\n${lines}` });

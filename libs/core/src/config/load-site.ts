@@ -60,7 +60,11 @@ export function isConfigured(layers: Layers): boolean {
 }
 
 /** Reads as much as it can. What has a fault is left out, and noted in `findings`. */
-export async function readConfiguration(layers: Layers, appSections: readonly AppSection[], findings: Findings) {
+export async function readConfiguration(
+  layers: Layers,
+  appSections: readonly AppSection[],
+  findings: Findings,
+) {
   const reader = new SectionReader(layers);
   const settings = readSettings(reader, appSections, findings);
   const plugins = new PluginSelection(reader, findings);

@@ -31,19 +31,27 @@ export async function surveyPlugins(sources: SiteSources): Promise<PluginSurvey>
   const findings = new Findings();
   const layers = new Layers(sources, findings);
   findings.throwIfFaulty();
-  const selection = isConfigured(layers) ? (await readConfiguration(layers, [], findings)).plugins : undefined;
-  const selected = PLUGIN_KINDS.flatMap((kind) => selection?.ofKind(kind) ?? []).map(({ descriptor, source }) => ({
-    kind: descriptor.kind,
-    name: descriptor.name,
-    source,
-    descriptor,
+  const selection = isConfigured(layers)
+    ? (await readConfiguration(layers, [], findings)).plugins
+    : undefined;
+  const selected = PLUGIN_KINDS.flatMap((kind) => selection?.ofKind(kind) ?? []).map(
+    ({ descriptor, source }) => ({
+      kind: descriptor.kind,
+      name: descriptor.name,
+      source,
+      descriptor,
+    }),
+  );
+  const bundled = bundledPlugins().map((plugin) => ({
+    ...plugin,
+    source: bundledSource(plugin.kind, plugin.name),
   }));
-  const bundled = bundledPlugins().map((plugin) => ({ ...plugin, source: bundledSource(plugin.kind, plugin.name) }));
   const others = [...bundled, ...installedPlugins(layers.folders)].filter(
     ({ source }) => !selected.some((plugin) => plugin.source.location === source.location),
   );
   const plugins = [...selected, ...others].sort(
-    (a, b) => PLUGIN_KINDS.indexOf(a.kind) - PLUGIN_KINDS.indexOf(b.kind) || a.name.localeCompare(b.name, 'en'),
+    (a, b) =>
+      PLUGIN_KINDS.indexOf(a.kind) - PLUGIN_KINDS.indexOf(b.kind) || a.name.localeCompare(b.name, 'en'),
   );
   return { plugins, faults: selection?.failures ?? [] };
 }
@@ -52,9 +60,12 @@ export async function surveyPlugins(sources: SiteSources): Promise<PluginSurvey>
 export async function descriptorsOf({ plugins }: PluginSurvey): Promise<Plugin[]> {
   const descriptors: Plugin[] = [];
   for (const { kind, name, source, descriptor } of plugins) {
-    const isSelected = plugins.some((other) => other.descriptor && other.kind === kind && other.name === name);
+    const isSelected = plugins.some(
+      (other) => other.descriptor && other.kind === kind && other.name === name,
+    );
     if (descriptor) descriptors.push(descriptor);
-    else if (source.origin === 'bundled' && !isSelected) descriptors.push((await loadPlugin(kind, name)).descriptor);
+    else if (source.origin === 'bundled' && !isSelected)
+      descriptors.push((await loadPlugin(kind, name)).descriptor);
   }
   return descriptors;
 }
@@ -65,7 +76,9 @@ function installedPlugins(folders: readonly string[]): SurveyedPlugin[] {
       const [, written, name] = CONVENTIONAL_NAME.exec(entry) ?? [];
       const [kind, location] = [PLUGIN_KINDS.find((known) => known === written), join(folder, entry)];
       if (!kind || !name || !existsSync(location)) return [];
-      return [{ kind, name, source: { origin: 'package', location, version: readManifest(location)?.version } }];
+      return [
+        { kind, name, source: { origin: 'package', location, version: readManifest(location)?.version } },
+      ];
     }),
   );
 }

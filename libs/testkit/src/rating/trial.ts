@@ -49,14 +49,19 @@ export function sampleRequests(subject: RatingSubject): RatingRequest[] {
   return [0, 1].flatMap((hour) => SAMPLE_SCOPES.map((scopeId) => sampleRequest(subject, scopeId, hour)));
 }
 
-export async function rateInTurn(module: RatingModule, requests: readonly RatingRequest[]): Promise<DataFrame[]> {
+export async function rateInTurn(
+  module: RatingModule,
+  requests: readonly RatingRequest[],
+): Promise<DataFrame[]> {
   const frames: DataFrame[] = [];
   for (const { frame, context } of requests) frames.push(await module.rate(frame, context));
   return frames;
 }
 
 export function expectedFrame(subject: RatingSubject, { frame, context }: RatingRequest): DataFrame {
-  return frame.mapPoints((point, type) => point.setPrice(subject.expectedPrice(point, type, context.scopeId, frame.period)));
+  return frame.mapPoints((point, type) =>
+    point.setPrice(subject.expectedPrice(point, type, context.scopeId, frame.period)),
+  );
 }
 
 /** A line for each point. Metadata is left out unless asked for, since a module may add to it. */

@@ -3,7 +3,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { formatTime } from 'margay/sdk';
-import { COLLECTOR_CHECKS, createPlugin, sampleMetric, sampleUsage, type CollectorSubject } from 'margay/testkit';
+import {
+  COLLECTOR_CHECKS,
+  createPlugin,
+  sampleMetric,
+  sampleUsage,
+  type CollectorSubject,
+} from 'margay/testkit';
 import plugin from './index';
 
 // Load the suite's usage into the source.

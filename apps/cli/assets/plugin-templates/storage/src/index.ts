@@ -9,5 +9,6 @@ export default defineStorageDriver({
     log_writes: field.boolean({ default: false, description: 'Log the size of every write.' }),
   },
   migrations: MIGRATIONS,
-  create: ({ log_writes: logWrites }, { database, logger }) => new TableStorage(database, logWrites ? logger : undefined),
+  create: ({ log_writes: logWrites }, { database, logger }) =>
+    new TableStorage(database, logWrites ? logger : undefined),
 });

@@ -74,10 +74,11 @@ export class TableStorage implements StorageDriver {
     });
   }
 
-  async delete({ scopeIds, begin }: DeleteRequest) {
-    for (const scopeId of scopeIds) {
-      await this.database.execute(`DELETE FROM ${TABLE} WHERE scope = ? AND begins >= ?`, [digest(scopeId), begin]);
-    }
+  delete({ scopeIds, begin }: DeleteRequest) {
+    const sql = `DELETE FROM ${TABLE} WHERE scope = ? AND begins >= ?`;
+    return this.database.transaction(async () => {
+      for (const scopeId of scopeIds) await this.database.execute(sql, [digest(scopeId), begin]);
+    });
   }
 
   async total(query: TotalQuery) {
@@ -110,7 +111,9 @@ export class TableStorage implements StorageDriver {
     const scopes = new Set<string | null>(scopeIds === 'all' ? [] : scopeIds);
     const matches = ({ scopeId, type, point }: PlacedPoint) =>
       (scopeIds === 'all' || scopes.has(scopeId)) &&
-      [...filters].every(([key, values]) => values.some((value) => value === groupValue(type, point.series, key)));
+      [...filters].every(([key, values]) =>
+        values.some((value) => value === groupValue(type, point.series, key)),
+      );
     const periods = await this.database.query<{ begins: number }>(
       `SELECT DISTINCT begins FROM ${TABLE} WHERE begins >= ? AND begins < ? ORDER BY begins`,
       [begin, end],
