@@ -11,6 +11,7 @@ const QUIET_SECTIONS = anyOf('oslo_.* cors healthcheck profiler ssl cache api ke
 
 const KEYSTONE_SESSION = 'collect_timing split_loggers keystone_version http_pool_maxsize';
 const KEYSTONE_MIDDLEWARE =
+  'interface use_oslo_cache cache_security_strategy ' +
   'memcache.* service_token_.* token_cache_time revocation_cache_time signing_dir auth_version service_type ' +
   'delay_auth_decision include_service_catalog enforce_token_bind http_connect_timeout http_request_max_retries';
 
@@ -28,11 +29,12 @@ const QUIET_OPTIONS = new Map([
   [
     'database',
     anyOf(
-      'backend slave_connection sqlite_synchronous mysql_.* connection_(?:recycle_time|debug|trace) idle_timeout',
+      'backend slave_connection synchronous_reader sqlite_synchronous mysql_.* connection_(?:recycle_time|debug|trace) idle_timeout',
       'max_pool_size max_overflow pool_timeout max_retries retry_interval use_db_reconnect db_.*',
     ),
   ],
   ['api', anyOf('pecan_debug')],
+  ['healthcheck', anyOf('backends detailed ignore_proxied_requests')],
   ['storage', anyOf('version retention_period')],
   ['orchestrator', anyOf('coordination_url')],
 ]);
