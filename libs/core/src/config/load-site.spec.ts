@@ -146,6 +146,12 @@ describe('faults', () => {
     expect(faults.join()).not.toContain('hunter2');
   });
 
+  it('include a database that Margay cannot use', async () => {
+    const faults = await faultsOf({ 'site.conf': '[database]\nconnection = postgresql://me:hunter2@db/a' });
+    expect(faults).toEqual([expect.stringContaining('site.conf:2: [database] connection must look like')]);
+    expect(faults[0]).not.toContain('hunter2');
+  });
+
   it('include a value whose encoding cannot be told', async () => {
     expect(await faultsOf({ 'site.conf': encode('[fetcher_stub]\npassword = é', 'latin1') })).toEqual([
       'site.conf: cannot be read: line 2 is not UTF-8 text; save the file as UTF-8',

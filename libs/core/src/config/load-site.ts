@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { ConfigurationError, type CollectorPlugin } from '@margay/sdk';
+import { ConfigurationError, messageOf, type CollectorPlugin } from '@margay/sdk';
+import { databaseTarget } from '../database/connection-url';
 import { PluginSelection } from '../plugins/plugin-selection';
 import { Findings } from './findings';
 import { Layers } from './layers';
@@ -84,11 +85,20 @@ function readSettings(
     hostSections.map((section) => [section.name, reader.read(section, findings)]),
   ) as Settings;
   for (const section of appSections) reader.read(section, findings);
+  checkDatabaseUrl(reader.layers, settings, findings);
   return {
     ...settings,
     collect: { ...settings.collect, metrics_conf: metricsPath(settings, reader.layers) },
     storage: { ...settings.storage, backend: storageBackend(settings, reader.layers) },
   };
+}
+
+function checkDatabaseUrl(layers: Layers, { database }: Settings, findings: Findings): void {
+  try {
+    databaseTarget(database.connection, '');
+  } catch (error) {
+    findings.faults.add(`${layers.get('database', 'connection')?.origin}: ${messageOf(error)}`);
+  }
 }
 
 function metricsPath({ collect }: Settings, layers: Layers): string {
