@@ -39,8 +39,11 @@ export class MargayProcess {
   readonly ended: Promise<Outcome>;
   private readonly child: ChildProcess;
 
-  constructor(args: string[], { cwd, env }: { cwd?: string; env?: NodeJS.ProcessEnv } = {}) {
-    this.child = spawn(process.execPath, [MARGAY, ...args], {
+  constructor(
+    args: string[],
+    { cwd, env, command = MARGAY }: { cwd?: string; env?: NodeJS.ProcessEnv; command?: string } = {},
+  ) {
+    this.child = spawn(process.execPath, [command, ...args], {
       cwd,
       env: { ...process.env, TZ: 'UTC', ...env },
       detached: true,
@@ -113,6 +116,9 @@ const DEFAULT_FILES: Files = {
 export class TestSite {
   private conf: Conf = {};
 
+  /** The `margay` to run, if not the checkout's. */
+  command?: string;
+
   constructor(readonly folder: string) {}
 
   /** Merges `conf` into the configuration, for the commands started from now on. */
@@ -132,6 +138,7 @@ export class TestSite {
 
   start(args: string[], env?: NodeJS.ProcessEnv) {
     return new MargayProcess([...args, '--config-file', join(this.folder, 'margay.conf')], {
+      command: this.command,
       cwd: this.folder,
       env,
     });

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { declarePricingCommands } from './declarations/pricing';
+import { declareConfigurationCommands } from './declarations/configuration';
 import { declareServiceCommands } from './declarations/service';
 
 /** Runs the `margay` command. Only commander is loaded until a command is chosen, so that help is instant. */
@@ -12,6 +13,7 @@ export function main(argv: readonly string[]): void {
     .showHelpAfterError('(add --help for usage)');
   declareServiceCommands(program);
   declarePricingCommands(program);
+  declareConfigurationCommands(program);
 
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
