@@ -6,6 +6,7 @@ import './openstack/keystone.suite';
 import './openstack/gnocchi.suite';
 import './openstack/monasca.suite';
 import './openstack/aetos.suite';
+import './openstack/bill.suite';
 
 beforeAll(startCloud, START_TIMEOUT_MS);
 afterEach(stopPlugins);

@@ -149,6 +149,14 @@ describe('a faulty script', () => {
     expect(await run('bytearray(20 << 20)', undefined, runner)).toHaveLength(1);
   });
 
+  test('that hangs does not keep other calls waiting', async () => {
+    const runner = newRunner({ time_limit: 600 });
+    const hanging = run('import time; time.sleep(600)', undefined, runner).catch((error: Error) => error);
+    expect(await run('', undefined, runner)).toHaveLength(1);
+    await runner.stop();
+    expect(await hanging).toMatchObject({ lost: true });
+  });
+
   test('is ended by an abort', async () => {
     const controller = new AbortController();
     logger.info.mockImplementation(

@@ -1,6 +1,6 @@
 import { DataFrame, type Logger } from '@margay/sdk';
-import pLimit from 'p-limit';
 import type { PythonOptions } from './options';
+import { ProcessPool } from './process-pool';
 import { PythonProcess } from './python-process';
 import { Wire, type Code, type RatedFrame } from './wire';
 
@@ -11,22 +11,20 @@ export interface ScriptJob {
 }
 
 /**
- * Runs Python code in a child process that starts at the first call and lives on between calls,
- * so that imports are paid for once. One that hangs or dies is replaced. Calls take turns.
- * A fault of the code is a `PythonError`; an interpreter that does not start is an `UnavailableError`.
+ * Runs Python code in child processes that start at the first call and live on between calls, so that
+ * imports are paid for once. A fault of the code is a `PythonError`; an interpreter that does not
+ * start is an `UnavailableError`.
  */
 export class PythonRunner {
-  private readonly inTurn = pLimit(1);
-  private process?: PythonProcess;
+  private readonly pool: ProcessPool;
 
-  constructor(
-    private readonly options: PythonOptions,
-    private readonly logger: Logger,
-  ) {}
+  constructor(options: PythonOptions, logger: Logger) {
+    this.pool = new ProcessPool(() => new PythonProcess(options, logger));
+  }
 
   /** The syntax error in a script (`exec`) or an expression (`eval`), if any. The code does not run. */
   async syntaxError(code: Code, mode: 'exec' | 'eval'): Promise<string | undefined> {
-    const [fault] = await this.ask(JSON.stringify({ operation: 'check', mode, ...code }), 1);
+    const [fault] = await this.pool.ask(JSON.stringify({ operation: 'check', mode, ...code }), 1);
     return (fault as string | null) ?? undefined;
   }
 
@@ -39,7 +37,7 @@ export class PythonRunner {
       [...frame.entries()].map(([type, points]) => [type, wire.columns(points)]),
       scripts.map((script) => wire.code(script)),
     ]);
-    const answers = await this.ask(wire.request('rate', frames), jobs.length, signal);
+    const answers = await this.pool.ask(wire.request('rate', frames), jobs.length, signal);
     return jobs.map(({ frame }, index) => wire.readFrame(frame, answers[index] as RatedFrame));
   }
 
@@ -57,7 +55,7 @@ export class PythonRunner {
       }),
     );
     if (questions.every((types) => types.length === 0)) return [...frames];
-    const answers = (await this.ask(
+    const answers = (await this.pool.ask(
       wire.request('match', questions),
       frames.length,
       signal,
@@ -71,33 +69,8 @@ export class PythonRunner {
     });
   }
 
-  /** Ends the process, after the calls that are waiting. A later call starts another. */
-  async stop(): Promise<void> {
-    await this.process?.kill();
-    await this.inTurn(async () => this.process?.kill());
-  }
-
-  private async ask(request: string, expected: number, signal?: AbortSignal): Promise<unknown[]> {
-    if (expected === 0) return [];
-    return this.inTurn(async () => {
-      signal?.throwIfAborted();
-      const abort = (): void => void this.process?.kill();
-      signal?.addEventListener('abort', abort);
-      try {
-        return await (await this.running()).ask(request, expected);
-      } catch (error) {
-        signal?.throwIfAborted();
-        throw error;
-      } finally {
-        signal?.removeEventListener('abort', abort);
-      }
-    });
-  }
-
-  private async running(): Promise<PythonProcess> {
-    if (this.process?.usable) return this.process;
-    const started = (this.process = new PythonProcess(this.options, this.logger));
-    await started.ready();
-    return started;
+  /** Ends all processes and calls. A later call starts another process. */
+  stop(): Promise<void> {
+    return this.pool.stop();
   }
 }

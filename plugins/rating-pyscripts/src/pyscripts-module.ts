@@ -14,6 +14,7 @@ import { scriptRoutes } from './routes';
 import { ScriptStore } from './script-store';
 
 type LoadedScript = Code & Span;
+type Job = ScriptJob & RatingRequest;
 
 /** Hands each frame to the scripts that are in force at the begin of its period. */
 export class PyScriptsModule implements RatingModule {
@@ -22,6 +23,8 @@ export class PyScriptsModule implements RatingModule {
   private readonly syntaxChecker: PythonRunner;
   private readonly store: ScriptStore;
   private readonly byRevision = new LRUCache<number, readonly LoadedScript[]>({ max: 4 });
+  /** The frames at which a process lately hung or died. */
+  private readonly fatalFrames = new LRUCache<string, Error>({ max: 1000, ttl: 300_000 });
 
   constructor(
     options: PythonOptions,
@@ -42,7 +45,7 @@ export class PyScriptsModule implements RatingModule {
   }
 
   async rateBatch(requests: readonly RatingRequest[]): Promise<DataFrame[]> {
-    const jobs: (ScriptJob & RatingRequest)[] = [];
+    const jobs: Job[] = [];
     for (const request of requests) {
       const { revision } = request.context;
       const scripts = this.byRevision.get(revision) ?? (await this.load(revision));
@@ -59,14 +62,22 @@ export class PyScriptsModule implements RatingModule {
     await Promise.all([this.python.stop(), this.syntaxChecker.stop()]);
   }
 
-  private async run(jobs: readonly (ScriptJob & RatingRequest)[]): Promise<DataFrame[]> {
+  private async run(jobs: readonly Job[]): Promise<DataFrame[]> {
+    // The host splits a failed batch again and again. Only the last part, one frame, need hang once more.
+    if (this.fatalFrames.size > 0) {
+      if (jobs.length === 1) this.fatalFrames.delete(keyOf(jobs[0]!));
+      const known = jobs.map((job) => this.fatalFrames.get(keyOf(job))).find(Boolean);
+      if (known) throw known;
+    }
     try {
       return await this.python.runScripts(jobs, jobs[0]?.context.signal);
     } catch (cause) {
       const job = cause instanceof PythonError && jobs[cause.position];
       if (!job) throw cause;
       const place = `scope ${job.context.scopeId ?? '(none)'} at ${formatTime(job.frame.period.begin)}`;
-      throw new Error(`${place}: ${cause.message}`, { cause });
+      const error = new Error(`${place}: ${cause.message}`, { cause });
+      if (cause.lost) this.fatalFrames.set(keyOf(job), error);
+      throw error;
     }
   }
 
@@ -81,6 +92,10 @@ export class PyScriptsModule implements RatingModule {
     this.byRevision.set(revision, scripts);
     return scripts;
   }
+}
+
+function keyOf({ context, frame }: Job): string {
+  return JSON.stringify([context.revision, context.scopeId, frame.period.begin]);
 }
 
 /** CloudKitty does not rate a period without usage, so deployed scripts do not expect one. */

@@ -12,8 +12,13 @@ export const cloud = {} as {
 /** Small enough that every listing takes several pages. */
 const PAGE_SIZE = 2;
 
+/** Short, so that tokens expire within a test. */
+export const TOKEN_SECONDS = 15;
+
 export async function startCloud(): Promise<void> {
-  const keystone = (cloud.keystone = await startKeystone());
+  const keystone = (cloud.keystone = await startKeystone({
+    config: `[token]\nexpiration = ${TOKEN_SECONDS}`,
+  }));
   const starts = (['4.4', '4.7'] as const).map(async (version) => {
     const options = { version, pageSize: PAGE_SIZE, keystone: version === '4.4' ? keystone : undefined };
     await loadCloud((cloud[version] = await startGnocchi(options)), keystone.projects);

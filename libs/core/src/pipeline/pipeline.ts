@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ZERO, type ScopedFrame } from '@margay/sdk';
 import { LOGGER, type HostLogger } from '../host/logger';
 import type { TaskRow } from '../state/entities';
@@ -9,6 +9,7 @@ import { spanOf, type Batch } from './plan/batch';
 import { Leases } from './plan/leases';
 import { TaskStoppedError } from './plan/setbacks';
 import { RatingStep } from './rating-step';
+import { SkipStep } from './skip-step';
 import { idsOf } from './write/journal';
 import { LateWrites } from './write/late-writes';
 import { FOREVER, framesByScope, type Effect, type ScopeWrite } from './write/scope-write';
@@ -21,12 +22,13 @@ export interface BatchResult {
   readonly skipped: number;
 }
 
-/** The one path from source to store: collect, convert, rate, write, move the cursor. */
+/** The one path from source to store: collect, convert, rate, skip, write, move the cursor. */
 @Injectable()
-export class Pipeline {
+export class Pipeline implements OnModuleInit {
   constructor(
     private readonly collectStep: CollectStep,
     private readonly ratingStep: RatingStep,
+    private readonly skipStep: SkipStep,
     private readonly writeStep: WriteStep,
     private readonly lateWrites: LateWrites,
     private readonly leases: Leases,
@@ -34,6 +36,10 @@ export class Pipeline {
     private readonly timetable: Timetable,
     @Inject(LOGGER) private readonly logger: HostLogger,
   ) {}
+
+  onModuleInit(): Promise<void> {
+    return this.skipStep.check();
+  }
 
   /** Does the whole batch and releases its lease, or rejects with no cursor moved. */
   async run(batch: Batch, signal: AbortSignal): Promise<BatchResult> {
@@ -52,7 +58,8 @@ export class Pipeline {
     const { frames, skipped } =
       batch.tasks[0]?.source === 'stored' ? await this.readStored(batch) : await this.collect(batch, signal);
     const revision = await this.revisions.current();
-    const rated = framesByScope(await this.ratingStep.rate(frames, { revision, signal }));
+    const priced = await this.ratingStep.rate(frames, { revision, signal });
+    const rated = framesByScope(await this.skipStep.apply(priced, signal));
 
     const span = spanOf(batch.periods);
     const tasks = new Map(batch.tasks.map((task) => [task.scopeId, task]));
