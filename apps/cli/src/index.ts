@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { declarePricingCommands } from './declarations/pricing';
 import { declareConfigurationCommands } from './declarations/configuration';
+import { declareDailyCommands } from './declarations/daily';
 import { declareServiceCommands } from './declarations/service';
 
 /** Runs the `margay` command. Only commander is loaded until a command is chosen, so that help is instant. */
@@ -14,6 +15,7 @@ export function main(argv: readonly string[]): void {
   declareServiceCommands(program);
   declarePricingCommands(program);
   declareConfigurationCommands(program);
+  declareDailyCommands(program);
 
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,4 +1,3 @@
-import { Exporter } from '@margay/core';
 import type { Route } from '@margay/sdk';
 import type { Provider, Type } from '@nestjs/common';
 import { CollectorRoutes } from './collector.routes';
@@ -33,4 +32,4 @@ export const ROUTE_PROVIDERS: Type<{ routes(): readonly Route[] }>[] = [
 ];
 
 /** What those classes need besides the host's own services. */
-export const ROUTE_SERVICES: Provider[] = [Exporter];
+export const ROUTE_SERVICES: Provider[] = [];

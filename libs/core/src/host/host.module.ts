@@ -5,6 +5,7 @@ import { StateDatabase } from '../database/state-database';
 import { RatingStep } from '../pipeline/rating-step';
 import { SkipStep } from '../pipeline/skip-step';
 import { Explainer, RateCards, Simulator, UnpricedUsage } from '../pricing';
+import { Exporter } from '../reports/export/exporter';
 import { Reports } from '../reports/reports';
 import { ApiTokens } from '../state/api-tokens';
 import { CollectorRouting } from '../state/collector-routing';
@@ -29,6 +30,7 @@ const SERVICES = [
   RateCards,
   RatingLog,
   RatingStep,
+  Exporter,
   Reports,
   Scopes,
   Simulator,
