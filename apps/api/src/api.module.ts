@@ -11,7 +11,7 @@ import { Responder } from './http/responder';
 import { Router } from './http/router';
 import { openApiRoute } from './openapi/openapi-route';
 import { Authorizer } from './policy/authorizer';
-import { ROUTE_PROVIDERS, ROUTE_SERVICES } from './routes';
+import { ROUTE_PROVIDERS } from './routes';
 import { ApiSettings } from './settings';
 import { topLevelRoutes } from './top-level-routes';
 
@@ -48,7 +48,6 @@ export class ApiModule implements OnModuleInit {
         Dispatcher,
         Responder,
         Router,
-        ...ROUTE_SERVICES,
         ...ROUTE_PROVIDERS,
       ],
     };

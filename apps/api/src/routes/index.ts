@@ -1,5 +1,5 @@
 import type { Route } from '@margay/sdk';
-import type { Provider, Type } from '@nestjs/common';
+import type { Type } from '@nestjs/common';
 import { CollectorRoutes } from './collector.routes';
 import { DataframesRoutes } from './dataframes.routes';
 import { ExplainRoutes } from './explain.routes';
@@ -30,6 +30,3 @@ export const ROUTE_PROVIDERS: Type<{ routes(): readonly Route[] }>[] = [
   SummaryRoutes,
   TaskRoutes,
 ];
-
-/** What those classes need besides the host's own services. */
-export const ROUTE_SERVICES: Provider[] = [];

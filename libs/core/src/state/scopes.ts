@@ -175,11 +175,12 @@ export class Scopes {
   }
 }
 
+/** The search text goes as hex, since MikroORM takes a `?` in a raw fragment's value for a placeholder. */
 function whereOf({ search, failing, ...lists }: ScopeFilter): FilterQuery<ScopeRow> {
   const given = Object.entries(lists).filter(([, values]) => values !== undefined);
   return {
     ...Object.fromEntries(given.map(([key, $in]) => [key, { $in }])),
     ...(failing === undefined ? {} : { lastError: failing ? { $ne: null } : null }),
-    ...(search ? { [raw('instr(scope_id, ?)', [search])]: { $gt: 0 } } : {}),
+    ...(search ? { [raw(`instr(scope_id, x'${Buffer.from(search).toString('hex')}')`)]: { $gt: 0 } } : {}),
   };
 }
