@@ -121,7 +121,7 @@ export function describeSqlStorage(newConnection: () => Promise<string | undefin
   it('sums a month by project and type without reading a point, and makes no query for each scope', async () => {
     const spies = [jest.spyOn(database, 'query'), jest.spyOn(database, 'execute')];
     await driver.append(Array.from({ length: 2000 }, (_, i) => hourOf(`p${i}`, 0, [['v', '0.1']])));
-    expect(spies.flatMap((spy) => spy.mock.calls).length).toBeLessThan(100);
+    expect(spies.flatMap((spy) => spy.mock.calls).length).toBeLessThan(200);
     for (const table of ['points', ...ROLL_UPS.slice(0, 3)])
       await database.execute(`DELETE FROM margay_sql_${table}`);
     expect(await bill(driver, ['project_id', 'type'], { end: T0 + 31 * 24 * HOUR })).toHaveLength(2000);

@@ -1,4 +1,11 @@
-import { formatTime, InvalidInputError, messageOf, type Instant, type RankedPoint } from '@margay/sdk';
+import {
+  formatTime,
+  InvalidInputError,
+  messageOf,
+  type Instant,
+  type RankedPoint,
+  type Series,
+} from '@margay/sdk';
 import { END_OF_TIME, FIRST_TIME } from './layout';
 import type { LineEncoder } from './line-encoder';
 import type { Server } from './server';
@@ -65,7 +72,7 @@ export class PointWriter {
 
   private *bodies(points: readonly RankedPoint[]): Generator<string> {
     let body = '';
-    for (const point of points) {
+    for (const point of bySeries(points)) {
       body += this.encoder.line(point);
       if (body.length < CHARACTERS_PER_REQUEST) continue;
       yield body;
@@ -73,4 +80,15 @@ export class PointWriter {
     }
     if (body !== '') yield body;
   }
+}
+
+/** The server's work grows with the series in a request, so it takes each series' points best together. */
+function* bySeries(points: readonly RankedPoint[]): Generator<RankedPoint> {
+  const groups = new Map<Series, RankedPoint[]>();
+  for (const ranked of points) {
+    const group = groups.get(ranked.point.series);
+    if (group) group.push(ranked);
+    else groups.set(ranked.point.series, [ranked]);
+  }
+  for (const group of groups.values()) yield* group;
 }

@@ -126,7 +126,7 @@ export class Catalog {
     scopes: ScopeNumbers,
   ): Promise<Map<string, SeriesRow>> {
     const { database, scopeKey } = this;
-    const find = (hashes: string[]) => lookUp<SeriesRow>(database, SERIES, hashes, 'id, family');
+    const find = (hashes: string[]) => lookUp<SeriesRow>(database, SERIES, hashes, ['id', 'family']);
     const byHash = new Map(forms.map((form) => [form.hash, form]));
     const rows = await find([...byHash.keys()]);
     const missing = [...byHash.values()].filter((form) => !rows.has(form.hash));

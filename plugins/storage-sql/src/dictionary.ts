@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Database } from '@margay/sdk';
-import { chunks, placeholders, skipKnown } from './statements';
+import { chunks, placeholders, selectMany, skipKnown } from './statements';
 
 /** A row of a table that gives a number to each distinct text. */
 export type Entry = { readonly hash: string; readonly body: string } & Readonly<
@@ -28,12 +28,13 @@ export async function lookUp<Row extends { id: number }>(
   database: Database,
   table: string,
   hashes: readonly string[],
-  columns = 'id',
+  columns = ['id'],
 ): Promise<Map<string, Row>> {
   const found = new Map<string, Row>();
   for (const chunk of chunks(hashes)) {
-    const sql = `SELECT hash, ${columns} FROM ${table} WHERE hash IN (${placeholders(chunk.length)})`;
-    for (const row of await database.query<Row & { hash: string }>(sql, chunk)) found.set(row.hash, row);
+    const sql = `SELECT hash, ${columns.join(', ')} FROM ${table} WHERE hash IN (${placeholders(chunk.length)})`;
+    for (const row of await selectMany<Row & { hash: string }>(database, ['hash', ...columns], sql, chunk))
+      found.set(row.hash, row);
   }
   return found;
 }
@@ -92,12 +93,12 @@ export async function readEntries<Row = { body: string }>(
   database: Database,
   table: string,
   ids: Iterable<number>,
-  columns = 'body',
+  columns = ['body'],
 ): Promise<(Row & { id: number })[]> {
   const rows: (Row & { id: number })[] = [];
   for (const chunk of chunks([...ids])) {
-    const sql = `SELECT id, ${columns} FROM ${table} WHERE id IN (${chunk.join(',')})`;
-    rows.push(...(await database.query<Row & { id: number }>(sql)));
+    const sql = `SELECT id, ${columns.join(', ')} FROM ${table} WHERE id IN (${placeholders(chunk.length)})`;
+    rows.push(...(await selectMany<Row & { id: number }>(database, ['id', ...columns], sql, chunk)));
   }
   return rows;
 }

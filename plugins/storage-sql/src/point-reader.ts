@@ -14,6 +14,7 @@ import type { Catalog } from './catalog';
 import { readEntries } from './dictionary';
 import { Selection } from './selection';
 import { restoreSeries } from './series-form';
+import { selectMany } from './statements';
 import {
   dayOf,
   LIMB_DIGITS,
@@ -23,12 +24,12 @@ import {
   SCOPES,
   SERIES,
   UNITS,
+  POINT_COLUMNS,
   type Limb,
+  type PointRow,
 } from './tables';
 
 const SCAN_ROWS = 10_000;
-
-type PointRow = Record<'begin_at' | 'scope' | 'series' | 'seconds' | 'unit' | Limb, number>;
 
 /** Reads points back in the order of their key: begin, scope, series. */
 export class PointReader {
@@ -85,7 +86,9 @@ export class PointReader {
   }
 
   private rows(selection: Selection, span: Period, limit: string, condition = '1 = 1'): Promise<PointRow[]> {
-    return this.database.query<PointRow>(
+    return selectMany<PointRow>(
+      this.database,
+      POINT_COLUMNS,
       `SELECT p.* FROM ${POINTS.table} p ${selection.joins(SERIES)}
        WHERE ${selection.within(span)} AND ${condition} AND ${selection.filter()}
        ORDER BY p.begin_at, p.scope, p.series, p.ordinal ${limit}`,
@@ -94,14 +97,14 @@ export class PointReader {
   }
 
   private async framesOf(rows: readonly PointRow[]): Promise<ScopedFrame[]> {
-    const read = async (table: string, column: keyof PointRow, columns?: string) => {
+    const read = async (table: string, column: keyof PointRow, columns?: string[]) => {
       const ids = new Set(rows.map((row) => row[column]));
       const entries = await readEntries<{ body: string; dated: number }>(this.database, table, ids, columns);
       return new Map(entries.map((entry) => [entry.id, entry]));
     };
     const scopes = await read(SCOPES, 'scope');
     const units = await read(UNITS, 'unit');
-    const stored = await read(SERIES, 'series', 'body, dated');
+    const stored = await read(SERIES, 'series', ['body', 'dated']);
     const restored = new Map<string, ReturnType<typeof restoreSeries>>();
     const points = rows.map((row) => {
       const key = `${row.series} ${row.unit} ${dayOf(row.begin_at).begin}`;

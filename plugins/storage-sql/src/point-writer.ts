@@ -9,13 +9,10 @@ import {
 } from '@margay/sdk';
 import type { Catalog, ScopeNumbers } from './catalog';
 import { RollUpChanges, truncate } from './roll-ups';
-import { chunks, writeIntegers } from './statements';
-import { LIMB_DIGITS, LIMBS, POINTS, SERIES, type Limb } from './tables';
+import { chunks, selectMany, writeIntegers } from './statements';
+import { LIMB_DIGITS, LIMBS, POINT_COLUMNS, POINTS, SERIES, type PointRow } from './tables';
 
 const MAX_POINTS = 9_000_000;
-const COLUMNS = `begin_at, scope, series, ordinal, seconds, unit, ${LIMBS.join(', ')}`;
-
-type StoredRow = Record<'begin_at' | 'scope' | 'series' | 'ordinal' | 'family' | Limb, number>;
 
 /** Changes points and their roll-ups together, each call in one transaction. */
 export class PointWriter {
@@ -42,7 +39,7 @@ export class PointWriter {
         throw new TooLargeError(`one write may change at most ${MAX_POINTS} points`);
       }
       const verb = mode === 'append' && displaced > 0 ? 'REPLACE' : 'INSERT';
-      await writeIntegers(database, `${verb} INTO ${POINTS.table} (${COLUMNS})`, rows);
+      await writeIntegers(database, `${verb} INTO ${POINTS.table} (${POINT_COLUMNS.join(', ')})`, rows);
       await changes.apply(database);
     });
   }
@@ -55,7 +52,7 @@ export class PointWriter {
     });
   }
 
-  /** Rows of {@link COLUMNS}. */
+  /** Rows of {@link POINT_COLUMNS}. */
   private async rowsOf(
     frames: readonly ScopedFrame[],
     scopes: ScopeNumbers,
@@ -67,8 +64,10 @@ export class PointWriter {
       const { scope, series, unit } = numbers[i]!;
       const qty = toLimbs(point.qty, LIMB_DIGITS);
       const price = toLimbs(point.price, LIMB_DIGITS);
-      changes.add(begin, numbers[i]!, [1, ...qty, ...price]);
-      return [begin, scope, series, rank, end - begin, unit, ...qty, ...price];
+      const row = [begin, scope, series, rank, end - begin, unit];
+      row.push(qty[0]!, qty[1]!, qty[2]!, qty[3]!, price[0]!, price[1]!, price[2]!, price[3]!);
+      changes.add(begin, numbers[i]!, 1, row);
+      return row;
     });
   }
 
@@ -81,7 +80,9 @@ export class PointWriter {
     let identities: Set<string> | undefined;
     let displaced = 0;
     for (const place of places) {
-      const stored = await this.database.query<StoredRow>(
+      const stored = await selectMany<PointRow & { family: number }>(
+        this.database,
+        [...POINT_COLUMNS, 'family'],
         `SELECT p.*, (SELECT family FROM ${SERIES} WHERE id = p.series) AS family FROM ${POINTS.table} p WHERE ${place}`,
       );
       if (stored.length === 0) continue;
@@ -89,7 +90,12 @@ export class PointWriter {
       else identities ??= new Set(rows.map((row) => `${row[0]} ${row[2]} ${row[3]}`));
       for (const row of stored) {
         if (identities && !identities.has(`${row.begin_at} ${row.series} ${row.ordinal}`)) continue;
-        changes.add(row.begin_at, row, [-1, ...LIMBS.map((limb) => -row[limb])]);
+        changes.add(
+          row.begin_at,
+          row,
+          -1,
+          LIMBS.map((limb) => -row[limb]),
+        );
         displaced++;
       }
     }

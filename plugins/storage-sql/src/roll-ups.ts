@@ -25,14 +25,15 @@ class Changes {
 
   constructor(private readonly level: Level | RollUp) {}
 
-  /** `sums` holds the count and the limbs, from `offset` on. */
-  add(instant: Instant, scope: number, series: number, sums: readonly number[], offset = 0): void {
+  /** `limbs` is any row that ends with the limbs. */
+  add(instant: Instant, scope: number, series: number, count: number, limbs: readonly number[]): void {
     const begin = 'finer' in this.level ? this.level.bucketOf(instant).begin : instant;
     let rows = this.byBegin.get(begin);
     if (!rows) this.byBegin.set(begin, (rows = new Map<number, number[]>()));
     let row = rows.get(series);
     if (!row) rows.set(series, (row = [begin, scope, series, 0, 0, 0, 0, 0, 0, 0, 0, 0]));
-    for (let i = 0; i < SUMS.length; i++) row[KEY_WIDTH + i]! += sums[offset + i]!;
+    row[KEY_WIDTH]! += count;
+    for (let i = 1; i <= LIMBS.length; i++) row[row.length - i]! += limbs[limbs.length - i]!;
   }
 
   rows(): number[][] {
@@ -41,7 +42,7 @@ class Changes {
 
   rolledUp(level: RollUp): Changes {
     const coarser = new Changes(level);
-    for (const row of this.rows()) coarser.add(row[0]!, row[1]!, row[2]!, row, KEY_WIDTH);
+    for (const row of this.rows()) coarser.add(row[0]!, row[1]!, row[2]!, row[KEY_WIDTH]!, row);
     return coarser;
   }
 
@@ -69,10 +70,15 @@ export class RollUpChanges {
   private readonly seriesDays = new Changes(SERIES_DAYS);
   private readonly familyPeriods = new Changes(FAMILY_PERIODS);
 
-  /** `sums` is 1 and the limbs of a point that comes, or the negative of that for one that goes. */
-  add(begin: Instant, { scope, series, family }: Omit<SeriesNumbers, 'unit'>, sums: readonly number[]): void {
-    this.seriesDays.add(begin, scope, series, sums);
-    this.familyPeriods.add(begin, scope, family, sums);
+  /** For a point that goes, `count` is -1 and the limbs are negated. */
+  add(
+    begin: Instant,
+    { scope, series, family }: Omit<SeriesNumbers, 'unit'>,
+    count: 1 | -1,
+    limbs: readonly number[],
+  ): void {
+    this.seriesDays.add(begin, scope, series, count, limbs);
+    this.familyPeriods.add(begin, scope, family, count, limbs);
   }
 
   async apply(database: Database): Promise<void> {

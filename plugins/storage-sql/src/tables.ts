@@ -12,6 +12,8 @@ export const QTY_LIMBS = ['qty0', 'qty1', 'qty2', 'qty3'] as const;
 export const PRICE_LIMBS = ['price0', 'price1', 'price2', 'price3'] as const;
 export const LIMBS = [...QTY_LIMBS, ...PRICE_LIMBS] as const;
 export type Limb = (typeof LIMBS)[number];
+export const POINT_COLUMNS = ['begin_at', 'scope', 'series', 'ordinal', 'seconds', 'unit', ...LIMBS] as const;
+export type PointRow = Record<(typeof POINT_COLUMNS)[number], number>;
 
 /** A table of amounts by begin, scope and series: the points themselves, or sums of them. */
 export interface Level {

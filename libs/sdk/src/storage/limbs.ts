@@ -16,7 +16,7 @@ const POWERS = Array.from({ length: 13 }, (_, exponent) => 10 ** exponent);
  * the least significant first, each with the amount's sign.
  */
 export function toLimbs(amount: Decimal, digits: LimbDigits): number[] {
-  const limbs = [0, 0, 0, 0, 0, 0].slice(0, (2 * AMOUNT_PLACES) / digits);
+  const limbs = digits === 12 ? [0, 0, 0] : digits === 9 ? [0, 0, 0, 0] : [0, 0, 0, 0, 0, 0];
   if (!(amount.e < AMOUNT_PLACES && amount.decimalPlaces() <= AMOUNT_PLACES)) {
     throw new InvalidInputError(`${amount.toExponential()} has more than 18 whole digits or decimal places`);
   }
@@ -26,9 +26,9 @@ export function toLimbs(amount: Decimal, digits: LimbDigits): number[] {
     let shift = Math.max(place, 0) % digits;
     for (let index = Math.floor(Math.max(place, 0) / digits); rest > 0; index++, shift = 0) {
       const room = POWERS[digits - shift]!;
-      const part = rest % room;
-      limbs[index]! += amount.s * part * POWERS[shift]!;
-      rest = (rest - part) / room;
+      const higher = Math.floor(rest / room);
+      limbs[index]! += amount.s * (rest - higher * room) * POWERS[shift]!;
+      rest = higher;
     }
     place -= WORD_DIGITS;
   }
