@@ -1,3 +1,3 @@
 export { checkApi } from './check-api';
-export { API_SECTIONS } from './settings';
+export { API_SECTIONS, ApiSettings } from './settings';
 export { startApi, type RunningApi } from './start-api';

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { declareGuideCommands } from './declarations/guides';
 import { declarePricingCommands } from './declarations/pricing';
 import { declareConfigurationCommands } from './declarations/configuration';
 import { declareDailyCommands } from './declarations/daily';
@@ -12,6 +13,7 @@ export function main(argv: readonly string[]): void {
     .description('Turns metered usage into exact, explainable charges.')
     .version(version)
     .showHelpAfterError('(add --help for usage)');
+  declareGuideCommands(program);
   declareServiceCommands(program);
   declarePricingCommands(program);
   declareConfigurationCommands(program);

@@ -6,6 +6,7 @@ export * from './database/connection-url';
 export * from './database/schema';
 export * from './database/sql';
 export * from './database/state-database';
+export * from './doctor';
 export * from './host/application';
 export * from './host/host.module';
 export * from './host/logger';

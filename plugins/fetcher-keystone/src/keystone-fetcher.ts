@@ -1,6 +1,6 @@
 import { describeReply } from '@margay/http-client';
 import { identityUrl, KeystoneSession } from '@margay/keystone';
-import type { Fetcher, FetchRequest, Logger } from '@margay/sdk';
+import type { Examination, Fetcher, FetchRequest, Finding, Logger } from '@margay/sdk';
 import type { Options } from './options';
 
 interface Collections {
@@ -36,6 +36,20 @@ export class KeystoneFetcher implements Fetcher {
       ignore_disabled_tenants ? await this.projects({ enabled: 'false' }, signal) : [],
     );
     return [...new Set(projects)].filter((id) => !disabled.has(id));
+  }
+
+  async diagnose({ scopeIds }: Examination): Promise<Finding[]> {
+    if (scopeIds.length > 0 || this.options.ignore_rating_role) return [];
+    const { userName } = await this.session.token();
+    const grant = `openstack role add --user ${userName} --project PROJECT ${RATING_ROLE}`;
+    return [
+      {
+        severity: 'problem',
+        code: 'no-rating-role',
+        message: `The user '${userName}' has the role '${RATING_ROLE}' on no project that is to be rated.`,
+        advice: `Grant it on each project (${grant}), or set ignore_rating_role.`,
+      },
+    ];
   }
 
   async checkHealth(signal: AbortSignal): Promise<void> {

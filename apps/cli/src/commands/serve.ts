@@ -2,16 +2,30 @@ import { startApi } from '@margay/api';
 import { WorkerProcess } from '@margay/processor';
 import type { SiteOptions } from '../declarations/site-command';
 import { print } from '../output';
-import { openSession } from '../session';
+import { openSession, type Session } from '../session';
 import { stopSignal, untilAborted } from '../stop-signal';
 
-/** The processor gets a process of its own, so that rating never holds up a request. */
-export async function serve(options: SiteOptions, { processor }: { processor: boolean }): Promise<void> {
+export interface ServeSettings {
+  readonly processor: boolean;
+  /** Leave out the processor's routine logging. */
+  readonly quiet?: boolean;
+  readonly announce?: (url: string) => void;
+}
+
+export async function serve(options: SiteOptions, settings: ServeSettings): Promise<void> {
   const stopping = stopSignal();
-  const { site, logger, sources } = await openSession(options, { quiet: false });
+  await serveUntil(stopping, await openSession(options, { quiet: false }), settings);
+}
+
+/** The processor gets a process of its own, so that rating never holds up a request. */
+export async function serveUntil(
+  stopping: AbortSignal,
+  { site, logger, sources }: Session,
+  { processor, announce = (url) => print(`Margay is listening on ${url}`), quiet }: ServeSettings,
+): Promise<void> {
   const api = await startApi(site, logger);
-  const worker = processor ? new WorkerProcess({ sources, rank: 0 }, logger) : undefined;
-  print(`Margay is listening on ${api.url}`);
+  const worker = processor ? new WorkerProcess({ sources, rank: 0, quiet }, logger) : undefined;
+  announce(api.url);
   await untilAborted(stopping);
   await Promise.all([api.close(), worker?.stop()]);
 }

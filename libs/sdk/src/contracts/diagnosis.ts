@@ -22,7 +22,7 @@ export interface Examination<ExtraArgs = Metric['extraArgs']> {
   readonly metrics: readonly Metric<ExtraArgs>[];
   /** What the fetcher listed. */
   readonly scopeIds: readonly string[];
-  /** A sample of unrated usage, with each metric's oldest and newest in the window. */
+  /** A sample of unrated usage, from all over the window. */
   readonly usage: readonly ScopedFrame[];
   readonly signal: AbortSignal;
 }

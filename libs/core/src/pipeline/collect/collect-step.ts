@@ -44,11 +44,12 @@ export class CollectStep {
     private readonly plugins: PluginRegistry,
   ) {}
 
-  async collect(order: CollectOrder): Promise<Collected> {
+  /** `only` is for a trial: a bill needs every metric. */
+  async collect(order: CollectOrder, only?: readonly RoutedMetric[]): Promise<Collected> {
     const { scopeIds, periods } = order;
     const { split_after_seconds, collector_request_timeout, max_threads, batch_points } =
       this.site.settings.orchestrator;
-    const metrics = await this.routing.route();
+    const metrics = only ?? (await this.routing.route());
     const builder = new FrameBuilder(scopeIds, periods, this.site.settings.collect.scope_key);
     const slots = pLimit(max_threads);
     // One scope that hangs must not keep the others waiting for the whole time-out.

@@ -1,0 +1,2 @@
+export { Doctor, DoctorModule } from './doctor';
+export type { Check } from './report';

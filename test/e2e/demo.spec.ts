@@ -1,0 +1,86 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { Decimal } from '@margay/sdk';
+import { ApiClient, type Json } from '../support/api-client';
+import { MargayProcess, testSites } from '../support/margay';
+
+const site = testSites()({}, { 'tmp/.keep': '' });
+const TOTAL = '933.9136875';
+
+function startDemo(args: string[], env = {}) {
+  const TMPDIR = join(site.folder, 'tmp');
+  return new MargayProcess(['demo', ...args], { env: { TMPDIR, XDG_STATE_HOME: TMPDIR, ...env } });
+}
+
+/** Makes every Node process believe that it started at `time`. */
+function clockAt(time: string) {
+  const shift = Date.parse(time) - Date.now();
+  site.write({ 'clock.js': `const { now } = Date; Date.now = () => now() + ${shift};` });
+  return { NODE_OPTIONS: `--require ${JSON.stringify(join(site.folder, 'clock.js'))}` };
+}
+
+describe('a running demo, early on the first of a month', () => {
+  let demo: MargayProcess;
+  let api: ApiClient;
+  const summary = async (query: string): Promise<Json[]> =>
+    (await api.ok('GET', `/v2/summary?response_format=object&${query}`)).exact.results;
+  const everything = 'begin=2020-01-01&end=2030-01-01';
+
+  beforeAll(async () => {
+    const production = { OS_DATABASE__CONNECTION: `sqlite:///${join(site.folder, 'real.db')}` };
+    demo = startDemo(['--port', '0'], { ...clockAt('2024-03-01T01:10:00Z'), ...production });
+    const [, url] = await demo.printed(/listening on (\S+)\n[^]*Ctrl-C/);
+    api = new ApiClient(url as string);
+  });
+
+  test('prints the bill that it serves', async () => {
+    expect(demo.stdout).toContain('from 2024-01-31T01:00:00Z to 2024-03-01T01:00:00Z');
+    expect(demo.stdout).toContain(`The exact total is ${TOTAL}.`);
+    // One small server for 720 hours and one for 216, and 60 GiB for 30 days.
+    expect(demo.stdout).toMatch(/^intranet +18\.72 +0\.00 +2\.16 +20\.88$/m);
+    expect(demo.stdout).toContain('flavor g1.gpu: 144 hours');
+    expect(new Decimal((await summary(everything))[0].rate).toFixed()).toBe(TOTAL);
+  });
+
+  test('has charges in the default window', async () => {
+    expect(Number((await summary(''))[0].rate)).toBeGreaterThan(0);
+  });
+
+  test('shows a resize and a price change', async () => {
+    const rows = await summary(`${everything}&filter=id:database&groupby=flavor`);
+    // 63 hours at 0.1 and 360 at 0.085; 298 at 0.045. The hour of the resize counts for both.
+    expect(rows.map(({ flavor, qty, rate }) => [flavor, Number(qty), new Decimal(rate).toFixed()])).toEqual([
+      ['m1.large', 423, '36.9'],
+      ['m1.medium', 298, '13.41'],
+    ]);
+  });
+
+  test('a second demo on its port says what to do', async () => {
+    const { port } = new URL(api.url);
+    expect(await startDemo(['--port', port]).ended).toEqual({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringMatching(new RegExp(`^margay: port ${port} is already in use.*--port`)),
+    });
+  });
+
+  test('stops cleanly, and leaves nothing behind', async () => {
+    expect((await demo.stop()).code).toBe(0);
+    expect(readdirSync(join(site.folder, 'tmp'))).toEqual(['.keep']);
+    expect(existsSync(join(site.folder, 'real.db'))).toBe(false);
+  });
+});
+
+test("another run gives the same bill, whatever the date, the zone and the user's configuration", async () => {
+  site.configure({
+    database: { connection: 'sqlite:///real.db' },
+    collect: { period: 600, scope_key: 'tenant' },
+  });
+  const args = ['--no-serve', '--json', '--config-file', join(site.folder, 'margay.conf')];
+  const { code, stdout } = await startDemo(args, { TZ: 'Asia/Kathmandu' }).ended;
+  expect(code).toBe(0);
+  expect(stdout).toContain(`"total":${TOTAL},`);
+  expect(readdirSync(site.folder)).not.toEqual(
+    expect.arrayContaining([expect.stringMatching(/real\.db|^state$/)]),
+  );
+});
