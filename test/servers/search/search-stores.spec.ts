@@ -1,5 +1,8 @@
 import { STORAGE_CHECKS } from '@margay/testkit';
 
+import { checkGoldenBill } from '../../support/golden-bill';
+import { describeHardCases } from '../../support/hard-cases';
+import { testSites } from '../../support/margay';
 import { stopDrivers } from '../../support/search/drivers';
 import { Subject } from '../../support/search/subject';
 import { ALL_VERSIONS, startElasticsearch, startOpenSearch } from '../../support/servers';
@@ -16,6 +19,8 @@ const OTHERS = [
   { backend: 'opensearch', major: 3 },
 ] as const;
 
+const makeSite = testSites();
+
 describe.each([...USUAL, ...(ALL_VERSIONS ? OTHERS : [])])('$backend $major', ({ backend, major }) => {
   const subject = new Subject(backend);
 
@@ -31,6 +36,16 @@ describe.each([...USUAL, ...(ALL_VERSIONS ? OTHERS : [])])('$backend $major', ({
 
   describe('conformance', () => {
     for (const { name, run } of STORAGE_CHECKS) it(name, () => run(() => subject.prepared()));
+  });
+  describe('the whole product', () => {
+    const conf = () => ({
+      storage: { backend },
+      [`storage_${backend}`]: { host: subject.server.url, index_name: subject.newName() },
+    });
+    it('makes the golden bill', async () => {
+      await checkGoldenBill(makeSite, conf());
+    });
+    describeHardCases(makeSite, async () => conf());
   });
   describeLayout(subject);
   describeCloudKittyDocuments(subject);

@@ -13,6 +13,8 @@ import {
 import elasticsearch from '@margay/storage-elasticsearch';
 import opensearch from '@margay/storage-opensearch';
 
+import { silentLogger } from '../plugin-context';
+
 export type Backend = 'elasticsearch' | 'opensearch';
 
 export const HOUR = 3600;
@@ -27,8 +29,7 @@ export async function openDriver(backend: Backend, options: object): Promise<Req
   const plugin = PLUGINS[backend];
   const { values, faults } = parseFields(plugin.options ?? {}, options);
   if (faults.length > 0) throw new Error(JSON.stringify(faults));
-  const logger = { debug() {}, info() {}, warn() {}, error() {} };
-  const context: Partial<PluginContext> = { logger, scopeKey: 'project_id' };
+  const context: Partial<PluginContext> = { logger: silentLogger, scopeKey: 'project_id' };
   const driver = plugin.create(values, context as PluginContext);
   opened.push(driver);
   await driver.start?.();
