@@ -4,6 +4,7 @@ import { declarePricingCommands } from './declarations/pricing';
 import { declareConfigurationCommands } from './declarations/configuration';
 import { declareDailyCommands } from './declarations/daily';
 import { declareServiceCommands } from './declarations/service';
+import { declareTokenCommands } from './declarations/token';
 
 /** Runs the `margay` command. Only commander is loaded until a command is chosen, so that help is instant. */
 export function main(argv: readonly string[]): void {
@@ -18,6 +19,7 @@ export function main(argv: readonly string[]): void {
   declarePricingCommands(program);
   declareConfigurationCommands(program);
   declareDailyCommands(program);
+  declareTokenCommands(program);
 
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

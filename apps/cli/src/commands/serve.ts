@@ -21,7 +21,11 @@ export async function serve(options: SiteOptions, settings: ServeSettings): Prom
 export async function serveUntil(
   stopping: AbortSignal,
   { site, logger, sources }: Session,
-  { processor, announce = (url) => print(`Margay is listening on ${url}`), quiet }: ServeSettings,
+  {
+    processor,
+    announce = (url) => print(`Margay is listening on ${url}\nThe console is at ${url}/console/`),
+    quiet,
+  }: ServeSettings,
 ): Promise<void> {
   const api = await startApi(site, logger);
   const worker = processor ? new WorkerProcess({ sources, rank: 0, quiet }, logger) : undefined;

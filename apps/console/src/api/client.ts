@@ -62,6 +62,13 @@ export async function call<T = void>(path: string, options?: CallOptions): Promi
   return (text ? parseExact(text) : undefined) as T;
 }
 
+/** Keeps a list on the screen while another page of it loads, so that the pager keeps the focus. */
+export function whilePaging(request: object) {
+  const unpaged = (value: unknown) => JSON.stringify({ ...(value as object), offset: undefined });
+  return <T>(previous: T | undefined, query?: { queryKey: readonly unknown[] }) =>
+    unpaged(query?.queryKey[1]) === unpaged(request) ? previous : undefined;
+}
+
 interface ReadOptions<T> extends Pick<UseQueryOptions<T>, 'enabled' | 'refetchInterval'> {
   /** For the routes that answer 404 when nothing matches. */
   readonly whenEmpty?: T;
@@ -75,6 +82,7 @@ export function useApi<T>(
   return useQuery({
     ...options,
     queryKey: [path, query],
+    placeholderData: whilePaging(query),
     queryFn: ({ signal }) =>
       call<T>(path, { query, signal }).catch((error: unknown) => {
         if (whenEmpty && error instanceof ApiError && error.status === 404) return whenEmpty;

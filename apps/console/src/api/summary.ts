@@ -1,7 +1,7 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import type { Amount } from '../values/amounts';
 import { parseTime, spanQuery, type Span } from '../values/time';
-import { call, type Page } from './client';
+import { call, whilePaging, type Page } from './client';
 
 export interface SummaryRequest {
   readonly span: Span;
@@ -47,6 +47,7 @@ export async function fetchSummary(
 export function useSummary(request: SummaryRequest, enabled = true): UseQueryResult<Page<SummaryRow>> {
   return useQuery({
     queryKey: ['v2/summary', request],
+    placeholderData: whilePaging(request),
     queryFn: ({ signal }) => fetchSummary(request, signal),
     enabled,
   });

@@ -58,7 +58,7 @@ export function Charges({ view: { span, filter } }: { view: View }) {
                   columns={[
                     { title: 'Period', className: 'tight', cell: ({ begin }) => formatTime(begin) },
                     { title: 'Type', cell: ({ type }) => <bdi>{type}</bdi> },
-                    {
+                    charges.some((charge) => unfiltered(charge).length > 0) && {
                       title: 'Labels',
                       className: 'optional',
                       cell: (charge) => <Labels labels={unfiltered(charge)} />,

@@ -2,6 +2,7 @@ import { useRecentMonth } from '../api/recent-month';
 import { useIdentity } from '../app/identity';
 import { useLocation } from '../app/location';
 import { UnpricedNotice } from '../prices/unpriced';
+import { PageHeading } from '../ui/blocks';
 import { Loaded, Problem } from '../ui/states';
 import { formatSpan, monthOf, parseTime } from '../values/time';
 import { Breakdown } from './breakdown';
@@ -40,10 +41,7 @@ function Costs({ view }: { view: View }) {
   return (
     <>
       <div className="row spread heading">
-        <div>
-          <h1>Costs</h1>
-          <p className="muted">{formatSpan(view.span)}, UTC</p>
-        </div>
+        <PageHeading title="Costs" note={`${formatSpan(view.span)}, UTC`} />
         <div className="row controls">
           <SpanControl view={view} />
           <GroupingControl view={view} />

@@ -5,7 +5,10 @@ import { stackOf } from './series';
 
 const span = (begin, end) => ({ begin: parseTime(begin), end: parseTime(end) });
 const NOVEMBER = span('2025-11-01', '2025-12-01');
-const onDay = (day, rate, ...group) => ({ begin: NOVEMBER.begin + (day - 1) * DAY, rate, group });
+const onDay = (day, rate, ...group) => {
+  const begin = NOVEMBER.begin + (day - 1) * DAY;
+  return { begin, end: begin + DAY / 2, rate, group };
+};
 
 it('adds and rounds amounts as decimals', () => {
   expect(sum(['0.1', '0.1', '0.1']).toFixed()).toBe('0.3');
@@ -57,4 +60,9 @@ it('stacks every bar to the exact total, with what is not named as the rest', ()
     'a: 0.1 0 7 0',
     'All others: 0.2 0 0 0',
   ]);
+});
+
+it('draws no bar that is shorter than a period', () => {
+  const stack = stackOf(span('2025-11-01', '2025-11-02'), [onDay(1.5, '2')], [], []);
+  expect(stack).toMatchObject({ unit: 'period', buckets: ['1 Nov, 00:00', '1 Nov, 12:00'] });
 });

@@ -10,23 +10,30 @@ export interface Series {
 }
 
 export interface Stack {
-  readonly unit: 'hour' | 'day' | 'month';
+  readonly unit: 'period' | 'hour' | 'day' | 'month';
   readonly buckets: readonly string[];
   readonly series: readonly Series[];
 }
 
 const MOST_MONTHS = 240;
+const WITH_CLOCK = { day: 'numeric', month: 'short', hour: '2-digit', minute: '2-digit' } as const;
 const FORMATS: Record<Stack['unit'], Intl.DateTimeFormatOptions> = {
-  hour: { day: 'numeric', month: 'short', hour: '2-digit', minute: '2-digit' },
+  period: WITH_CLOCK,
+  hour: WITH_CLOCK,
   day: { day: 'numeric', month: 'short' },
   month: { month: 'short', year: 'numeric' },
 };
 
-function bucketOf(time: Time, unit: Stack['unit']): Span {
-  if (unit === 'month') return monthOf(time);
-  const length = unit === 'day' ? DAY : HOUR;
-  const begin = Math.floor(time / length) * length;
-  return { begin, end: begin + length };
+/** A bar is never shorter than a period, or it would claim the whole period's cost for a part of it. */
+function bucketsFor({ begin, end }: Span, period: Span): [Stack['unit'], (time: Time) => Span] {
+  const evenly = (length: number, origin: Time) => (time: Time) => {
+    const start = origin + Math.floor((time - origin) / length) * length;
+    return { begin: start, end: start + length };
+  };
+  if (end - begin > 100 * DAY) return ['month', monthOf];
+  const [unit, length] = end - begin <= 3 * DAY ? (['hour', HOUR] as const) : (['day', DAY] as const);
+  const periodLength = period.end - period.begin;
+  return periodLength > length ? ['period', evenly(periodLength, period.begin)] : [unit, evenly(length, 0)];
 }
 
 /**
@@ -42,13 +49,13 @@ export function stackOf(
   // A window that stands for "all time" is drawn only where it has charges.
   const isHuge = span.end - span.begin > MOST_MONTHS * 31 * DAY;
   const { begin, end } = isHuge ? { begin: totals[0]?.begin ?? 0, end: totals.at(-1)?.end ?? 0 } : span;
-  const unit = end - begin <= 3 * DAY ? 'hour' : end - begin <= 100 * DAY ? 'day' : 'month';
+  const [unit, bucketOf] = bucketsFor({ begin, end }, totals[0] ?? span);
   const begins: Time[] = [];
-  for (let at = bucketOf(begin, unit); at.begin < end; at = bucketOf(at.end, unit)) begins.push(at.begin);
+  for (let at = bucketOf(begin); at.begin < end; at = bucketOf(at.end)) begins.push(at.begin);
   const amountsOf = (rows: readonly SummaryRow[]) => {
     const sums = new Map<Time, Decimal>();
     for (const row of rows) {
-      const bucket = bucketOf(row.begin, unit).begin;
+      const bucket = bucketOf(row.begin).begin;
       sums.set(bucket, new Decimal(row.rate).plus(sums.get(bucket) ?? 0));
     }
     return begins.map((bucket) => sums.get(bucket) ?? new Decimal(0));

@@ -1,11 +1,12 @@
 import { useAllowed } from '../app/identity';
+import { PageHeading } from '../ui/blocks';
 import { Scopes } from './scopes';
 import { Tasks } from './tasks';
 
 export function OperationsPage() {
   return (
     <>
-      <h1>Operations</h1>
+      <PageHeading title="Operations" note="Times are in UTC" />
       <Scopes />
       {useAllowed('schedule:get_task_reprocesses') && <Tasks />}
     </>

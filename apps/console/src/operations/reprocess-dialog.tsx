@@ -6,6 +6,8 @@ import { countOf } from '../values/amounts';
 import { DAY, formatTime, isoTime, type Time } from '../values/time';
 import { Confirmation, WithTargets, type ActionProps, type Targets } from './confirmation';
 
+const EVERY_SCOPE = 'ALL';
+
 export function ReprocessDialog({ chosen, onClose, onDone }: ActionProps) {
   return (
     <Dialog title="Reprocess" onClose={onClose}>
@@ -27,12 +29,20 @@ function ReprocessForm({ targets, onDone }: { targets: Targets } & Pick<ActionPr
   const isComplete = bounds.first !== undefined && first <= last;
   const periods = countOf(Math.floor((last - first) / period) + 1, 'period');
   const body = {
-    scope_ids: targets.ids ?? ['ALL'],
+    scope_ids: targets.ids ?? [EVERY_SCOPE],
     start_reprocess_time: isoTime(first),
     end_reprocess_time: isoTime(last),
     reason,
     source: fromStored ? 'stored' : 'collector',
     accept_empty: acceptEmpty && !fromStored,
+  };
+  const send = async () => {
+    if (targets.ids?.includes(EVERY_SCOPE)) {
+      throw new Error(
+        `The scope named ${EVERY_SCOPE} cannot be chosen: the API reads that name as every scope.`,
+      );
+    }
+    await call('v2/task/reprocesses', { method: 'POST', body });
   };
   return (
     <Confirmation
@@ -43,7 +53,7 @@ function ReprocessForm({ targets, onDone }: { targets: Targets } & Pick<ActionPr
         `will be replaced: the ${periods} from ${formatTime(first)} to ${formatTime(last + period)} UTC. ` +
         'Each period keeps its charges until the new ones are ready.'
       }
-      send={() => call('v2/task/reprocesses', { method: 'POST', body })}
+      send={send}
       onDone={() => onDone('The reprocessing is scheduled.')}
     >
       <div className="row">

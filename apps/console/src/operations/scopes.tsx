@@ -80,7 +80,7 @@ function Actions({ selection, onDone }: { selection: Selection; onDone: () => vo
       onDone();
     },
   };
-  const target = selection.size > 0 ? countOf(selection.size, 'scope') : 'all';
+  const target = selection.size > 0 ? countOf(selection.size, 'scope') : 'all scopes';
   return (
     <>
       <div className="row">

@@ -26,6 +26,8 @@ interface Task {
 const BUSY_REFRESH_MS = 1000;
 const IDLE_REFRESH_MS = 10_000;
 
+const isPending = ({ status }: Task) => status === 'pending';
+
 function State({ task: { status, last_error, periods_done } }: { task: Task }) {
   if (status === 'finished') return <Badge tone="good">Finished</Badge>;
   if (status === 'cancelled') return <Badge tone="plain">Cancelled</Badge>;
@@ -84,8 +86,7 @@ export function Tasks() {
   // The API gives no total here, so one more row is asked for than is shown.
   const query = { offset: useOffset('tasks'), limit: PAGE_SIZE + 1 };
   const tasks = useApi<{ results: Task[] }>('v2/task/reprocesses', query, {
-    refetchInterval: ({ state }) =>
-      state.data?.results.some(({ status }) => status === 'pending') ? BUSY_REFRESH_MS : IDLE_REFRESH_MS,
+    refetchInterval: ({ state }) => (state.data?.results.some(isPending) ? BUSY_REFRESH_MS : IDLE_REFRESH_MS),
   });
   const cancelling = useChange(({ task_id }: Task) =>
     call(`v2/task/reprocesses/${task_id}/cancel`, { method: 'POST' }),
@@ -94,7 +95,7 @@ export function Tasks() {
     title: 'Action',
     className: 'number',
     cell: (task) =>
-      task.status === 'pending' && (
+      isPending(task) && (
         <button className="quiet" onClick={() => cancelling.mutate(task)}>
           Cancel
         </button>
@@ -110,7 +111,7 @@ export function Tasks() {
               <Table
                 label="Reprocessing tasks"
                 rows={results.slice(0, PAGE_SIZE)}
-                columns={[...COLUMNS, cancelColumn]}
+                columns={[...COLUMNS, results.some(isPending) && cancelColumn]}
                 keyOf={({ task_id }) => task_id}
               />
             ) : (

@@ -54,6 +54,27 @@ interface EditorProps {
   onApplied: (message: string) => void;
 }
 
+/** Faults are reported by line, so it says which line the cursor is on. */
+function CardText({ card, onEdit }: Pick<EditorProps, 'card' | 'onEdit'>) {
+  const [line, setLine] = useState(1);
+  return (
+    <div className="field">
+      <span>YAML, line {line}</span>
+      <textarea
+        aria-label="Rate card"
+        rows={14}
+        wrap="off"
+        spellCheck={false}
+        value={card}
+        onChange={({ target }) => onEdit(target.value)}
+        onSelect={({ currentTarget: { value, selectionStart } }) =>
+          setLine(value.slice(0, selectionStart).split('\n').length)
+        }
+      />
+    </div>
+  );
+}
+
 function useTrial() {
   const running = useRef<AbortController>(null);
   const [progress, setProgress] = useState<Progress>();
@@ -88,14 +109,7 @@ function Editor({ card, usage, onEdit, onApplied }: EditorProps) {
   };
   return (
     <>
-      <textarea
-        aria-label="Rate card"
-        rows={16}
-        wrap="off"
-        spellCheck={false}
-        value={card}
-        onChange={({ target }) => onEdit(target.value)}
-      />
+      <CardText card={card} onEdit={onEdit} />
       <div className="row spread controls">
         <div className="row controls">
           <TimeField

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { useRecentMonth } from '../api/recent-month';
 import { useAllowed } from '../app/identity';
 import { useLocation } from '../app/location';
+import { PageHeading } from '../ui/blocks';
 import { Loaded } from '../ui/states';
 import { parseTime, type Span } from '../values/time';
 import { DraftCard } from './draft-card';
@@ -23,7 +24,7 @@ export function PricesPage() {
     isGiven ? show(given) : <Loaded query={recent}>{show}</Loaded>;
   return (
     <>
-      <h1>Prices</h1>
+      <PageHeading title="Prices" note="Times are in UTC" />
       {seesUnpriced && overUsage((span) => <UnpricedCard span={span} />)}
       <Rules />
       {mayDraft && overUsage((span) => <DraftCard span={span} />)}

@@ -1,5 +1,14 @@
 import { useEffect, useId, useRef, type ReactNode } from 'react';
 
+export function PageHeading({ title, note }: { title: string; note: string }) {
+  return (
+    <div>
+      <h1>{title}</h1>
+      <p className="muted">{note}</p>
+    </div>
+  );
+}
+
 export function Card({
   title,
   actions,
