@@ -5,6 +5,7 @@ import { declareConfigurationCommands } from './declarations/configuration';
 import { declareDailyCommands } from './declarations/daily';
 import { declareServiceCommands } from './declarations/service';
 import { declareTokenCommands } from './declarations/token';
+import { declareStorageCommands } from './declarations/storage';
 
 /** Runs the `margay` command. Only commander is loaded until a command is chosen, so that help is instant. */
 export function main(argv: readonly string[]): void {
@@ -20,6 +21,7 @@ export function main(argv: readonly string[]): void {
   declareConfigurationCommands(program);
   declareDailyCommands(program);
   declareTokenCommands(program);
+  declareStorageCommands(program);
 
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -2,6 +2,8 @@ export * from './config/load-site';
 export * from './config/settings';
 export * from './config/site';
 export * from './reports';
+export type { Amounts, Difference, MonthComparison } from './copy/compare';
+export * from './copy/storage-copy';
 export * from './database/connection-url';
 export * from './database/schema';
 export * from './database/sql';

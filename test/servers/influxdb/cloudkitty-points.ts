@@ -1,9 +1,10 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { StorageCopy } from '@margay/core';
 import { stringifyJson } from '@margay/sdk';
 import { MemoryStorage } from '@margay/testkit';
-import { influxDriver } from '../../support/influxdb';
+import { influxDriver, openInfluxDriver } from '../../support/influxdb';
 import { ALL, bill, HOUR, hourOf, T0 } from '../../support/search/drivers';
 import { pythonExecutable, START_TIMEOUT_MS, type InfluxDb } from '../../support/servers';
 
@@ -24,7 +25,7 @@ export function describeCloudKittyPoints(server: () => InfluxDb): void {
   describe.each(['cloudkitty', 'cloudkitty-17'] as const)('points that %s wrote', (release) => {
     const databases: string[] = [];
     beforeAll(async () => {
-      for (let i = 0; i < 4; i++) databases.push(await server().createDatabase());
+      for (let i = 0; i < 5; i++) databases.push(await server().createDatabase());
       const frames = stringifyJson(HISTORY.map(({ frame }) => frame.asDict()));
       await promisify(execFile)(pythonExecutable(release, 'python'), [
         PUSH,
@@ -80,6 +81,16 @@ export function describeCloudKittyPoints(server: () => InfluxDb): void {
           expect(await points(driver)).toEqual(await points(model));
         }
       }
+    });
+
+    it('are converted by a copy, with the same totals', async () => {
+      const [{ driver }, target] = [takeOver(), await openInfluxDriver(server())];
+      const { months } = await new StorageCopy(driver, target.driver, {
+        window: { begin: ALL.begin, end: ALL.end },
+        scopeKey: 'project_id',
+      }).run();
+      expect(months.flatMap(({ differences }) => differences)).toEqual([]);
+      expect(await bill(target.driver, ['flavor', 'id'])).toEqual(await bill(driver, ['flavor', 'id']));
     });
 
     it('are replaced and deleted by scope and period', async () => {

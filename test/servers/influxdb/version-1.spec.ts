@@ -1,9 +1,13 @@
 import { STORAGE_CHECKS } from '@margay/testkit';
+import { checkGoldenBill } from '../../support/golden-bill';
+import { describeHardCases } from '../../support/hard-cases';
 import { openInfluxDriver } from '../../support/influxdb';
+import { testSites } from '../../support/margay';
 import { START_TIMEOUT_MS, startInfluxDb, type InfluxDb } from '../../support/servers';
 import { describeCloudKittyPoints } from './cloudkitty-points';
 import { describeFaults } from './faults';
 
+const makeSite = testSites();
 let server: InfluxDb;
 
 beforeAll(async () => {
@@ -18,4 +22,15 @@ describeCloudKittyPoints(() => server);
 describe('the storage contract', () => {
   const open = async () => (await openInfluxDriver(server)).driver;
   for (const { name, run } of STORAGE_CHECKS) it(name, () => run(open));
+});
+
+describe('the bill', () => {
+  const conf = async () => ({
+    storage: { backend: 'influxdb' },
+    storage_influxdb: { host: server.host, port: server.port, database: await server.createDatabase() },
+  });
+  it('is the golden one', async () => {
+    await checkGoldenBill(makeSite, await conf());
+  });
+  describeHardCases(makeSite, conf);
 });
