@@ -23,7 +23,10 @@ export function dataOf(reply: HttpReply, service: string, query: string): unknow
   const about = `the query ${query.length > 400 ? `${query.slice(0, 400)}...` : query}`;
   if (reply.status !== 200 || body?.status !== 'success') throw refusal(reply, body, service, about);
   // Some versions put hints on style, which say nothing of the data, among the warnings.
-  const warnings = [body.warnings ?? []].flat().filter((text) => !/^PromQL info:/.test(text as string));
+  const warnings = [body.warnings ?? []]
+    .flat()
+    .map(String)
+    .filter((text) => !text.startsWith('PromQL info:'));
   if (warnings.length === 0 && body.isPartial !== true) return body.data;
   const reason = warnings.join('; ').slice(0, 400) || 'it is marked as partial';
   throw new Error(`${service} may have left data out of its reply to ${about}: ${reason}`);

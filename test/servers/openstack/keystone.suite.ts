@@ -1,10 +1,13 @@
 import fetcherPlugin from '@margay/fetcher-keystone';
 import { KEYSTONE_OPTIONS, KeystoneSession } from '@margay/keystone';
 import { FETCHER_CHECKS } from '@margay/testkit';
+import { diagnose, expectFinding } from '../../support/doctor';
+import { testSites } from '../../support/margay';
 import { fetchOk, KEYSTONE_PASSWORD } from '../../support/servers';
 import { cloud, ratedScopes } from './cloud';
 import { factoriesOf, fetchScopes, logger, valuesOf } from './plugins';
 
+const makeSite = testSites();
 const service = () => cloud.keystone.credentials('cloudkitty');
 
 async function withSession<T>(options: object, work: (session: KeystoneSession) => Promise<T>) {
@@ -95,6 +98,18 @@ describe('Keystone', () => {
   test.each(FETCHER_CHECKS)('fetcher: $name', ({ run }) =>
     run({ scopeIds: ratedScopes(), ...factoriesOf(fetcherPlugin, service) }),
   );
+
+  test('the doctor names a missing rating role', async () => {
+    const site = makeSite({
+      fetcher: { backend: 'keystone' },
+      fetcher_keystone: cloud.keystone.credentials('admin'),
+    });
+    expectFinding(await diagnose(site), [
+      'no-rating-role',
+      'fetcher keystone',
+      /'admin'.*openstack role add/,
+    ]);
+  });
 
   test('the fetcher says why it finds nothing', async () => {
     expect(await fetchScopes(fetcherPlugin, cloud.keystone.credentials('admin'))).toEqual([]);
