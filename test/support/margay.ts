@@ -41,9 +41,15 @@ export class MargayProcess {
 
   constructor(
     args: string[],
-    { cwd, env, command = MARGAY }: { cwd?: string; env?: NodeJS.ProcessEnv; command?: string } = {},
+    {
+      cwd,
+      env,
+      command = MARGAY,
+      launcher = [],
+    }: { cwd?: string; env?: NodeJS.ProcessEnv; command?: string; launcher?: string[] } = {},
   ) {
-    this.child = spawn(process.execPath, [command, ...args], {
+    const [program, ...rest] = [...launcher, process.execPath, command, ...args];
+    this.child = spawn(program as string, rest, {
       cwd,
       env: { ...process.env, TZ: 'UTC', ...env },
       detached: true,
@@ -114,6 +120,8 @@ const DEFAULT_FILES: Files = {
  * authentication, the embedded database, and the metric `usage` read from `usage.jsonl`.
  */
 export class TestSite {
+  /** A command through which `margay` is run, such as `nsenter`. */
+  launcher: string[] = [];
   private conf: Conf = {};
 
   /** The `margay` to run, if not the checkout's. */
@@ -141,6 +149,7 @@ export class TestSite {
       command: this.command,
       cwd: this.folder,
       env,
+      launcher: this.launcher,
     });
   }
 

@@ -1,4 +1,11 @@
-import { ApiTokens, HostModule, PluginRegistry, type HostLogger, type Site } from '@margay/core';
+import {
+  ApiTokens,
+  HostModule,
+  MonitoringModule,
+  PluginRegistry,
+  type HostLogger,
+  type Site,
+} from '@margay/core';
 import { Module, type DynamicModule, type OnModuleInit } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { AuthRoutes } from './auth/auth-routes';
@@ -9,6 +16,7 @@ import { TokenAuthenticator } from './auth/token-authenticator';
 import { Dispatcher } from './http/dispatcher';
 import { Responder } from './http/responder';
 import { Router } from './http/router';
+import { MonitoringRoutes, WITH_PROCESSOR } from './monitoring/monitoring-routes';
 import { openApiRoute } from './openapi/openapi-route';
 import { Authorizer } from './policy/authorizer';
 import { ROUTE_PROVIDERS } from './routes';
@@ -25,6 +33,7 @@ export class ApiModule implements OnModuleInit {
     private readonly authorizer: Authorizer,
     private readonly auth: AuthRoutes,
     private readonly router: Router,
+    private readonly monitoring: MonitoringRoutes,
   ) {}
 
   static forSite(
@@ -32,6 +41,7 @@ export class ApiModule implements OnModuleInit {
     logger: HostLogger,
     settings: ApiSettings,
     authorizer: Authorizer,
+    withProcessor: boolean,
   ): DynamicModule {
     const authenticatorOf = (tokens: ApiTokens): Authenticator => {
       if (settings.strategy === 'keystone') return new KeystoneAuthenticator(settings.keystone, logger);
@@ -39,13 +49,15 @@ export class ApiModule implements OnModuleInit {
     };
     return {
       module: ApiModule,
-      imports: [HostModule.forSite(site, logger)],
+      imports: [HostModule.forSite(site, logger), MonitoringModule],
       providers: [
         { provide: ApiSettings, useValue: settings },
         { provide: Authorizer, useValue: authorizer },
         { provide: Authenticator, useFactory: authenticatorOf, inject: [ApiTokens] },
         AuthRoutes,
         Dispatcher,
+        MonitoringRoutes,
+        { provide: WITH_PROCESSOR, useValue: withProcessor },
         Responder,
         Router,
         ...ROUTE_PROVIDERS,
@@ -59,7 +71,12 @@ export class ApiModule implements OnModuleInit {
       ...this.auth.routes(),
       ...this.plugins.started.flatMap(({ instance }) => instance.routes?.() ?? []),
     ];
-    const open = [...topLevelRoutes(this.settings), ...this.auth.publicRoutes()];
+    const open = [
+      ...topLevelRoutes(this.settings),
+      ...this.auth.publicRoutes(),
+      ...this.monitoring.publicRoutes(),
+    ];
+    this.monitoring.timeRequests();
     this.router.mount(routes, [...open, openApiRoute([...open, ...routes], this.authorizer.rules)]);
   }
 }

@@ -19,12 +19,16 @@ export interface RunningApi {
 
 const DRAIN_MS = 5000;
 
-export async function startApi(site: Site, logger: HostLogger): Promise<RunningApi> {
+export async function startApi(
+  site: Site,
+  logger: HostLogger,
+  { withProcessor = false } = {},
+): Promise<RunningApi> {
   const settings = new ApiSettings(site);
   const authorizer = new Authorizer(declaredRules(site), settings, logger);
   const adapter = createServer(settings, logger);
   const app = await NestFactory.create<NestFastifyApplication>(
-    ApiModule.forSite(site, logger, settings, authorizer),
+    ApiModule.forSite(site, logger, settings, authorizer, withProcessor),
     adapter,
     { bodyParser: false, logger: false, abortOnError: false },
   );

@@ -2,11 +2,12 @@ import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy }
 import { Interval } from '@nestjs/schedule';
 import {
   BatchRunner,
-  Discovery,
   Dispatcher,
   enabledKinds,
   LOGGER,
   Site,
+  Tallies,
+  WorkSignals,
   type HostLogger,
   type PlanOptions,
 } from '@margay/core';
@@ -15,83 +16,92 @@ import { messageOf } from '@margay/sdk';
 /** The injection token of this process's rank; see `WorkerOrder`. */
 export const RANK = Symbol('rank');
 
-const LOOK_MS = 1000;
-const LONGEST_DISCOVERY_SECONDS = 300;
+const TICK_MS = 1000;
+const SIGNALLED_LOOK_MS = 3000;
+const MARK_MS = 5000;
 
-/** Looks for work every second and after every batch, and for new scopes now and then. */
+/** Looks in the database for work: after every batch, when a message says so, and regularly in any case. */
 @Injectable()
 export class ProcessingLoop implements OnApplicationBootstrap, OnModuleDestroy {
   readonly plan: PlanOptions;
+  /** Whether messages announce new work, so that the database can be asked less often. */
+  signalled = false;
   private looking = false;
   private lookAgain = false;
-  private discovering?: Promise<void>;
-  private nextDiscovery = 0;
+  private lookedAt = 0;
+  private progressAt = Date.now();
+  private markedAt = 0;
   private lastComplaint?: string;
 
   constructor(
     private readonly site: Site,
     private readonly dispatcher: Dispatcher,
     private readonly runner: BatchRunner,
-    private readonly discovery: Discovery,
+    private readonly signals: WorkSignals,
+    private readonly tallies: Tallies,
     @Inject(LOGGER) private readonly logger: HostLogger,
-    @Inject(RANK) private readonly rank: number,
+    @Inject(RANK) rank: number,
   ) {
     this.plan = { kinds: enabledKinds(site.settings, rank), retry: true };
   }
 
+  /** Whether too long has passed since a batch ended or there was nothing to do. */
+  get stalled(): boolean {
+    return Date.now() - this.progressAt > this.site.settings.orchestrator.stall_seconds * 1000;
+  }
+
   onApplicationBootstrap(): void {
-    // Deferred, since a batch reports before it gives up its place.
-    this.runner.reports.subscribe(() => setImmediate(() => void this.look()));
-    this.tick();
+    this.runner.reports.subscribe(() => {
+      this.noteProgress();
+      // Deferred, since a batch reports before it gives up its place.
+      setImmediate(() => this.look());
+    });
+    this.look();
   }
 
-  async onModuleDestroy(): Promise<void> {
-    await this.dispatcher.stop();
-    await this.discovering;
+  onModuleDestroy(): Promise<void> {
+    return this.dispatcher.stop();
   }
 
-  @Interval(LOOK_MS)
+  @Interval(TICK_MS)
   tick(): void {
-    const mayDiscover =
-      this.rank === 0 && this.plan.kinds.includes('forward') && !this.dispatcher.signal.aborted;
-    if (mayDiscover && Date.now() >= this.nextDiscovery) {
-      this.discovering ??= this.discover().finally(() => (this.discovering = undefined));
-    }
-    void this.look();
+    if (!this.signalled || Date.now() - this.lookedAt >= SIGNALLED_LOOK_MS) this.look();
   }
 
-  private async look(): Promise<void> {
+  /** Calls that come during a look lead to one more, not to one each. */
+  look(): void {
     this.lookAgain = true;
     if (this.looking) return;
     this.looking = true;
-    while (this.lookAgain) {
-      this.lookAgain = false;
-      try {
-        await this.dispatcher.fill(this.plan);
-        this.lastComplaint = undefined;
-      } catch (error) {
-        const complaint = messageOf(error);
-        if (complaint !== this.lastComplaint) this.logger.error({ error: complaint }, 'cannot look for work');
-        this.lastComplaint = complaint;
-      }
-    }
-    this.looking = false;
+    this.lookAgain = false;
+    void this.takeWork().then(() => {
+      this.looking = false;
+      if (this.lookAgain) this.look();
+    });
   }
 
-  private async discover(): Promise<void> {
-    const { collect, fetcher, orchestrator } = this.site.settings;
-    let wait = fetcher.interval ?? Math.min(collect.period, LONGEST_DISCOVERY_SECONDS);
+  /** Starts what this process has places for, and gives those batches. It never rejects. */
+  async takeWork(): Promise<Promise<void>[]> {
+    this.lookedAt = Date.now();
     try {
-      this.logger.debug({ scopes: await this.discovery.run(this.dispatcher.signal) }, 'scopes listed');
-      void this.look();
+      const started = await this.dispatcher.fill(this.plan);
+      if (started.length > 0 && this.dispatcher.saturated) this.signals.announce('batch');
+      if (this.dispatcher.idle) this.noteProgress();
+      this.lastComplaint = undefined;
+      return started;
     } catch (error) {
-      if (this.dispatcher.signal.aborted) return;
-      this.logger.error(
-        { error: messageOf(error) },
-        'cannot list scopes; those already known are still rated',
-      );
-      wait = Math.min(wait, orchestrator.retry_seconds);
+      const complaint = messageOf(error);
+      if (complaint !== this.lastComplaint) this.logger.error({ error: complaint }, 'cannot look for work');
+      this.lastComplaint = complaint;
+      return [];
     }
-    this.nextDiscovery = Date.now() + wait * 1000;
+  }
+
+  private noteProgress(): void {
+    this.progressAt = Date.now();
+    const every = Math.min(MARK_MS, this.site.settings.orchestrator.stall_seconds * 250);
+    if (this.progressAt - this.markedAt < every || this.dispatcher.signal.aborted) return;
+    this.markedAt = this.progressAt;
+    this.tallies.markProgress().catch(() => (this.markedAt = 0));
   }
 }

@@ -1,10 +1,16 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { ScheduleModule } from '@nestjs/schedule';
-import { PipelineModule } from '@margay/core';
+import { MonitoringModule, PipelineModule } from '@margay/core';
+import { DiscoveryLoop } from './discovery-loop';
+import { ProbeServer } from './probe-server';
 import { ProcessingLoop, RANK } from './processing-loop';
+import { WorkConsumer } from './work-consumer';
 
 /** A processor that runs for good. */
-@Module({ imports: [ScheduleModule.forRoot(), PipelineModule], providers: [ProcessingLoop] })
+@Module({
+  imports: [ScheduleModule.forRoot(), PipelineModule, MonitoringModule],
+  providers: [ProcessingLoop, DiscoveryLoop, WorkConsumer, ProbeServer],
+})
 export class ProcessorModule {
   static ofRank(rank: number): DynamicModule {
     return { module: ProcessorModule, providers: [{ provide: RANK, useValue: rank }] };

@@ -1,4 +1,4 @@
-import { ModuleStates, moduleView, Revisions, type ModuleState } from '@margay/core';
+import { ModuleStates, moduleView, Revisions, WorkSignals, type ModuleState } from '@margay/core';
 import { ConflictError, defineRoute, field, NotFoundError, reply, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 
@@ -18,6 +18,7 @@ export class ModuleRoutes {
   constructor(
     private readonly modules: ModuleStates,
     private readonly revisions: Revisions,
+    private readonly signals: WorkSignals,
   ) {}
 
   routes(): Route[] {
@@ -53,7 +54,10 @@ export class ModuleRoutes {
         handle: async ({ module_id, enabled, priority }, { url, pathParameters }) => {
           const module = await this.findForV1(pathParameters.module_id ?? module_id);
           // Clients answer the 302 by repeating the request, and each update has all rules compiled anew.
-          if ((enabled ?? module.enabled) !== module.enabled || (priority ?? module.priority) !== module.priority) {
+          if (
+            (enabled ?? module.enabled) !== module.enabled ||
+            (priority ?? module.priority) !== module.priority
+          ) {
             await this.modules.update(module.name, { enabled, priority });
           }
           return reply({ status: 302, headers: { location: url }, body: null });
@@ -70,7 +74,10 @@ export class ModuleRoutes {
         summary: 'Make every process read its rules anew',
         policy: 'rating:module_config',
         status: 204,
-        handle: () => this.revisions.reload(),
+        handle: async () => {
+          await this.revisions.reload();
+          this.signals.announce('reload');
+        },
       }),
       defineRoute({
         method: 'GET',

@@ -27,7 +27,7 @@ export async function serveUntil(
     quiet,
   }: ServeSettings,
 ): Promise<void> {
-  const api = await startApi(site, logger);
+  const api = await startApi(site, logger, { withProcessor: processor });
   const worker = processor ? new WorkerProcess({ sources, rank: 0, quiet }, logger) : undefined;
   announce(api.url);
   await untilAborted(stopping);

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ConfigurationError, messageOf, type CollectorPlugin } from '@margay/sdk';
+import { brokerUrls } from '../cluster/transport-url';
 import { databaseTarget } from '../database/connection-url';
 import { PluginSelection } from '../plugins/plugin-selection';
 import { Findings } from './findings';
@@ -85,7 +86,7 @@ function readSettings(
     hostSections.map((section) => [section.name, reader.read(section, findings)]),
   ) as Settings;
   for (const section of appSections) reader.read(section, findings);
-  checkDatabaseUrl(reader.layers, settings, findings);
+  checkUrls(reader.layers, settings, findings);
   return {
     ...settings,
     collect: { ...settings.collect, metrics_conf: metricsPath(settings, reader.layers) },
@@ -93,12 +94,16 @@ function readSettings(
   };
 }
 
-function checkDatabaseUrl(layers: Layers, { database }: Settings, findings: Findings): void {
-  try {
-    databaseTarget(database.connection, '');
-  } catch (error) {
-    findings.faults.add(`${layers.get('database', 'connection')?.origin}: ${messageOf(error)}`);
-  }
+function checkUrls(layers: Layers, settings: Settings, findings: Findings): void {
+  const check = (section: string, option: string, read: () => unknown): void => {
+    try {
+      read();
+    } catch (error) {
+      findings.faults.add(`${layers.get(section, option)?.origin}: ${messageOf(error)}`);
+    }
+  };
+  check('database', 'connection', () => databaseTarget(settings.database.connection, ''));
+  check('DEFAULT', 'transport_url', () => brokerUrls(settings.DEFAULT.transport_url));
 }
 
 function metricsPath({ collect }: Settings, layers: Layers): string {

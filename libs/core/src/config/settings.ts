@@ -17,6 +17,12 @@ export const HOST_SECTIONS = {
       description: 'RabbitMQ, through which processors share work.',
     }),
   },
+  oslo_messaging_rabbit: {
+    ssl: field.boolean({ default: false, description: 'Reach RabbitMQ over TLS.' }),
+    ssl_ca_file: field.path({ description: "Certificate authority that signed RabbitMQ's certificate." }),
+    ssl_cert_file: field.path({ description: 'Client certificate.' }),
+    ssl_key_file: field.path({ description: "The client certificate's key." }),
+  },
   database: {
     connection: field.text({
       secret: true,
@@ -113,6 +119,23 @@ export const HOST_SECTIONS = {
       default: 30,
       min: 1,
       description: 'Silence after which a processor counts as dead and its scopes are taken over.',
+    }),
+    stall_seconds: field.number({
+      default: 900,
+      min: 1,
+      description:
+        'Time without a finished batch, while there is work, after which the liveness probe fails.',
+    }),
+    queue: field.text({ default: 'margay.work', description: 'Name of the work queue in RabbitMQ.' }),
+    probe_host: field.text({
+      default: '127.0.0.1',
+      description: 'Address on which a processor serves its probes.',
+    }),
+    probe_port: field.integer({
+      min: 1,
+      max: 65535,
+      description:
+        'Port on which a processor serves /health/live, /health/ready and /metrics. Default: none.',
     }),
     retry_seconds: field.number({
       default: 10,

@@ -34,6 +34,7 @@ const QUIET_OPTIONS = new Map([
     ),
   ],
   ['api', anyOf('pecan_debug')],
+  ['oslo_messaging_rabbit', anyOf('.*')],
   ['healthcheck', anyOf('backends detailed ignore_proxied_requests')],
   ['storage', anyOf('version retention_period')],
   ['orchestrator', anyOf('coordination_url')],

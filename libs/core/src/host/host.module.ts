@@ -2,6 +2,8 @@ import { Module, type DynamicModule, type OnApplicationShutdown, type Provider }
 import { COLLECTOR, FETCHER, RATING_MODULES, STORAGE_DRIVER } from '@margay/sdk';
 import { Site, type SelectedPlugin } from '../config/site';
 import { StateDatabase } from '../database/state-database';
+import { Tallies } from '../monitoring/tallies';
+import { Backlog } from '../pipeline/plan/backlog';
 import { RatingStep } from '../pipeline/rating-step';
 import { SkipStep } from '../pipeline/skip-step';
 import { Explainer, RateCards, Simulator, UnpricedUsage } from '../pricing';
@@ -16,13 +18,15 @@ import { Revisions } from '../state/revisions';
 import { Scopes } from '../state/scopes';
 import { Tasks } from '../state/tasks';
 import { Timetable } from '../state/timetable';
-import { WorkSignals } from '../state/work-signals';
+import { WorkSignals } from '../cluster/work-signals';
 import { Host, type HostOptions } from './host';
 import { LOGGER, type HostLogger } from './logger';
 import { PluginRegistry } from './plugin-registry';
 
 const SERVICES = [
   ApiTokens,
+  Backlog,
+  Tallies,
   CollectorRouting,
   Counters,
   Explainer,

@@ -2,10 +2,12 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Subject } from 'rxjs';
 import { formatTime, messageOf } from '@margay/sdk';
 import { LOGGER, type HostLogger } from '../host/logger';
+import { Tallies } from '../monitoring/tallies';
 import { Pipeline, type BatchResult } from './pipeline';
 import type { Batch } from './plan/batch';
 import { LeaseLostError, Leases } from './plan/leases';
 import { Setbacks, type Setback } from './plan/setbacks';
+import { StepFailure } from './step-failure';
 import { idsOf } from './write/journal';
 import { LateWrites } from './write/late-writes';
 import { countPoints } from './write/scope-write';
@@ -25,6 +27,7 @@ export class BatchRunner {
     private readonly leases: Leases,
     private readonly setbacks: Setbacks,
     private readonly lateWrites: LateWrites,
+    private readonly tallies: Tallies,
     @Inject(LOGGER) private readonly logger: HostLogger,
   ) {}
 
@@ -47,6 +50,7 @@ export class BatchRunner {
       stopping.removeEventListener('abort', abort);
     }
     this.log(report, stopping);
+    await this.count(report, stopping);
     this.reports.next(report);
   }
 
@@ -59,6 +63,17 @@ export class BatchRunner {
       if (failure instanceof LeaseLostError) await this.lateWrites.report(batch).catch(() => undefined);
     }
     return 'abandoned';
+  }
+
+  private count(report: BatchReport, stopping: AbortSignal): Promise<void> {
+    if (report.outcome === 'done') {
+      this.tallies.add('points', 'rated', report.points);
+      this.tallies.add('points', 'skipped', report.skipped);
+      this.tallies.add('points', 'unpriced', report.unpriced);
+    } else if (!stopping.aborted) {
+      this.tallies.add('errors', report.error instanceof StepFailure ? report.error.plugin : 'host');
+    }
+    return this.tallies.save();
   }
 
   private log(report: BatchReport, stopping: AbortSignal): void {

@@ -1,12 +1,14 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { FETCHER, monthOf, type Fetcher, type Instant } from '@margay/sdk';
+import { FETCHER, monthOf, type Fetcher, type Instant, type Period } from '@margay/sdk';
 import { Site } from '../config/site';
 import { chunks } from '../database/sql';
 import { StateDatabase } from '../database/state-database';
+import { Tallies } from '../monitoring/tallies';
 import { Counters } from '../state/counters';
 import { ScopeEntity } from '../state/entities';
 import { MAX_SCOPE_ID_LENGTH, Scopes } from '../state/scopes';
 import { now, Timetable } from '../state/timetable';
+import { withDeadline } from './collect/deadline';
 import { blaming, StepFailure } from './step-failure';
 
 const SEARCHED_UNTIL = 'scopes_searched_until';
@@ -25,6 +27,7 @@ export class Discovery {
     private readonly counters: Counters,
     private readonly scopes: Scopes,
     private readonly timetable: Timetable,
+    private readonly tallies: Tallies,
   ) {}
 
   /** Gives the number of scopes listed. A failure changes nothing, and known scopes are still rated. */
@@ -38,9 +41,7 @@ export class Discovery {
     const begin = Math.min(this.origin === undefined ? origin : Math.max(origin, unsearched), end - 1);
 
     const plugin = `fetcher ${this.site.fetcher.descriptor.name}`;
-    const listed = new Set(
-      await blaming(plugin, () => this.fetcher.fetchScopes({ window: { begin, end }, signal })),
-    );
+    const listed = new Set(await this.fetch(plugin, { begin, end }, signal));
     const unusable = [...listed].filter((scopeId) => !isStorable(scopeId));
     for (const scopeId of unusable) listed.delete(scopeId);
     await this.remember(listed, first_period ?? monthOf(begin).begin);
@@ -54,6 +55,20 @@ export class Discovery {
     await this.counters.set(SEARCHED_UNTIL, end);
     this.origin = origin;
     return listed.size;
+  }
+
+  private async fetch(plugin: string, window: Period, parent: AbortSignal): Promise<readonly string[]> {
+    const seconds = this.site.settings.orchestrator.collector_request_timeout;
+    const deadline = { parent, seconds, reason: `no answer within ${seconds} s` };
+    try {
+      return await blaming(plugin, () =>
+        withDeadline(deadline, (signal) => this.fetcher.fetchScopes({ window, signal })),
+      );
+    } catch (error) {
+      if (!parent.aborted) this.tallies.add('errors', plugin);
+      await this.tallies.save();
+      throw error;
+    }
   }
 
   private async remember(listed: ReadonlySet<string>, firstBegin: Instant): Promise<void> {

@@ -39,6 +39,11 @@ export class Dispatcher {
     return this.occupied('healthy') >= PLACES.healthy;
   }
 
+  /** Whether no healthy batch is running. One scope that hangs does not make a processor busy. */
+  get idle(): boolean {
+    return this.occupied('healthy') === 0;
+  }
+
   /** Starts as many batches as there are places and work for, and gives them. Calls take turns. */
   fill(options: PlanOptions): Promise<Promise<void>[]> {
     const filled = this.filling.then(() => this.startBatches(options));

@@ -4,7 +4,7 @@ import { CollectStep } from './collect/collect-step';
 import { Discovery } from './discovery';
 import { Dispatcher } from './dispatcher';
 import { Pipeline } from './pipeline';
-import { Backlog } from './plan/backlog';
+
 import { Leases } from './plan/leases';
 import { Planner } from './plan/planner';
 import { Setbacks } from './plan/setbacks';
@@ -15,7 +15,7 @@ import { LateWrites } from './write/late-writes';
 import { WriteStep } from './write/write-step';
 
 const PROVIDERS = [
-  ...[Discovery, Leases, Planner, Setbacks, Backlog],
+  ...[Discovery, Leases, Planner, Setbacks],
   ...[CollectStep, Journal, Cursors, WriteStep, LateWrites],
   ...[Pipeline, BatchRunner, Dispatcher, SingleRun],
 ];

@@ -1,5 +1,5 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
-import { ZERO, type ScopedFrame } from '@margay/sdk';
+import type { ScopedFrame } from '@margay/sdk';
 import { LOGGER, type HostLogger } from '../host/logger';
 import type { TaskRow } from '../state/entities';
 import { Revisions } from '../state/revisions';
@@ -8,7 +8,8 @@ import { CollectStep } from './collect/collect-step';
 import { spanOf, type Batch } from './plan/batch';
 import { Leases } from './plan/leases';
 import { TaskStoppedError } from './plan/setbacks';
-import { RatingStep } from './rating-step';
+import { RatingStep, withoutPrices } from './rating-step';
+import { countUnpriced } from './unpriced';
 import { SkipStep } from './skip-step';
 import { idsOf } from './write/journal';
 import { LateWrites } from './write/late-writes';
@@ -20,6 +21,11 @@ export interface BatchResult {
   readonly writes: readonly ScopeWrite[];
   /** Values that were NaN or infinite. */
   readonly skipped: number;
+  readonly unpriced: number;
+}
+
+function unrated(writes: readonly ScopeWrite[]): BatchResult {
+  return { writes, skipped: 0, unpriced: 0 };
 }
 
 /** The one path from source to store: collect, convert, rate, skip, write, move the cursor. */
@@ -43,7 +49,7 @@ export class Pipeline implements OnModuleInit {
 
   /** Does the whole batch and releases its lease, or rejects with no cursor moved. */
   async run(batch: Batch, signal: AbortSignal): Promise<BatchResult> {
-    if (batch.kind === 'replay') return { writes: await this.writeStep.replay(batch), skipped: 0 };
+    if (batch.kind === 'replay') return unrated(await this.writeStep.replay(batch));
     const result = await this.produce(batch, signal);
     signal.throwIfAborted();
     if (result.writes.length > 0) await this.writeStep.write(batch, result.writes);
@@ -52,14 +58,18 @@ export class Pipeline implements OnModuleInit {
   }
 
   private async produce(batch: Batch, signal: AbortSignal): Promise<BatchResult> {
-    if (batch.kind === 'verify') return { writes: await this.lateWrites.findRepairs(batch), skipped: 0 };
-    if (batch.kind === 'reset') return { writes: resetWrites(batch), skipped: 0 };
+    if (batch.kind === 'verify') return unrated(await this.lateWrites.findRepairs(batch));
+    if (batch.kind === 'reset') return unrated(resetWrites(batch));
 
     const { frames, skipped } =
       batch.tasks[0]?.source === 'stored' ? await this.readStored(batch) : await this.collect(batch, signal);
     const revision = await this.revisions.current();
-    const priced = await this.ratingStep.rate(frames, { revision, signal });
-    const rated = framesByScope(await this.skipStep.apply(priced, signal));
+    const chain = await this.ratingStep.chain(revision);
+    const priced = await this.skipStep.apply(
+      await this.ratingStep.rate(frames, { revision, chain, signal }),
+      signal,
+    );
+    const rated = framesByScope(priced);
 
     const span = spanOf(batch.periods);
     const tasks = new Map(batch.tasks.map((task) => [task.scopeId, task]));
@@ -74,7 +84,7 @@ export class Pipeline implements OnModuleInit {
         effect,
       };
     });
-    return { writes, skipped };
+    return { writes, skipped, unpriced: await countUnpriced(priced, chain, { revision, signal }) };
   }
 
   private async collect(
@@ -98,11 +108,7 @@ export class Pipeline implements OnModuleInit {
 
   private async readStored(batch: Batch): Promise<{ frames: ScopedFrame[]; skipped: number }> {
     const stored = await this.lateWrites.trustedFrames(batch.scopes, spanOf(batch.periods));
-    const frames = stored.map(({ scopeId, frame }) => ({
-      scopeId,
-      frame: frame.mapPoints((point) => point.setPrice(ZERO)),
-    }));
-    return { frames, skipped: 0 };
+    return { frames: stored.map(withoutPrices), skipped: 0 };
   }
 
   /** A source forgets old usage, and replacing charges with nothing must be a person's decision. */

@@ -12,6 +12,7 @@ import {
   type ScopedFrame,
 } from '@margay/sdk';
 import { RatingStep, type ChainLink } from '../pipeline/rating-step';
+import { coverageOf } from '../pipeline/unpriced';
 import { MAX_GROUPS, Reports, type Selection } from '../reports';
 import { RatingLog } from '../state/rating-log';
 import { Revisions } from '../state/revisions';
@@ -51,7 +52,7 @@ export class UnpricedUsage {
 
   /** Judged by the rules that rated each period. The rows with the most points come first. */
   async find(caller: Caller, request: UnpricedRequest, signal: AbortSignal): Promise<UnpricedRow[]> {
-    const coverageOf = await this.coverageFinder(signal);
+    const coverageFor = await this.coverageFinder(signal);
     const tallies = new Map<string, Tally>();
     for await (const batch of inBatches(this.reports.scan(caller, request), signal)) {
       for (const scoped of batch) {
@@ -59,7 +60,7 @@ export class UnpricedUsage {
         for (const [type, points] of scoped.frame.entries()) {
           const free = points.filter(({ qty, price }) => price.isZero() && !qty.isZero());
           if (free.length === 0) continue;
-          const modules = (coverage ??= await coverageOf(scoped));
+          const modules = (coverage ??= await coverageFor(scoped));
           const keys = request.groupby ?? [
             ...new Set(modules.flatMap((module) => module.labels?.(type) ?? [])),
           ];
@@ -92,11 +93,7 @@ export class UnpricedUsage {
     return async ({ scopeId, frame: { period } }) => {
       const recorded = scopeId === null ? undefined : (await historyOf(scopeId))(period.begin);
       const context = { scopeId, revision: recorded ?? current, signal };
-      const coverage: RuleCoverage[] = [];
-      for (const { module } of await chainAt(context.revision)) {
-        if (module.coverage) coverage.push(await module.coverage(period, context));
-      }
-      return coverage;
+      return coverageOf(await chainAt(context.revision), period, context);
     };
   }
 }

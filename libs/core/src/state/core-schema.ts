@@ -38,7 +38,7 @@ async function createStateTables(database: Database): Promise<void> {
       ...ATTEMPT_COLUMNS,
     },
     unique: [['scope_id']],
-    indexes: [['next_begin'], ['lease_id']],
+    indexes: [['next_begin'], ['lease_id'], ['reset_to'], ['unwritten'], ['verify_at']],
   });
   await database.createTable('margay_task', {
     columns: {

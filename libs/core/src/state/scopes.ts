@@ -6,7 +6,7 @@ import { chunks, insertRows } from '../database/sql';
 import { StateDatabase } from '../database/state-database';
 import { ScopeEntity, type ScopeRow } from './entities';
 import { now, Timetable } from './timetable';
-import { WorkSignals } from './work-signals';
+import { WorkSignals } from '../cluster/work-signals';
 
 export const MAX_SCOPE_ID_LENGTH = 255;
 const DAY = 86_400;

@@ -6,7 +6,7 @@ import { Counters } from './counters';
 import { TaskEntity, type ScopeRow, type TaskRow, type TaskStatus } from './entities';
 import { Scopes, type Page } from './scopes';
 import { now, Timetable } from './timetable';
-import { WorkSignals } from './work-signals';
+import { WorkSignals } from '../cluster/work-signals';
 
 export interface TaskRequest {
   /** `all` stands for every active scope. */

@@ -1,0 +1,30 @@
+import { readFileSync } from 'node:fs';
+import type { RmqOptions } from '@nestjs/microservices';
+import type { Settings } from '../config/settings';
+import { brokerUrls } from './transport-url';
+
+export type QueueOptions = NonNullable<RmqOptions['options']>;
+
+// Any one message makes a processor look at all the work, so the oldest can be dropped.
+const MAX_MESSAGES = 1000;
+
+/** How every process reaches the work queue; undefined without a broker. */
+export function queueOptions(settings: Settings): QueueOptions | undefined {
+  const { ssl, ssl_ca_file, ssl_cert_file, ssl_key_file } = settings.oslo_messaging_rabbit;
+  const urls = brokerUrls(settings.DEFAULT.transport_url, ssl);
+  if (urls.length === 0) return undefined;
+  const [ca, cert, key] = [ssl_ca_file, ssl_cert_file, ssl_key_file].map((file) =>
+    file ? readFileSync(file) : undefined,
+  );
+  return {
+    urls,
+    queue: settings.orchestrator.queue,
+    queueOptions: { durable: true, maxLength: MAX_MESSAGES },
+    persistent: true,
+    socketOptions: {
+      heartbeatIntervalInSeconds: 15,
+      reconnectTimeInSeconds: 2,
+      connectionOptions: { timeout: 5000, ca: ca && [ca], cert, key },
+    },
+  };
+}

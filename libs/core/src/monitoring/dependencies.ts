@@ -1,0 +1,84 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { messageOf } from '@margay/sdk';
+import { WorkSignals } from '../cluster/work-signals';
+import type { QueueOptions } from '../cluster/queue-options';
+import { StateDatabase } from '../database/state-database';
+import { LOGGER, type HostLogger } from '../host/logger';
+import { PluginRegistry } from '../host/plugin-registry';
+import { withDeadline } from '../pipeline/collect/deadline';
+
+const CHECK_SECONDS = 5;
+const REUSE_MS = 2000;
+
+export interface DependencyState {
+  readonly kind: 'database' | 'broker' | 'fetcher' | 'collector' | 'rating' | 'storage';
+  /** The kind, and a plugin's name. */
+  readonly name: string;
+  readonly up: boolean;
+}
+
+type Probe = Omit<DependencyState, 'up'> & { check(signal: AbortSignal): unknown };
+
+/** Tries everything that this process depends on. Reasons go to the log, since probes need no token. */
+@Injectable()
+export class Dependencies {
+  private latest?: { readonly states: Promise<DependencyState[]>; endedAt: number };
+  private readonly down = new Set<string>();
+
+  constructor(
+    private readonly database: StateDatabase,
+    private readonly plugins: PluginRegistry,
+    private readonly signals: WorkSignals,
+    @Inject(LOGGER) private readonly logger: HostLogger,
+  ) {}
+
+  /** An answer is reused for a moment, so that callers cannot flood the services. */
+  check(): Promise<DependencyState[]> {
+    if (this.latest && Date.now() - this.latest.endedAt < REUSE_MS) return this.latest.states;
+    const states = Promise.all(this.probes().map((probe) => this.run(probe)));
+    const latest = (this.latest = { states, endedAt: Infinity });
+    void states.then(() => (latest.endedAt = Date.now()));
+    return states;
+  }
+
+  private probes(): Probe[] {
+    const probes: Probe[] = [{ kind: 'database', name: 'database', check: () => this.database.clock() }];
+    const { queue } = this.signals;
+    if (queue) probes.push({ kind: 'broker', name: 'broker', check: () => reachAnyBroker(queue) });
+    for (const {
+      descriptor: { kind, name },
+      instance,
+    } of this.plugins.started) {
+      if (instance.checkHealth)
+        probes.push({ kind, name: `${kind} ${name}`, check: (signal) => instance.checkHealth?.(signal) });
+    }
+    return probes;
+  }
+
+  private async run(probe: Probe): Promise<DependencyState> {
+    const { kind, name } = probe;
+    const deadline = { parent: new AbortController().signal, seconds: CHECK_SECONDS, reason: 'no answer' };
+    try {
+      await withDeadline(deadline, (signal) => probe.check(signal));
+      if (this.down.delete(name)) this.logger.info({ dependency: name }, 'a dependency is back');
+      return { kind, name, up: true };
+    } catch (error) {
+      if (!this.down.has(name))
+        this.logger.warn({ dependency: name, error: messageOf(error) }, 'a dependency is down');
+      this.down.add(name);
+      return { kind, name, up: false };
+    }
+  }
+}
+
+/** Resolves if one of the brokers lets us in. */
+export async function reachAnyBroker({ urls = [], socketOptions }: QueueOptions): Promise<void> {
+  const { connect } = await import('amqplib');
+  const attempts = (urls as string[]).map(async (url) => {
+    const connection = await connect(url, socketOptions?.connectionOptions);
+    await connection.on('error', () => undefined).close();
+  });
+  await Promise.any(attempts).catch(({ errors }: AggregateError) => {
+    throw new Error(`RabbitMQ cannot be reached: ${errors.map(messageOf).join('; ')}`);
+  });
+}
