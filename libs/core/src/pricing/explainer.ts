@@ -35,6 +35,7 @@ export interface Explanation {
 }
 
 const NOT_RATED_HERE = 'There is no record of rating this period, so the present rules were used.';
+const NO_PRICING_MODULE = 'None of the enabled rating modules gave this usage a price.';
 const CHANGED_SINCE =
   'The point was pushed or copied in with its price, or a module changed its usage or is not repeatable.';
 
@@ -140,6 +141,7 @@ function conclude(
   const { price } = trace;
   const reproduced = price.eq(subject.point.price);
   const notes = [...subject.notes];
+  if (trace.parts.every(({ steps }) => steps.length === 0)) notes.push(NO_PRICING_MODULE);
   if (!price.eq(trace.exactPrice)) notes.push(`The price is rounded half-even to ${AMOUNT_PLACES} places.`);
   if (!reproduced) {
     const stored = subject.point.price.toFixed();
