@@ -20,7 +20,7 @@ const RULE_COLUMNS = {
 
 /** The `valid_until` of a rule's latest version. */
 const STILL_VALID = Number.MAX_SAFE_INTEGER;
-const ROWS_PER_INSERT = 200;
+const ROWS_PER_STATEMENT = 200;
 
 /**
  * The table of a {@link VersionedTable}, for a migration: the module's own columns and indexes added to
@@ -66,8 +66,7 @@ export class VersionedTable<Rule extends VersionedRule> {
 
   async insert(rules: readonly Rule[], revision: number): Promise<void> {
     const row = `(?, ?, ${this.columns.map(() => '?').join(', ')})`;
-    for (let offset = 0; offset < rules.length; offset += ROWS_PER_INSERT) {
-      const chunk = rules.slice(offset, offset + ROWS_PER_INSERT);
+    for (const chunk of chunksOf(rules)) {
       await this.database.execute(
         `INSERT INTO ${this.table} (valid_from, valid_until, ${this.columnList}) ` +
           `VALUES ${chunk.map(() => row).join(', ')}`,
@@ -76,19 +75,29 @@ export class VersionedTable<Rule extends VersionedRule> {
     }
   }
 
-  /** Makes `rule` the latest version. The old one is copied aside, so the rule keeps its place in lists. */
-  async update(rule: Rule, revision: number): Promise<void> {
-    await this.database.execute(
-      `INSERT INTO ${this.table} (valid_from, valid_until, ${this.columnList}) ` +
-        `SELECT valid_from, ?, ${this.columnList} FROM ${this.table} ` +
-        'WHERE id = ? AND valid_until = ? AND valid_from < ?',
-      [revision, rule.id, STILL_VALID, revision],
-    );
-    const assignments = this.columns.map((column) => `\`${column}\` = ?`).join(', ');
-    await this.database.execute(
-      `UPDATE ${this.table} SET valid_from = ?, ${assignments} WHERE id = ? AND valid_until = ?`,
-      [revision, ...this.valuesOf(rule), rule.id, STILL_VALID],
-    );
+  /** Makes `rule` the latest version. */
+  update(rule: Rule, revision: number): Promise<void> {
+    return this.patch([rule.id], rule, revision);
+  }
+
+  /** Makes the same change to many rules. Old versions are copied aside, so each keeps its place in lists. */
+  async patch(ids: readonly string[], changes: Partial<Rule>, revision: number): Promise<void> {
+    const columns = this.columns.filter((column) => changes[column] !== undefined);
+    const assignments = columns.map((column) => `\`${column}\` = ?`).join(', ');
+    for (const chunk of chunksOf(ids)) {
+      const latest = `id IN (${chunk.map(() => '?').join(', ')}) AND valid_until = ?`;
+      await this.database.execute(
+        `INSERT INTO ${this.table} (valid_from, valid_until, ${this.columnList}) ` +
+          `SELECT valid_from, ?, ${this.columnList} FROM ${this.table} WHERE ${latest} AND valid_from < ?`,
+        [revision, ...chunk, STILL_VALID, revision],
+      );
+      await this.database.execute(`UPDATE ${this.table} SET valid_from = ?, ${assignments} WHERE ${latest}`, [
+        revision,
+        ...columns.map((column) => changes[column] as SqlValue),
+        ...chunk,
+        STILL_VALID,
+      ]);
+    }
   }
 
   private select(conditions: readonly string[], parameters: readonly SqlValue[]): Promise<Rule[]> {
@@ -102,4 +111,8 @@ export class VersionedTable<Rule extends VersionedRule> {
   private valuesOf(rule: Rule): SqlValue[] {
     return this.columns.map((column) => rule[column] as SqlValue);
   }
+}
+
+function* chunksOf<T>(items: readonly T[]): Generator<T[]> {
+  for (let at = 0; at < items.length; at += ROWS_PER_STATEMENT) yield items.slice(at, at + ROWS_PER_STATEMENT);
 }

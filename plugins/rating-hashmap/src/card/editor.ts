@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { stampCreated, stampDeleted, type Editor } from '@margay/rule-lifetime';
+import { stampCreated, type Editor } from '@margay/rule-lifetime';
 import {
   formatTime,
   type Instant,
@@ -46,11 +46,11 @@ export class HashmapCard implements RateCardEditor {
         card,
         await this.book.find({ deleted: null }),
       );
-      const changed = [
-        ...[...ended].map(([rule, end]) => ({ ...rule, end, updated_by: userId })),
-        ...[...dropped].map((rule) => stampDeleted(rule, editor)),
-      ];
-      await this.book.write({ changed, added: await this.toRules(added, card.from, editor) });
+      const byEnd = new Map<Instant | null, Rule[]>();
+      for (const [rule, end] of ended) entryOf(byEnd, end, () => []).push(rule);
+      for (const [end, rules] of byEnd) await this.book.endAll(rules, end, editor);
+      await this.book.deleteAll([...dropped], editor);
+      await this.book.addAll(await this.toRules(added, card.from, editor));
       return { changes, warnings };
     });
   }
@@ -94,11 +94,16 @@ export class HashmapCard implements RateCardEditor {
   }
 }
 
-function differenceOf({ text, from, metrics }: RateCard, stored: readonly Rule[]): Difference & RatePlan {
-  const { rules, faults } = readCard(text);
+// A card is planned before it is applied, and reading it again would lengthen the transaction.
+const cardsRead = new WeakMap<RateCard, ReturnType<typeof readCard>>();
+
+function differenceOf(card: RateCard, stored: readonly Rule[]): Difference & RatePlan {
+  const { text, from, metrics } = card;
+  const { rules, faults } = cardsRead.get(card) ?? readCard(text);
   const warnings = new Remarks();
   checkNames(rules, { metrics, stored }, { faults, warnings });
   faults.raise();
+  cardsRead.set(card, { rules, faults });
   const difference = compare(stored, rules, from);
   for (const { start, line } of difference.added) {
     if (start === null || start >= from) continue;

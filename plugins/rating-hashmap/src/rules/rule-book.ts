@@ -1,5 +1,5 @@
-import { overlaps, stampDeleted, VersionedTable, type Editor } from '@margay/rule-lifetime';
-import { ConflictError, NotFoundError, type PluginContext } from '@margay/sdk';
+import { overlaps, VersionedTable, type Editor } from '@margay/rule-lifetime';
+import { ConflictError, NotFoundError, type Instant, type PluginContext } from '@margay/sdk';
 import { Catalog, type EntryKind } from './catalog';
 import { slotOf, type Rule, type RuleKind } from './rule';
 import { RULES_TABLE } from './tables';
@@ -54,29 +54,32 @@ export class RuleBook {
     });
   }
 
-  /** Writes changes that the caller has checked as a whole, within the same revision. */
-  write({ changed = [], added = [] }: { changed?: readonly Rule[]; added?: readonly Rule[] }): Promise<void> {
-    return this.change(async (revision) => {
-      for (const rule of changed) await this.table.update(toRow(rule), revision);
-      await this.table.insert(added.map(toRow), revision);
-    });
+  /** Adds rules that the caller has found free of conflicts, within the same revision. */
+  addAll(rules: readonly Rule[]): Promise<void> {
+    return this.change((revision) => this.table.insert(rules.map(toRow), revision));
+  }
+
+  /** Moves the end of rules. The caller has found that free of conflicts, within the same revision. */
+  endAll(rules: readonly Rule[], end: Instant | null, { userId }: Editor): Promise<void> {
+    return this.patch(rules, { end, updated_by: userId });
+  }
+
+  deleteAll(rules: readonly Rule[], { now, userId }: Editor): Promise<void> {
+    return this.patch(rules, { deleted: now, deleted_by: userId });
   }
 
   delete(kind: RuleKind, id: string, editor: Editor): Promise<void> {
-    return this.change(async () => this.write({ changed: [stampDeleted(await this.get(kind, id), editor)] }));
+    return this.change(async () => this.deleteAll([await this.get(kind, id)], editor));
   }
 
   /** Removes a service, field or group. The rules under it are marked deleted, and keep their history. */
   deleteEntry(kind: EntryKind, id: string, editor: Editor): Promise<void> {
-    return this.change(async () => {
-      const rules = await this.removeEntry(kind, id);
-      await this.write({ changed: rules.map((rule) => stampDeleted(rule, editor)) });
-    });
+    return this.change(async () => this.deleteAll(await this.removeEntry(kind, id), editor));
   }
 
   /** Removes a group, and leaves its rules with none. Refused if one would then collide with another. */
   dissolveGroup(id: string, { userId }: Editor): Promise<void> {
-    return this.change(async () => {
+    return this.change(async (revision) => {
       for (const rule of await this.removeEntry('group', id)) {
         const ungrouped = { ...rule, group: null, group_id: null, updated_by: userId };
         const rival = await this.rivalOf(ungrouped);
@@ -86,9 +89,14 @@ export class RuleBook {
               'Delete one of the two first, or delete the group with recursive=true.',
           );
         }
-        await this.write({ changed: [ungrouped] });
+        await this.table.update(toRow(ungrouped), revision);
       }
     });
+  }
+
+  private patch(rules: readonly Rule[], changes: Partial<Rule>): Promise<void> {
+    const ids = rules.map(({ id }) => id);
+    return this.change((revision) => this.table.patch(ids, changes, revision));
   }
 
   private async removeEntry(kind: EntryKind, id: string): Promise<Rule[]> {
