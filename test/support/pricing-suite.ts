@@ -135,10 +135,10 @@ export function describePriceChange(makeSite: ReturnType<typeof testSites>, conf
   test('a faulty card, or one that reaches back without force, changes nothing', async () => {
     const before = await allRules();
     const refusals = [
-      [{ card: CARD.replace('level', 'levle') }, "line 10: unknown key 'levle'; did you mean 'level'?"],
-      [{ card: CARD.replace('volume.size', 'volume.sise') }, "line 8: no metric has the type 'volume.sise'"],
-      [{ card: CARD.replace('0.01', '0,01') }, 'line 9: stray ,01: write a decimal point'],
-      [{ card: CARD.replace('level: 50, ', '') }, 'line 10: all usage overlaps the rule on line 9'],
+      [{ card: CARD.replace('level', 'levle') }, "line 11: unknown key 'levle'; did you mean 'level'?"],
+      [{ card: CARD.replace('volume.size', 'volume.sise') }, "line 9: no metric has the type 'volume.sise'"],
+      [{ card: CARD.replace('0.01', '0,01') }, 'line 10: stray ,01: write a decimal point'],
+      [{ card: CARD.replace('level: 50, ', '') }, 'line 11: all usage overlaps the rule on line 10'],
       [{ card: CARD, from: FROM }, "is in the past, so this needs 'force'"],
     ] as const;
     for (const [body, message] of refusals) {

@@ -53,7 +53,7 @@ export class PriceList {
         const setting = this.settingOf(type, period, scopeId);
         return !!setting && this.pricingOf(series, setting).tariffs.some((tariff) => tariff.covers(qty));
       },
-      labels: (type) => this.services.get(type)?.fields(scopeId) ?? [],
+      labels: (type) => this.services.get(type)?.fields(scopeId, period.begin) ?? [],
     };
   }
 

@@ -68,8 +68,19 @@ export class ParentRules {
   /** By value, which is empty on a service. */
   readonly mappings = new Map<string, Map<Group, Timeline>>();
   readonly ladders = new Map<Group, Ladder>();
+  /** The stretches of time in which any of the rules is in force. */
+  private readonly spans: { start: Instant | null; end: Instant }[] = [];
 
+  hasRulesAt(instant: Instant): boolean {
+    return this.spans.some((span) => covers(span, instant));
+  }
+
+  /** Rules must come in the order of their start. */
   add(rule: NamedRule): void {
+    const [last, end] = [this.spans.at(-1), rule.end ?? Infinity];
+    if (last && (rule.start ?? -Infinity) <= last.end) last.end = Math.max(last.end, end);
+    else this.spans.push({ start: rule.start, end });
+
     const newTimeline = () => new Timeline();
     const timeline =
       rule.level === null
@@ -103,10 +114,11 @@ export class ServiceRules {
     return countWhile(this.bounds, (bound) => bound <= instant);
   }
 
-  /** The fields that have rules for this tenant. */
-  fields(tenant: string | null): string[] {
-    const names = [null, tenant].flatMap((owner) => [...(this.parents.get(owner)?.keys() ?? [])]);
-    return [...new Set(names)].filter((name) => name !== null).sort();
+  /** The fields that have rules in force for this tenant. */
+  fields(tenant: string | null, instant: Instant): string[] {
+    const parents = [null, tenant].flatMap((owner) => [...(this.parents.get(owner) ?? [])]);
+    const names = parents.flatMap(([name, rules]) => (name !== null && rules.hasRulesAt(instant) ? name : []));
+    return [...new Set(names)].sort();
   }
 }
 
