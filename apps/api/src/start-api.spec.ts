@@ -231,6 +231,16 @@ describe('a server with tokens, behind a proxy', () => {
     expect([await upload(admin), await upload(member), await upload({})]).toEqual([204, 413, 401]);
   });
 
+  it('refuses too many values and too long an address', async () => {
+    const body = `{"text":[${'0,'.repeat(5_000_000)}0]}`;
+    expect(await api.send('POST', '/v2/upload', { headers: admin, body })).toMatchObject({
+      status: 413,
+      json: { message: 'The body holds more than the limit of 5000000 values' },
+    });
+    expect(await status(admin, `/v2/summary?filter=id:${'x'.repeat(60_000)}`)).toBe(200);
+    expect(await status(admin, `/v2/summary?filter=id:${'x'.repeat(66_000)}`)).toBe(431);
+  });
+
   it('follows the policy files, and keeps the last good policy', async () => {
     writeFiles(place, {
       'policy.yaml': '"v2_rating:list_modules": "!"',

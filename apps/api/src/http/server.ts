@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { IncomingMessage } from 'node:http';
+import { STATUS_CODES, type IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import type { Logger } from '@margay/sdk';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
@@ -16,6 +17,7 @@ export function createServer(settings: ApiSettings, logger: Logger): FastifyAdap
     http: { maxHeaderSize: LIMITS.headerBytes },
     requestTimeout: LIMITS.receiveSeconds * 1000,
     routerOptions: { maxParamLength: LIMITS.headerBytes, querystringParser: () => ({}) },
+    clientErrorHandler: refuseUnreadable,
     requestIdHeader: false,
     genReqId: () => `req-${randomUUID()}`,
     rewriteUrl: ({ url = '/' }: IncomingMessage) => canonicalUrl(url),
@@ -43,6 +45,20 @@ export function createServer(settings: ApiSettings, logger: Logger): FastifyAdap
   });
   if (settings.allowedOrigins.length > 0) allowOrigins(adapter, settings);
   return adapter;
+}
+
+const UNREADABLE: Record<string, [status: number, message: string]> = {
+  HPE_HEADER_OVERFLOW: [431, `The URL and headers are larger than the limit of ${LIMITS.headerBytes} bytes`],
+  ERR_HTTP_REQUEST_TIMEOUT: [408, 'The request took too long to arrive'],
+};
+
+/** Unlike Fastify's own answer, this names the limit and tells the client not to use the connection again. */
+function refuseUnreadable({ code }: { code: string }, socket: Socket): void {
+  const [status, message] = UNREADABLE[code] ?? [400, 'The request is not valid HTTP'];
+  const body = JSON.stringify({ message });
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\nContent-Type: application/json`;
+  if (socket.writable) socket.write(`${head}\r\nContent-Length: ${body.length}\r\n\r\n${body}`);
+  socket.destroy();
 }
 
 /** In v1 a trailing slash means nothing, and `billing` is the older name of `rating`. */

@@ -9,7 +9,7 @@ export const LEGACY_RULE: PolicyRule = {
   description: 'An administrator, or anyone with a role on the project.',
 };
 
-/** The successors of the legacy rule. A site that redefines that one alone redefines these. */
+/** The successors of the legacy rule. With `enforce_new_defaults` off, it is an alternative in each. */
 export const PROJECT_RULES: readonly PolicyRule[] = ['member', 'reader'].flatMap((role) => [
   {
     name: `project_${role}_api`,

@@ -86,10 +86,11 @@ describe('the project rules', () => {
     expect(reads(policyOf({}, true), { roles: [], project_id: null }, project)).toBe(false);
   });
 
-  it('follow a redefined admin_or_owner, unless they are redefined too', () => {
-    const admin_or_owner = 'role:guest';
-    expect(reads(policyOf({ admin_or_owner }), guest, 'q')).toBe(true);
-    expect(reads(policyOf({ admin_or_owner }), member, 'p')).toBe(false);
-    expect(reads(policyOf({ admin_or_owner, project_reader_or_admin: '!' }), guest, 'q')).toBe(false);
+  it('follow a redefined admin_or_owner when the new defaults are off, and otherwise warn of it', () => {
+    const admin_or_owner = 'role:auditor';
+    expect(reads(policyOf({ admin_or_owner }, true), { roles: ['auditor'] }, 'p')).toBe(true);
+    expect(reads(policyOf({ admin_or_owner }, true), guest, 'p')).toBe(false);
+    expect(reads(policyOf({ admin_or_owner: 'rule:project_member_or_admin' }, true), member, 'p')).toBe(true);
+    expect(policyOf({ admin_or_owner }).warnings).toEqual([expect.stringContaining('has no effect')]);
   });
 });

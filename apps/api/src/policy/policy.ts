@@ -43,6 +43,12 @@ export class Policy {
         this.warnings.push(`${place(name)} refers to '${unknown}', which is not defined and never holds`);
       }
     }
+    const isUsed = [...this.rules.values()].flatMap(referencesOf).includes(LEGACY_RULE.name);
+    if (!isUsed && written.get(LEGACY_RULE.name) !== LEGACY_RULE.default) {
+      this.warnings.push(
+        `${place(LEGACY_RULE.name)} has no effect; project_reader_or_admin guards the charges`,
+      );
+    }
     if (faults.length > 0) throw new ConfigurationError(faults);
   }
 
@@ -68,11 +74,11 @@ export class Policy {
   }
 }
 
-function defaultOf(rule: PolicyRule, overrides: ReadonlyMap<string, Override>, legacy: boolean): unknown {
-  if (!PROJECT_RULES.includes(rule)) return rule.default;
-  const written = overrides.get(LEGACY_RULE.name)?.rule ?? LEGACY_RULE.default;
-  if (written !== LEGACY_RULE.default && written !== `rule:${rule.name}`) return `rule:${LEGACY_RULE.name}`;
-  return legacy ? `(${rule.default}) or (${LEGACY_RULE.default})` : rule.default;
+function defaultOf(rule: PolicyRule, overrides: ReadonlyMap<string, Override>, legacy: boolean): string {
+  if (!legacy || !PROJECT_RULES.includes(rule)) return rule.default;
+  // A site may have defined the legacy rule by its successors, which then cannot refer back to it.
+  const isCircular = /rule:project_/.test(JSON.stringify(overrides.get(LEGACY_RULE.name)?.rule ?? ''));
+  return `(${rule.default}) or (${isCircular ? LEGACY_RULE.default : `rule:${LEGACY_RULE.name}`})`;
 }
 
 function substitute(match: string, target: Target): string | undefined {

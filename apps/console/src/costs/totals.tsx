@@ -3,7 +3,7 @@ import { Figure } from '../ui/blocks';
 import { Loaded } from '../ui/states';
 import { Money } from '../ui/values';
 import { countOf, percentOf, sum, type Decimal } from '../values/amounts';
-import { formatDate, formatSpan, formatTime, monthOf, previousSpan } from '../values/time';
+import { formatDate, formatSpan, monthOf, previousSpan } from '../values/time';
 import { projectMonth } from './projection';
 import type { View } from './view';
 
@@ -62,7 +62,12 @@ function Projection({ view }: { view: View }) {
     if (month.end <= Date.now())
       return <Headline amount={totalOf(own)} note={`${name} has ended; this is its total`} />;
     const amount = projectMonth(own, { begin: first.begin, end: last.end }, month.end);
-    return <Headline amount={amount} note={`${name}, at the pace of the week to ${formatTime(last.end)}`} />;
+    return (
+      <Headline
+        amount={amount}
+        note={`${name}, at the pace of the week to ${formatDate(last.end - 1, { day: 'numeric', month: 'short' })}`}
+      />
+    );
   };
   return (
     <Loaded query={charges}>
