@@ -28,7 +28,9 @@ export class Policy {
   constructor(declared: readonly PolicyRule[], overrides: ReadonlyMap<string, Override>, legacy: boolean) {
     const faults: string[] = [];
     const place = (name: string) => `${overrides.get(name)?.file ?? 'policy'}: rule '${name}'`;
-    const written = new Map(declared.map((rule) => [rule.name, defaultOf(rule, overrides, legacy)]));
+    const written = new Map<string, unknown>(
+      declared.map((rule) => [rule.name, defaultOf(rule, overrides, legacy)]),
+    );
     for (const [name, { rule }] of overrides) written.set(name, rule);
     for (const [name, rule] of written) {
       try {
