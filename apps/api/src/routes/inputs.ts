@@ -1,6 +1,6 @@
 import { parseFilters, windowOf, type Selection } from '@margay/core';
 import { field, InvalidInputError, parseFields, type Values } from '@margay/sdk';
-import { ArrayMaxSize } from 'class-validator';
+import { atMostItems } from './list-limit';
 
 export const NOTHING_FOUND = 'No resource found for provided filters.';
 
@@ -11,7 +11,7 @@ const MAX_LIST_ITEMS = 30_000;
 
 /** A list of names that narrows a selection. */
 export function nameList(description: string) {
-  const checks = [ArrayMaxSize(MAX_LIST_ITEMS, { message: `may have at most ${MAX_LIST_ITEMS} items` })];
+  const checks = [atMostItems(MAX_LIST_ITEMS)];
   return field.list(field.text(), { description, checks });
 }
 

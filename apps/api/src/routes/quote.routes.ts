@@ -1,7 +1,7 @@
 import { now, quoteFrame, RatingStep, Site } from '@margay/core';
 import { defineRoute, field, InvalidInputError, isRecord, ZERO, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { ArrayMaxSize } from 'class-validator';
+import { atMostItems } from './list-limit';
 
 const MAX_RESOURCES = 10_000;
 
@@ -14,12 +14,15 @@ export const QUOTE_FIELDS = {
   resources: field.list(
     field.object({
       service: field.text({ required: true, description: 'The metric type.' }),
-      desc: field.custom(readLabels, { default: {}, description: 'Labels: flat, or under groupby and metadata.' }),
+      desc: field.custom(readLabels, {
+        default: {},
+        description: 'Labels: flat, or under groupby and metadata.',
+      }),
       volume: field.decimal({ default: 1, description: 'The quantity in one period.' }),
     }),
     {
       required: true,
-      checks: [ArrayMaxSize(MAX_RESOURCES, { message: `may have at most ${MAX_RESOURCES} items` })],
+      checks: [atMostItems(MAX_RESOURCES)],
     },
   ),
 };

@@ -8,7 +8,8 @@ import {
   type Plugin,
   type PluginKind,
 } from '@margay/sdk';
-import { satisfies, validRange } from 'semver';
+import satisfies from 'semver/functions/satisfies';
+import validRange from 'semver/ranges/valid';
 import { suggestion } from '../config/findings';
 import { resolvePath } from '../config/section-reader';
 import { bundledNames, margayPackage } from './bundled';

@@ -1,6 +1,6 @@
-import { IsIn, IsUrl, Matches, Max, MaxLength, Min, MinLength } from 'class-validator';
 import type { Decimal } from '../data/decimal';
 import type { Instant } from '../data/time';
+import { IsIn, IsUrl, Matches, Max, MaxLength, Min, MinLength } from './checks';
 import * as read from './readers';
 import { readList, readShape, type Field, type FieldType, type Shape, type Values } from './shape';
 
@@ -112,7 +112,12 @@ export const field = {
     items: Field<T>,
     options?: O,
   ): Field<FieldValue<NonNullable<T>[], O>> =>
-    make('list', options, (raw, at) => readList(options?.secret ? { ...items, secret: true } : items, raw, at), { items }),
+    make(
+      'list',
+      options,
+      (raw, at) => readList(options?.secret ? { ...items, secret: true } : items, raw, at),
+      { items },
+    ),
 
   /** An object of texts, or `k:v,k:v`. */
   dictionary: <const O extends FieldOptions = object>(

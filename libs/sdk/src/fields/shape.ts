@@ -1,6 +1,6 @@
-import { validateSync } from 'class-validator';
 import { isRecord } from '../data/json';
 import { isMargayError } from '../errors';
+import { Validator } from './checks';
 import { commaList } from './readers';
 
 const MOST_FAULTS = 1000;
@@ -127,6 +127,6 @@ function failedCheck(field: Field<unknown>, value: unknown): string | undefined 
     holders.set(field, (Holder = class {}));
     for (const check of field.checks) check(Holder.prototype as object, 'value');
   }
-  const [failure] = validateSync(Object.assign(new Holder(), { value }));
+  const [failure] = new Validator().validateSync(Object.assign(new Holder(), { value }));
   return failure && Object.values(failure.constraints ?? {}).join('; ');
 }
