@@ -64,18 +64,25 @@ module.exports = defineRatingModule({
 /** The quantities of the golden bill, as the file collector reads them. */
 function goldenUsage() {
   const rows = JSON.parse(readFileSync(join(__dirname, '../fixtures/golden/expected.json'), 'utf8'));
-  return rows.map(([time, metric, labels, value]: Json) => `${JSON.stringify({ time, metric, value, labels })}\n`).join('');
+  return rows
+    .map(([time, metric, labels, value]: Json) => `${JSON.stringify({ time, metric, value, labels })}\n`)
+    .join('');
 }
 
 const sum = (amounts: (string | null)[]) => Decimal.sum(0, ...amounts.map((amount) => amount ?? 0)).toFixed();
 
 /** One price change on the golden cloud, from draft to explained charge. The tests build on one another. */
-export function describePriceChange(makeSite: ReturnType<typeof testSites>, confOf: () => Promise<Conf> | Conf) {
+export function describePriceChange(
+  makeSite: ReturnType<typeof testSites>,
+  confOf: () => Promise<Conf> | Conf,
+) {
   let site: TestSite, server: MargayProcess, admin: ApiClient, member: ApiClient;
   let goldenExplanations: Json[], simulation: Json;
 
-  const rates = async (action: string, body: object) => (await admin.ok('POST', `/v2/rates/${action}`, body)).exact;
-  const explain = async (query = '', api = admin) => (await api.ok('GET', `/v2/explain?${WINDOW}&limit=1000${query}`)).exact.explanations;
+  const rates = async (action: string, body: object) =>
+    (await admin.ok('POST', `/v2/rates/${action}`, body)).exact;
+  const explain = async (query = '', api = admin) =>
+    (await api.ok('GET', `/v2/explain?${WINDOW}&limit=1000${query}`)).exact.explanations;
   const allRules = async () => [
     ...(await admin.ok('GET', `${HASHMAP}/mappings?deleted=true`)).body.mappings,
     ...(await admin.ok('GET', `${HASHMAP}/thresholds?all=true&deleted=true`)).body.thresholds,
@@ -85,18 +92,30 @@ export function describePriceChange(makeSite: ReturnType<typeof testSites>, conf
       const { price, modules } = explanation;
       const steps = modules.flatMap((part: Json) => part.steps.map(({ amount }: Json) => amount));
       const sums = [sum(steps), sum(modules.map(({ amount }: Json) => amount))];
-      expect({ ...explanation, sums }).toMatchObject({ reproduced: true, computed_price: price, sums: [price, price] });
+      expect({ ...explanation, sums }).toMatchObject({
+        reproduced: true,
+        computed_price: price,
+        sums: [price, price],
+      });
     }
   };
 
   beforeAll(async () => {
     const conf = await confOf();
     site = makeSite(
-      { DEFAULT: { auth_strategy: 'token' }, rating: { modules: 'hashmap,noop,./surcharge.js,./stall.js' }, ...conf },
+      {
+        DEFAULT: { auth_strategy: 'token' },
+        // Only the new card gives such a price: half a tiny instance for an hour.
+        orchestrator: { skip_datapoints_expression: "0.0208 < datapoint['rating']['price'] < 0.0209" },
+        rating: { modules: 'hashmap,noop,./surcharge.js,./stall.js' },
+        ...conf,
+      },
       { 'metrics.yml': METRICS, 'usage.jsonl': goldenUsage(), 'surcharge.js': SURCHARGE, 'stall.js': STALL },
     );
     if (conf.database) await site.ok(['db', 'upgrade']);
-    const token = async (...words: string[]) => ({ 'x-auth-token': (await site.ok(['token', 'create', ...words])).stdout.trim() });
+    const token = async (...words: string[]) => ({
+      'x-auth-token': (await site.ok(['token', 'create', ...words])).stdout.trim(),
+    });
     const api = await site.api();
     server = api.process;
     admin = api.withHeaders(await token('ann', '--role', 'admin'));
@@ -110,7 +129,9 @@ export function describePriceChange(makeSite: ReturnType<typeof testSites>, conf
     goldenExplanations = await explain();
     expect(goldenExplanations).toHaveLength(290);
     expectStepsAddUp(goldenExplanations);
-    expect(goldenExplanations.flatMap(({ notes }) => notes).filter((note) => !note.includes('rounded'))).toEqual([]);
+    expect(
+      goldenExplanations.flatMap(({ notes }) => notes).filter((note) => !note.includes('rounded')),
+    ).toEqual([]);
   });
 
   test("a member may explain their own project's charges, and nothing else", async () => {
@@ -120,17 +141,25 @@ export function describePriceChange(makeSite: ReturnType<typeof testSites>, conf
     expect(seen).toEqual(own);
     expect(JSON.stringify(seen).match(/tenant \w+/g)).toEqual(expect.arrayContaining([`tenant ${PROJECT}`]));
     expect(new Set(JSON.stringify(seen).match(/\b[\da-f]{32}(?=:)/g))).toEqual(new Set([PROJECT]));
-    for (const path of ['rates', 'rates/rules', 'unpriced']) expect((await member.request('GET', `/v2/${path}`)).status).toBe(403);
+    for (const path of ['rates', 'rates/rules', 'unpriced'])
+      expect((await member.request('GET', `/v2/${path}`)).status).toBe(403);
     for (const action of ['plan', 'apply', 'simulate']) {
       expect((await member.request('POST', `/v2/rates/${action}`, { card: CARD })).status).toBe(403);
     }
   });
 
-  test.each(['2000-01-01', '2026-11-02T02:15:00Z', undefined])('the golden rules, exported from %s, plan no change', async (from) => {
-    const { card } = (await admin.ok('GET', `/v2/rates${from ? `?from=${from}` : ''}`)).body;
-    expect(card).toContain('größe: 0.026617');
-    expect(await rates('plan', { card, from })).toMatchObject({ changes: [], warnings: [], enables_module: false });
-  });
+  test.each(['2000-01-01', '2026-11-02T02:15:00Z', undefined])(
+    'the golden rules, exported from %s, plan no change',
+    async (from) => {
+      const { card } = (await admin.ok('GET', `/v2/rates${from ? `?from=${from}` : ''}`)).body;
+      expect(card).toContain('größe: 0.026617');
+      expect(await rates('plan', { card, from })).toMatchObject({
+        changes: [],
+        warnings: [],
+        enables_module: false,
+      });
+    },
+  );
 
   test('a faulty card, or one that reaches back without force, changes nothing', async () => {
     const before = await allRules();
@@ -150,9 +179,19 @@ export function describePriceChange(makeSite: ReturnType<typeof testSites>, conf
 
   test('a card whose reprocessing cannot be scheduled is rolled back', async () => {
     const before = await allRules();
-    const task = { scope_ids: [PROJECT], start_reprocess_time: FROM, end_reprocess_time: FROM, reason: 'in the way' };
+    const task = {
+      scope_ids: [PROJECT],
+      start_reprocess_time: FROM,
+      end_reprocess_time: FROM,
+      reason: 'in the way',
+    };
     await admin.ok('POST', '/v2/task/reprocesses', task);
-    const reply = await admin.request('POST', '/v2/rates/apply', { card: CARD, from: FROM, force: true, reprocess: true });
+    const reply = await admin.request('POST', '/v2/rates/apply', {
+      card: CARD,
+      from: FROM,
+      force: true,
+      reprocess: true,
+    });
     expect([reply.status, reply.body.message]).toEqual([400, expect.stringContaining('unfinished task')]);
     expect(await allRules()).toEqual(before);
     const [{ task_id }] = (await admin.ok('GET', '/v2/task/reprocesses')).body.results;
@@ -170,7 +209,12 @@ export function describePriceChange(makeSite: ReturnType<typeof testSites>, conf
     const sizes: Decimal[] = simulation.results.map(({ difference }: Json) => new Decimal(difference).abs());
     expect(sizes).toEqual(sizes.toSorted((a, b) => b.comparedTo(a)));
     const { text } = await admin.ok('POST', '/v2/rates/simulate', { ...request, progress: true, limit: 1 });
-    expect(text.trim().split('\n').map((line) => JSON.parse(line))).toMatchObject([
+    expect(
+      text
+        .trim()
+        .split('\n')
+        .map((line) => JSON.parse(line)),
+    ).toMatchObject([
       { progress: { points: 0, total: 290 } },
       { progress: { points: 290, total: 290, at: '2026-11-02T05:00:00Z' } },
       { result: { total: sizes.length, results: [{ type: simulation.results[0].type }] } },
@@ -182,14 +226,20 @@ export function describePriceChange(makeSite: ReturnType<typeof testSites>, conf
 
   test('applying is audited and enables the module, and applying again changes nothing', async () => {
     const request = { card: CARD, from: FROM, force: true };
-    expect(await rates('apply', request)).toMatchObject({ enables_module: true, stale_scopes: '4', reprocessed_scopes: '0' });
+    expect(await rates('apply', request)).toMatchObject({
+      enables_module: true,
+      stale_scopes: '4',
+      reprocessed_scopes: '0',
+    });
     const rules = await allRules();
     const started = rules.filter(({ start, deleted }) => `${start}Z` === FROM && !deleted);
     expect(started.map(({ created_by }) => created_by)).toEqual(Array(8).fill('ann'));
     for (const rule of rules.filter((own) => !started.includes(own))) {
       expect(rule.deleted_by === 'ann' || `${rule.end}Z` <= FROM).toBe(true);
     }
-    expect(rules.filter(({ updated_by, end }) => updated_by === 'ann' && `${end}Z` === FROM).length).toBeGreaterThan(40);
+    expect(
+      rules.filter(({ updated_by, end }) => updated_by === 'ann' && `${end}Z` === FROM).length,
+    ).toBeGreaterThan(40);
 
     expect(await rates('apply', request)).toMatchObject({ changes: [], enables_module: false });
     expect(await allRules()).toEqual(rules);
@@ -200,17 +250,23 @@ export function describePriceChange(makeSite: ReturnType<typeof testSites>, conf
   });
 
   test('re-rating stores what the simulation foretold, digit for digit', async () => {
-    expect(await rates('apply', { card: CARD, from: FROM, force: true, reprocess: true })).toMatchObject({ reprocessed_scopes: '4' });
+    expect(await rates('apply', { card: CARD, from: FROM, force: true, reprocess: true })).toMatchObject({
+      reprocessed_scopes: '4',
+    });
     await site.rate(GOLDEN_UNTIL);
 
-    const { results } = (await admin.ok('GET', `/v2/summary?${WINDOW}&groupby=project_id,type&response_format=object`)).exact;
+    const { results } = (
+      await admin.ok('GET', `/v2/summary?${WINDOW}&groupby=project_id,type&response_format=object`)
+    ).exact;
     expect(results.map((row: Json) => [row.project_id, row.type, row.rate]).sort()).toEqual(
       simulation.results.map((row: Json) => [row.scope_id, row.type, row.new]).sort(),
     );
     expect(sum(results.map(({ rate }: Json) => rate))).toBe(simulation.new);
     expect(sum([simulation.old, simulation.difference])).toBe(simulation.new);
     expect(simulation.new).toMatch(/\.\d{17,18}$/);
-    expectStepsAddUp(await explain());
+    const explanations = await explain();
+    expect(explanations.length).toBeLessThan(290);
+    expectStepsAddUp(explanations);
   });
 
   test('unpriced usage is listed by type and label, and a price of zero is a price', async () => {
@@ -245,7 +301,12 @@ export function describePriceChange(makeSite: ReturnType<typeof testSites>, conf
   });
 
   test('a price that the rules do not give is reported as such', async () => {
-    const point = { vol: { unit: 'GiB', qty: 1 }, rating: { price: 99 }, groupby: { project_id: PROJECT, id: 'pushed' }, metadata: {} };
+    const point = {
+      vol: { unit: 'GiB', qty: 1 },
+      rating: { price: 99 },
+      groupby: { project_id: PROJECT, id: 'pushed' },
+      metadata: {},
+    };
     const period = { begin: FROM, end: '2026-11-02T03:00:00Z' };
     await admin.ok('POST', '/v2/dataframes', { dataframes: [{ period, usage: { object_count: [point] } }] });
     const [pushed] = await explain('&filter=id:pushed');
@@ -266,9 +327,15 @@ export function describePriceChange(makeSite: ReturnType<typeof testSites>, conf
     client.abort();
     await server.printed(/told to stop/);
 
-    const command = site.write({ 'card.yml': CARD }).start(['simulate', 'card.yml', '--begin', BEGIN, '--end', GOLDEN_UNTIL]);
+    const command = site
+      .write({ 'card.yml': CARD })
+      .start(['simulate', 'card.yml', '--begin', BEGIN, '--end', GOLDEN_UNTIL]);
     await command.printed(/stalling/);
     command.signal('SIGINT');
-    expect(await command.ended).toMatchObject({ code: 130, stdout: '', stderr: expect.stringContaining('cancelled') });
+    expect(await command.ended).toMatchObject({
+      code: 130,
+      stdout: '',
+      stderr: expect.stringContaining('cancelled'),
+    });
   });
 }

@@ -9,6 +9,7 @@ import {
   type ScopedFrame,
 } from '@margay/sdk';
 import { RatingStep, withoutPrices } from '../pipeline/rating-step';
+import { SkipStep } from '../pipeline/skip-step';
 import { MAX_GROUPS, Reports, type Selection } from '../reports';
 import { Revisions } from '../state/revisions';
 import { inBatches } from './batches';
@@ -53,6 +54,7 @@ export class Simulator {
   constructor(
     private readonly cards: RateCards,
     private readonly rating: RatingStep,
+    private readonly skipping: SkipStep,
     private readonly reports: Reports,
     private readonly revisions: Revisions,
   ) {}
@@ -75,13 +77,15 @@ export class Simulator {
     for await (const batch of inBatches(this.reports.scan(caller, selection), signal)) {
       // Reprocessing reaches neither the periods before the card nor pushed points that have no scope.
       const isReached = ({ scopeId, frame }: ScopedFrame) => scopeId !== null && frame.period.begin >= from;
+      const unreached = batch.filter((scoped) => !isReached(scoped));
       const rated = await this.rating.rate(batch.filter(isReached).map(withoutPrices), {
         revision,
         chain,
         signal,
       });
       ledger.add('old', batch);
-      ledger.add('new', [...rated, ...batch.filter((scoped) => !isReached(scoped))]);
+      ledger.add('new', await this.skipping.apply(rated, signal));
+      ledger.add('new', unreached);
       points += batch.reduce((sum, { frame }) => sum + frame.size, 0);
       const at = batch.at(-1)?.frame.period.begin ?? begin;
       yield { progress: { points, total: Math.max(total, points), at } };
