@@ -80,6 +80,7 @@ describe('a plugin whose options are not yet set', () => {
 describe('margay plugin new', () => {
   it.each([
     ['Bad/Name', "a plugin's name has"],
+    ['hashmap', 'a bundled rating plugin'],
     ['taken', 'exists already'],
   ])('refuses the name %s, and overwrites nothing', async (name, reason) => {
     const { folder } = newSite({}, { 'taken/package.json': 'mine' });

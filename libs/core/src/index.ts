@@ -39,7 +39,7 @@ export * from './pipeline/plan/planner';
 export * from './pipeline/single-run';
 export { METRIC_FIELDS } from './config/metric-fields';
 export { defaultText } from './config/section-reader';
-export { margayPackage, PLUGIN_KINDS } from './plugins/bundled';
+export { bundledNames, margayPackage } from './plugins/bundled';
 export { PLUGIN_NAME } from './plugins/load-plugin';
 export { sectionOfPlugin } from './plugins/plugin-selection';
 export * from './plugins/survey';

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { margayPackage, PLUGIN_NAME } from '@margay/core';
+import { bundledNames, margayPackage, PLUGIN_NAME } from '@margay/core';
 import { ConflictError, InvalidInputError, SDK_VERSION, type PluginKind } from '@margay/sdk';
 
 const TEMPLATES = join(__dirname, '../../assets/plugin-templates');
@@ -42,6 +42,7 @@ export function scaffoldPlugin(kind: PluginKind, name: string, parent: string): 
       `a plugin's name has up to ${MAX_NAME_LENGTH} lower-case letters, digits, - and _, such as my-${kind}`,
     );
   }
+  if (bundledNames(kind).includes(name)) throw new ConflictError(`a bundled ${kind} plugin is named ${name}: choose another name`);
   const folder = join(parent, name);
   if (existsSync(folder) && (!statSync(folder).isDirectory() || readdirSync(folder).length > 0)) {
     throw new ConflictError(`${folder} exists already: choose another name, or move it away`);

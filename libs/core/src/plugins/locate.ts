@@ -59,7 +59,7 @@ export function locatePlugin(
   return /\.[cm]?js$/.test(path) && existsSync(path) ? sourceAt(path, 'path') : undefined;
 }
 
-export function sourceAt(location: string, origin: PluginSource['origin']): PluginSource {
+function sourceAt(location: string, origin: PluginSource['origin']): PluginSource {
   const real = realpathSync(location);
   if (!statSync(real).isDirectory()) return { origin, entry: real, location };
   const manifest = readManifest(real);
