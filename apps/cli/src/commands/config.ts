@@ -1,5 +1,5 @@
 import { API_SECTIONS, checkApi } from '@margay/api';
-import { descriptorsOf, loadSite, surveyPlugins, type Site } from '@margay/core';
+import { createLogger, descriptorsOf, loadSite, SkipStep, surveyPlugins, type Site } from '@margay/core';
 import { ConfigurationError } from '@margay/sdk';
 import { allSections } from '../configuration/option-text';
 import { referenceTables } from '../configuration/reference';
@@ -16,6 +16,8 @@ export async function checkConfig(options: SiteOptions & OutputOptions): Promise
   try {
     const site = await loadSite({ configFiles, configDirs, appSections: API_SECTIONS });
     const warnings = [...site.warnings, ...checkApi(site)];
+    const skipStep = new SkipStep(site, createLogger(site.settings.DEFAULT, { quiet: true }));
+    await skipStep.check().finally(() => skipStep.onModuleDestroy());
     const summary = summaryOf(site);
     printResult(options, { valid: true, faults: [], warnings, ...summary }, () => {
       for (const warning of warnings) process.stderr.write(`margay: warning: ${printable(warning)}\n`);
