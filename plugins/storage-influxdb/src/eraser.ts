@@ -1,4 +1,5 @@
-import type { Instant, Period } from '@margay/sdk';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UnavailableError, type Instant, type Period } from '@margay/sdk';
 import { fieldRef, numberText, tagRef, type Parameters } from './influxql';
 import { MEASUREMENT, tagName, type Tags } from './layout';
 import {
@@ -10,6 +11,8 @@ import {
   type Writer,
 } from './selection';
 import type { Server } from './server';
+
+const DELETE_ATTEMPTS = 5;
 
 type ScopeId = string | null;
 
@@ -83,18 +86,30 @@ export class Eraser {
     );
   }
 
+  /** A delete that the server accepts can still miss points, so each is checked. */
   private async delete(
     span: Period,
     writer: Writer | undefined,
     conditions: (parameters: Parameters) => string[],
   ): Promise<void> {
-    await this.server.delete((parameters) => {
+    const points = (parameters: Parameters) => {
       const all = [
         timeCondition(span),
         ...conditions(parameters),
         ...(writer ? [writerCondition(writer)] : []),
       ];
-      return `DELETE FROM ${MEASUREMENT} WHERE ${all.join(' AND ')}`;
-    });
+      return `FROM ${MEASUREMENT} WHERE ${all.join(' AND ')}`;
+    };
+    for (let attempt = 0; attempt < DELETE_ATTEMPTS; attempt++) {
+      if (attempt > 0) await sleep(100 * 2 ** attempt);
+      await this.server.delete((parameters) => `DELETE ${points(parameters)}`);
+      const left = await this.server.rows(
+        (parameters) => `SELECT COUNT(${fieldRef('qty')}) ${points(parameters)}`,
+      );
+      if (left.length === 0) return;
+    }
+    throw new UnavailableError(
+      `InfluxDB still holds points that it was told ${DELETE_ATTEMPTS} times to delete`,
+    );
   }
 }

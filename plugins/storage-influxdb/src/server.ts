@@ -4,9 +4,13 @@ import { Connection } from './connection';
 import { Parameters, quoteName, readResults, type Cell, type ResultSeries, type Statement } from './influxql';
 import { FORMAT_MEASUREMENT } from './layout';
 import { version1Url, type Options } from './options';
+import { Turns } from './turns';
 
 /** One database or bucket. Both versions answer InfluxQL at `/query`; all else that differs is here. */
 export abstract class Server {
+  /** Old releases can lose the series of a write from their index if a delete runs beside it. */
+  private readonly turns = new Turns();
+
   protected constructor(
     protected readonly connection: Connection,
     protected readonly options: Options,
@@ -47,12 +51,14 @@ export abstract class Server {
   }
 
   async delete(statement: Statement): Promise<void> {
-    await this.rows(statement);
+    await this.turns.alone(() => this.rows(statement));
   }
 
   protected async post(path: string, query: Record<string, string>, body: string): Promise<void> {
     const { timeout } = this.options;
-    await this.connection.text({ method: 'POST', path, query: { ...query, precision: 's' }, body, timeout });
+    await this.turns.shared(() =>
+      this.connection.text({ method: 'POST', path, query: { ...query, precision: 's' }, body, timeout }),
+    );
   }
 }
 

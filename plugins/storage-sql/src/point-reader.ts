@@ -1,33 +1,9 @@
-import {
-  DataPoint,
-  fromLimbs,
-  toFrames,
-  type Database,
-  type Instant,
-  type PageQuery,
-  type Period,
-  type PointPage,
-  type PointQuery,
-  type ScopedFrame,
-} from '@margay/sdk';
+import type { Database, Instant, PageQuery, Period, PointPage, PointQuery, ScopedFrame } from '@margay/sdk';
 import type { Catalog } from './catalog';
-import { readEntries } from './dictionary';
+import { FrameRestorer } from './frame-restorer';
 import { Selection } from './selection';
-import { restoreSeries } from './series-form';
 import { selectMany } from './statements';
-import {
-  dayOf,
-  LIMB_DIGITS,
-  POINTS,
-  PRICE_LIMBS,
-  QTY_LIMBS,
-  SCOPES,
-  SERIES,
-  UNITS,
-  POINT_COLUMNS,
-  type Limb,
-  type PointRow,
-} from './tables';
+import { POINT_COLUMNS, POINTS, SERIES, type PointRow } from './tables';
 
 const SCAN_ROWS = 10_000;
 
@@ -50,13 +26,14 @@ export class PointReader {
     if (!start || !selection) return { total, frames: [] };
     const limit = `LIMIT ${Math.min(query.limit, total)} OFFSET ${start.offset}`;
     const rows = await this.rows(selection, { begin: start.begin, end: query.end }, limit);
-    return { total, frames: await this.framesOf(rows) };
+    return { total, frames: await new FrameRestorer(this.database).framesOf(rows) };
   }
 
   /** Each frame comes whole from one statement, so a write at the same time cannot tear it. */
   async *scan(query: PointQuery): AsyncIterable<ScopedFrame> {
     const selection = await Selection.of(this.database, this.catalog, query, SERIES);
     if (!selection) return;
+    const restorer = new FrameRestorer(this.database);
     let { begin } = query;
     let fromScope = 0;
     while (begin < query.end) {
@@ -69,7 +46,7 @@ export class PointReader {
       );
       const cut = rows[SCAN_ROWS - 1];
       if (!cut) {
-        yield* await this.framesOf(rows);
+        yield* await restorer.framesOf(rows);
         [begin, fromScope] = [span.end, 0];
         continue;
       }
@@ -80,7 +57,7 @@ export class PointReader {
         '',
         `p.scope = ${cut.scope}`,
       );
-      yield* await this.framesOf(whole.concat(last));
+      yield* await restorer.framesOf(whole.concat(last));
       [begin, fromScope] = [cut.begin_at, cut.scope + 1];
     }
   }
@@ -94,36 +71,5 @@ export class PointReader {
        ORDER BY p.begin_at, p.scope, p.series, p.ordinal ${limit}`,
       selection.parameters,
     );
-  }
-
-  private async framesOf(rows: readonly PointRow[]): Promise<ScopedFrame[]> {
-    const read = async (table: string, column: keyof PointRow, columns?: string[]) => {
-      const ids = new Set(rows.map((row) => row[column]));
-      const entries = await readEntries<{ body: string; dated: number }>(this.database, table, ids, columns);
-      return new Map(entries.map((entry) => [entry.id, entry]));
-    };
-    const scopes = await read(SCOPES, 'scope');
-    const units = await read(UNITS, 'unit');
-    const stored = await read(SERIES, 'series', ['body', 'dated']);
-    const restored = new Map<string, ReturnType<typeof restoreSeries>>();
-    const points = rows.map((row) => {
-      const key = `${row.series} ${row.unit} ${dayOf(row.begin_at).begin}`;
-      if (!restored.has(key)) {
-        restored.set(key, restoreSeries(stored.get(row.series)!, units.get(row.unit)!.body, row.begin_at));
-      }
-      const { type, series } = restored.get(key)!;
-      const amount = (limbs: readonly Limb[]) =>
-        fromLimbs(
-          limbs.map((limb) => row[limb]),
-          LIMB_DIGITS,
-        );
-      return {
-        scopeId: JSON.parse(scopes.get(row.scope)!.body) as string | null,
-        period: { begin: row.begin_at, end: row.begin_at + row.seconds },
-        type,
-        point: new DataPoint({ series, qty: amount(QTY_LIMBS), price: amount(PRICE_LIMBS) }),
-      };
-    });
-    return toFrames(points);
   }
 }

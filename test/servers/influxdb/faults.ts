@@ -34,6 +34,41 @@ export function describeFaults(server: () => InfluxDb): void {
     expect(await bill(driver)).toEqual([': 4 (3)']);
   });
 
+  it('never sends a delete beside a write', async () => {
+    const running = { write: 0, delete: 0 };
+    let overlaps = 0;
+    const driver = await behindProxy(async ({ path, body, forward }) => {
+      const kind = path.startsWith('/write') ? 'write' : body.startsWith('q=DELETE') && 'delete';
+      if (!kind) return forward();
+      running[kind]++;
+      if (running.write > 0 && running.delete > 0) overlaps++;
+      return forward().finally(() => running[kind]--);
+    });
+    await driver.append(ONE_POINT);
+    const churn = async (scope: string, rounds: number) => {
+      for (let round = 0; round < rounds; round++) {
+        await driver.delete({ scopeIds: [scope], begin: T0 });
+        await driver.append([hourOf(scope, 0, [['v', '1']])]);
+      }
+    };
+    await Promise.all([churn('a', 5), churn('b', 5), driver.append([hourOf('c', 0, [['v', '1']])])]);
+    expect([overlaps, await bill(driver)]).toEqual([0, [': 3 (3)']]);
+  });
+
+  it('repeats a delete that left points behind, and fails if they stay', async () => {
+    let toIgnore = Infinity;
+    const driver = await behindProxy(({ body, forward }) =>
+      body.startsWith('q=DELETE') && toIgnore-- > 0
+        ? { status: 200, body: '{"results":[{"statement_id":0}]}' }
+        : forward(),
+    );
+    await driver.append(ONE_POINT);
+    await expect(driver.delete({ scopeIds: ['a'], begin: T0 })).rejects.toThrow('still holds points');
+    toIgnore = 1;
+    await driver.delete({ scopeIds: ['a'], begin: T0 });
+    expect(await bill(driver)).toEqual([]);
+  });
+
   it('keeps the old points when their replacement is refused', async () => {
     let refuse = false;
     const driver = await behindProxy(({ path, forward }) =>

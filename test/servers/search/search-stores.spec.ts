@@ -9,6 +9,7 @@ import { ALL_VERSIONS, startElasticsearch, startOpenSearch } from '../../support
 import { describeCloudKittyDocuments } from './cloudkitty-documents';
 import { describeFaults } from './faults';
 import { describeLayout } from './layout';
+import { describeRoundTrip } from './round-trip';
 
 const USUAL = [
   { backend: 'elasticsearch', major: 8 },
@@ -46,6 +47,7 @@ describe.each([...USUAL, ...(ALL_VERSIONS ? OTHERS : [])])('$backend $major', ({
       await checkGoldenBill(makeSite, conf());
     });
     describeHardCases(makeSite, async () => conf());
+    if (backend === 'elasticsearch') describeRoundTrip(subject, makeSite);
   });
   describeLayout(subject);
   describeCloudKittyDocuments(subject);
