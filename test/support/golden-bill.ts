@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CALENDAR_LABELS, Decimal } from '@margay/sdk';
 import { HASHMAP, type ApiClient, type Json } from './api-client';
+import { expectExportsMatchSummary } from './export-sums';
 import type { Conf, TestSite, testSites } from './margay';
 import { startPrometheus, type Prometheus } from './servers';
 
@@ -106,6 +107,7 @@ export function checkGoldenBill(makeSite: SiteMaker, conf: Conf = {}): Promise<P
         await api.ok('GET', '/v2/summary?begin=2026-11-02&end=2026-11-03&response_format=object')
       ).exact;
       expect(plain(total.results[0].rate)).toBe(Decimal.sum(...points.map(({ price }) => price)).toFixed());
+      await expectExportsMatchSummary(api, 'begin=2026-11-02&end=2026-11-03');
       return points;
     });
   });

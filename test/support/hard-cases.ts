@@ -1,5 +1,6 @@
 import { parseTime } from '@margay/sdk';
 import type { ApiClient, Json } from './api-client';
+import { expectExportsMatchSummary } from './export-sums';
 import { createRules, plain, prometheusConf, withApi, withPrometheus, type SiteMaker } from './golden-bill';
 import type { Conf } from './margay';
 import { openMetrics, type Sample } from './open-metrics';
@@ -81,6 +82,7 @@ export function rateHardCases(makeSite: SiteMaker, conf: Conf = {}): Promise<Har
       for (const scope of SCOPES) {
         filtered.set(scope, await totalsOf(api, `filter=${encodeURIComponent(`project_id:${scope}`)}`));
       }
+      await expectExportsMatchSummary(api, WINDOW);
       const pointsOf = (scope: string) => points.filter(({ groupby }) => groupby.project_id === scope);
       return {
         run: JSON.parse(stdout),

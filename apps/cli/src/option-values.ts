@@ -16,6 +16,8 @@ function optionValue<T>(name: string, text: string | undefined, kind: Field<T>):
   return values.value;
 }
 
+export function timeOption(name: string, text: string): Instant;
+export function timeOption(name: string, text: string | undefined): Instant | undefined;
 export function timeOption(name: string, text: string | undefined): Instant | undefined {
   return optionValue(name, text, field.time());
 }

@@ -56,7 +56,14 @@ export class Responder {
       await iterator.return?.();
       return Readable.from([]);
     }
-    const stream = Readable.from({ [Symbol.asyncIterator]: () => iterator }, { objectMode: false });
+    // With no read-ahead, all that came before a failure has been written, and is flushed before the cut.
+    const next = () =>
+      iterator.next().catch(async (error: unknown) => {
+        if (response.raw.headersSent) await new Promise((flushed) => response.raw.write('', flushed));
+        throw error;
+      });
+    const rest = { [Symbol.asyncIterator]: () => ({ next, return: iterator.return?.bind(iterator) }) };
+    const stream = Readable.from(rest, { highWaterMark: 0 });
     if (!first.done) stream.unshift(first.value);
     return stream.on('error', (error) => {
       if (!response.raw.destroyed) {

@@ -1,45 +1,26 @@
 import { open, rename, rm, stat } from 'node:fs/promises';
-import {
-  Exporter,
-  OPERATOR,
-  parseAggregates,
-  parseFilters,
-  Reports,
-  windowOf,
-  type ExportFormat,
-  type Selection,
-} from '@margay/core';
-import { formatTime, InvalidInputError, messageOf, parseTime } from '@margay/sdk';
+import { Exporter, OPERATOR, parseAggregates, Reports, type ExportFormat } from '@margay/core';
+import { formatTime, InvalidInputError, messageOf } from '@margay/sdk';
 import type { OutputOptions, SiteOptions } from '../declarations/site-command';
+import { selectionOption, type SelectionOptions } from '../option-values';
 import { printRows } from '../output';
 import { withHost } from '../session';
 import { stopSignal } from '../stop-signal';
 
-interface SelectionOptions extends SiteOptions {
-  readonly begin?: string;
-  readonly end?: string;
-  readonly filter?: string[];
-}
-
-export interface SummaryOptions extends SelectionOptions, OutputOptions {
+export interface SummaryOptions extends SelectionOptions, SiteOptions, OutputOptions {
   readonly groupby?: string[];
   readonly fields?: string;
   readonly sort?: string;
 }
 
-export interface ExportOptions extends SelectionOptions {
+export interface ExportOptions extends SelectionOptions, SiteOptions {
   readonly format: ExportFormat;
   readonly output?: string;
 }
 
-function selectionOf({ begin, end, filter = [] }: SelectionOptions): Selection {
-  const time = (text?: string) => (text === undefined ? undefined : parseTime(text));
-  return { ...windowOf({ begin: time(begin), end: time(end) }), filters: parseFilters(filter) };
-}
-
 export async function summary(options: SummaryOptions): Promise<void> {
   const request = {
-    ...selectionOf(options),
+    ...selectionOption(options),
     groupby: options.groupby?.flatMap((keys) => keys.split(',')).map((key) => key.trim()),
     aggregates: parseAggregates(options.fields ?? ''),
     sort: options.sort,
@@ -54,7 +35,7 @@ export async function summary(options: SummaryOptions): Promise<void> {
 }
 
 export async function exportCharges(options: ExportOptions): Promise<void> {
-  const selection = selectionOf(options);
+  const selection = selectionOption(options);
   await withHost(options, (host) => {
     const texts = host.get(Exporter).export(OPERATOR, selection, options.format);
     return options.output === undefined ? writeOut(texts) : writeWhole(options.output, texts);

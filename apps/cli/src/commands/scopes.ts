@@ -1,6 +1,7 @@
 import { Scopes, scopeView } from '@margay/core';
-import { formatTime, InvalidInputError, NotFoundError, parseTime } from '@margay/sdk';
+import { formatTime, InvalidInputError, NotFoundError } from '@margay/sdk';
 import type { OutputOptions, SiteOptions } from '../declarations/site-command';
+import { timeOption } from '../option-values';
 import { print, printResult, printRows } from '../output';
 import { withHost } from '../session';
 
@@ -31,7 +32,7 @@ export async function listScopes(ids: readonly string[], options: ScopeListOptio
 
 export async function resetScopes(ids: readonly string[], options: ResetOptions): Promise<void> {
   const chosen = chosenScopes(ids, options.all);
-  const time = parseTime(options.to);
+  const time = timeOption('to', options.to);
   const count = await withHost(options, async (host) => {
     const scopes = host.get(Scopes);
     if (chosen === 'all') return scopes.reset({}, time);

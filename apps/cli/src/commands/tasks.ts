@@ -1,6 +1,7 @@
 import { OPERATOR, Tasks, taskView } from '@margay/core';
-import { InvalidInputError, parseTime } from '@margay/sdk';
+import { InvalidInputError } from '@margay/sdk';
 import type { OutputOptions, SiteOptions } from '../declarations/site-command';
+import { timeOption } from '../option-values';
 import { print, printResult, printRows } from '../output';
 import { withHost } from '../session';
 import { chosenScopes } from './scopes';
@@ -19,8 +20,8 @@ export interface ReprocessOptions extends Options {
 export async function reprocess(ids: readonly string[], options: ReprocessOptions): Promise<void> {
   const request = {
     scopeIds: chosenScopes(ids, options.all),
-    start: parseTime(options.from),
-    end: parseTime(options.to),
+    start: timeOption('from', options.from),
+    end: timeOption('to', options.to),
     reason: options.reason,
     source: options.stored ? 'stored' : 'collector',
     acceptEmpty: options.acceptEmpty,

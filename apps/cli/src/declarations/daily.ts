@@ -2,7 +2,16 @@ import { Option, type Command } from 'commander';
 import type { ExportOptions, SummaryOptions } from '../commands/charges';
 import type { ResetOptions, ScopeListOptions } from '../commands/scopes';
 import type { ReprocessOptions } from '../commands/tasks';
-import { repeatable, reportCommand, siteCommand, type OutputOptions, type SiteOptions } from './site-command';
+import {
+  FILTER,
+  repeatable,
+  reportCommand,
+  siteCommand,
+  windowCommand,
+  withWindow,
+  type OutputOptions,
+  type SiteOptions,
+} from './site-command';
 
 type Options = SiteOptions & OutputOptions;
 
@@ -18,20 +27,15 @@ export function declareDailyCommands(program: Command): void {
   declareModules(program.command('module').description('choose which rating modules run, and in what order'));
 }
 
-function withSelection(command: Command): Command {
-  return command
-    .option('--begin <time>', 'periods that begin at or after this (default: the first of this month)')
-    .option('--end <time>', 'periods that begin before this (default: the first of next month)')
-    .option('--filter <key:value>', 'only points with this label or type; may be repeated', repeatable);
-}
-
 function declareCharges(program: Command): void {
-  withSelection(reportCommand(program, 'summary', 'sum quantities and prices'))
+  windowCommand(program, 'summary', 'sum quantities and prices')
+    .option(...FILTER)
     .option('-g, --groupby <keys>', 'labels, type, time, or time-d, -w, -m, -y; may be repeated', repeatable)
     .option('--fields <list>', "figures in place of the sums, such as 'MAX(qty) AS peak'")
     .option('--sort <figure>', 'order by this figure; -rate puts the dearest first')
     .action(async (options: SummaryOptions) => (await charges()).summary(options));
-  withSelection(siteCommand(program, 'export', 'write every rated point as CSV, JSON Lines or FOCUS'))
+  withWindow(siteCommand(program, 'export', 'write every rated point as CSV, JSON Lines or FOCUS'))
+    .option(...FILTER)
     .addOption(new Option('--format <name>', 'file format').choices(['csv', 'jsonl', 'focus']).default('csv'))
     .option('-o, --output <file>', 'write this file, whole or not at all, in place of standard output')
     .action(async (options: ExportOptions) => (await charges()).exportCharges(options));

@@ -3,22 +3,10 @@ import type { ExplainOptions } from '../commands/explain';
 import type { ApplyOptions, CardOptions, PlanOptions } from '../commands/rates';
 import type { SimulateOptions } from '../commands/simulate';
 import type { UnpricedOptions } from '../commands/unpriced';
-import { repeatable, reportCommand, siteCommand } from './site-command';
+import { FILTER, repeatable, reportCommand, siteCommand, windowCommand } from './site-command';
 
 const MODULE = ['--module <name>', 'rating module (default: the first that has a rate card)'] as const;
 const FROM = ['--from <time>', 'when the card takes over (default: now)'] as const;
-const FILTER = [
-  '--filter <key:value>',
-  'only this type or label value; may be repeated',
-  repeatable,
-] as const;
-
-function windowCommand(parent: Command, nameAndArguments: string, description: string): Command {
-  return reportCommand(parent, nameAndArguments, description)
-    .option('--begin <time>', 'take periods that begin at or after this (default: the first of this month)')
-    .option('--end <time>', 'take periods that begin before this (default: the first of next month)')
-    .option('--scope <id>', 'only this scope; may be repeated', repeatable);
-}
 
 export function declarePricingCommands(program: Command): void {
   declareRates(program.command('rates').description('keep the price list as a file'));

@@ -35,3 +35,22 @@ export function reportCommand(parent: Command, nameAndArguments: string, descrip
     'print JSON in place of a table',
   );
 }
+
+export const FILTER = [
+  '--filter <key:value>',
+  'only this type or label value; may be repeated',
+  repeatable,
+] as const;
+
+/** Adds the options that choose stored points by time and scope. */
+export function withWindow(command: Command): Command {
+  return command
+    .option('--begin <time>', 'take periods that begin at or after this (default: the first of this month)')
+    .option('--end <time>', 'take periods that begin before this (default: the first of next month)')
+    .option('--scope <id>', 'only this scope; may be repeated', repeatable);
+}
+
+/** A {@link reportCommand} on stored points. */
+export function windowCommand(parent: Command, nameAndArguments: string, description: string): Command {
+  return withWindow(reportCommand(parent, nameAndArguments, description));
+}
