@@ -66,6 +66,10 @@ export class MargayProcess {
     );
   }
 
+  get pid() {
+    return this.child.pid as number;
+  }
+
   get alive() {
     return running.has(this);
   }
@@ -73,7 +77,7 @@ export class MargayProcess {
   /** Signals the command and all its workers. */
   signal(name: NodeJS.Signals) {
     try {
-      if (this.alive) process.kill(-(this.child.pid as number), name);
+      if (this.alive) process.kill(-this.pid, name);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
     }

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { RmqOptions } from '@nestjs/microservices';
+import { messageOf } from '@margay/sdk';
 import type { Settings } from '../config/settings';
 import { brokerUrls } from './transport-url';
 
@@ -27,4 +28,16 @@ export function queueOptions(settings: Settings): QueueOptions | undefined {
       connectionOptions: { timeout: 5000, ca: ca && [ca], cert, key },
     },
   };
+}
+
+/** Resolves if one of the brokers lets us in. */
+export async function reachAnyBroker({ urls = [], socketOptions }: QueueOptions): Promise<void> {
+  const { connect } = await import('amqplib');
+  const attempts = (urls as string[]).map(async (url) => {
+    const connection = await connect(url, socketOptions?.connectionOptions);
+    await connection.on('error', () => undefined).close();
+  });
+  await Promise.any(attempts).catch(({ errors }: AggregateError) => {
+    throw new Error(`RabbitMQ cannot be reached: ${errors.map(messageOf).join('; ')}`);
+  });
 }

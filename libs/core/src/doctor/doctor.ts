@@ -1,5 +1,14 @@
 import { Injectable, Module } from '@nestjs/common';
-import { formatTime, monthOf, type Component, type Examination, type Period, type Plugin } from '@margay/sdk';
+import {
+  formatTime,
+  messageOf,
+  monthOf,
+  type Component,
+  type Examination,
+  type Period,
+  type Plugin,
+} from '@margay/sdk';
+import { queueOptions, reachAnyBroker } from '../cluster/queue-options';
 import { Site } from '../config/site';
 import { PluginRegistry } from '../host/plugin-registry';
 import { withDeadline } from '../pipeline/collect/deadline';
@@ -85,8 +94,21 @@ export class Doctor {
       if (healthy) report.about(subjectOf(descriptor)).facts.push('reachable');
       else down.add(descriptor);
     });
-    await Promise.all(checks);
+    await Promise.all([...checks, this.checkBroker(report)]);
     return down;
+  }
+
+  private async checkBroker(report: Report): Promise<void> {
+    const queue = queueOptions(this.site.settings);
+    if (!queue) return;
+    const { facts, findings } = report.about('broker');
+    await reachAnyBroker(queue).then(
+      () => facts.push('reachable'),
+      (error) => {
+        const advice = 'Rating goes on without it, a little later. Check [DEFAULT] transport_url.';
+        findings.push({ severity: 'warning', code: UNREACHABLE.code, message: messageOf(error), advice });
+      },
+    );
   }
 
   private async fetch(report: Report, { begin }: Period, signal: AbortSignal): Promise<string[]> {

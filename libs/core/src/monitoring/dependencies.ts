@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { messageOf } from '@margay/sdk';
 import { WorkSignals } from '../cluster/work-signals';
-import type { QueueOptions } from '../cluster/queue-options';
+import { reachAnyBroker } from '../cluster/queue-options';
 import { StateDatabase } from '../database/state-database';
 import { LOGGER, type HostLogger } from '../host/logger';
 import { PluginRegistry } from '../host/plugin-registry';
@@ -69,16 +69,4 @@ export class Dependencies {
       return { kind, name, up: false };
     }
   }
-}
-
-/** Resolves if one of the brokers lets us in. */
-export async function reachAnyBroker({ urls = [], socketOptions }: QueueOptions): Promise<void> {
-  const { connect } = await import('amqplib');
-  const attempts = (urls as string[]).map(async (url) => {
-    const connection = await connect(url, socketOptions?.connectionOptions);
-    await connection.on('error', () => undefined).close();
-  });
-  await Promise.any(attempts).catch(({ errors }: AggregateError) => {
-    throw new Error(`RabbitMQ cannot be reached: ${errors.map(messageOf).join('; ')}`);
-  });
 }
