@@ -1,3 +1,4 @@
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { HASHMAP } from '../support/api-client';
 import { hour, hourlyUsage, THAT_DAY } from '../support/hourly-usage';
@@ -410,4 +411,29 @@ describe('a running processor', () => {
     expect(await prices('beta')).toEqual([20, 20]);
     expect(await scope('beta')).toMatchObject({ state: hour(1), last_error: null });
   });
+});
+
+it('resets and reprocesses scopes while they are being rated, with no period missing or doubled', async () => {
+  const { site, api, prices, reprocess } = await openSite({
+    collect: { collector: fixture('steady-collector.js'), extra_collectors: undefined },
+    fetcher: { backend: 'source' },
+    fetcher_source: { sources: 'alpha, beta, gamma' },
+  });
+  await api.priceFlat({ usage: '1' });
+  await site.rate(hour(2));
+
+  const run = site
+    .write({ hold: '' })
+    .ok(['processor', '--once', '--until', hour(4)], { STEADY_QUANTITY: '5' });
+  await eventually(() => existsSync(join(site.folder, 'held')));
+  await api.ok('PUT', '/v2/scope', { scope_id: 'alpha', state: hour(1) });
+  expect((await reprocess('beta', 0, 0)).status).toBe(202);
+  rmSync(join(site.folder, 'hold'));
+  await run;
+
+  expect(await Promise.all(['alpha', 'beta', 'gamma'].map((id) => prices(id)))).toEqual([
+    [7, 5, 5, 5],
+    [5, 7, 5, 5],
+    [7, 7, 5, 5],
+  ]);
 });

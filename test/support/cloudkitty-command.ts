@@ -14,6 +14,7 @@ export function openCloudKittyCommand(environment: 'client' | 'client-4.6', env:
   const child = spawn(pythonExecutable(environment, 'python'), [join(__dirname, 'cloudkitty-command.py')], {
     env: { PATH: process.env.PATH, TZ: 'UTC', ...env },
   });
+  const closed = new Promise((resolve) => child.once('close', resolve));
   let crash = '';
   child.stderr.on('data', (text: Buffer) => (crash += text.toString()));
   const replies = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
@@ -37,6 +38,9 @@ export function openCloudKittyCommand(environment: 'client' | 'client-4.6', env:
     run,
     table: async (words: string, ...more: string[]) =>
       JSON.parse(await run(words, ...more, '-f', 'json')) as Record<string, string>[],
-    close: () => void child.stdin.end(),
+    close() {
+      child.stdin.end();
+      return closed;
+    },
   };
 }
