@@ -131,7 +131,7 @@ export function placeOf({ origin, section, name }: Setting): string {
 /** A field's default, as it would be written in the file. */
 export function defaultText({ default: value }: Field<unknown>): string {
   if (value === undefined || value === null) return '';
-  if (!isRecord(value)) return [value].flat().join(',');
+  if (!isRecord(value)) return [value].flat().map(String).join(',');
   return Object.entries(value)
     .map((pair) => pair.join(':'))
     .join(',');
