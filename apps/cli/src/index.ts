@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { declareGuideCommands } from './declarations/guides';
+import { declareImportCommands } from './declarations/import';
 import { declarePricingCommands } from './declarations/pricing';
 import { declareConfigurationCommands } from './declarations/configuration';
 import { declareDailyCommands } from './declarations/daily';
@@ -22,6 +23,7 @@ export function main(argv: readonly string[]): void {
   declareDailyCommands(program);
   declareTokenCommands(program);
   declareStorageCommands(program);
+  declareImportCommands(program);
 
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

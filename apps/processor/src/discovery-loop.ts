@@ -1,6 +1,6 @@
 import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { Interval } from '@nestjs/schedule';
-import { Discovery, LOGGER, Site, type HostLogger } from '@margay/core';
+import { Discovery, ImportGuard, LOGGER, Site, type HostLogger } from '@margay/core';
 import { messageOf } from '@margay/sdk';
 import { ProcessingLoop, RANK } from './processing-loop';
 
@@ -16,6 +16,7 @@ export class DiscoveryLoop implements OnApplicationBootstrap, OnModuleDestroy {
   constructor(
     private readonly site: Site,
     private readonly discovery: Discovery,
+    private readonly importGuard: ImportGuard,
     private readonly loop: ProcessingLoop,
     @Inject(LOGGER) private readonly logger: HostLogger,
     @Inject(RANK) rank: number,
@@ -42,6 +43,8 @@ export class DiscoveryLoop implements OnApplicationBootstrap, OnModuleDestroy {
     const { collect, fetcher, orchestrator } = this.site.settings;
     let wait = fetcher.interval ?? Math.min(collect.period, LONGEST_INTERVAL_SECONDS);
     try {
+      // The processing loop says why; this one only tries again at its next tick.
+      if (await this.importGuard.objection()) return;
       this.logger.debug({ scopes: await this.discovery.run(this.stopping.signal) }, 'scopes listed');
       this.loop.look();
     } catch (error) {

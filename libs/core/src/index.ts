@@ -14,6 +14,7 @@ export * from './host/host.module';
 export * from './host/logger';
 export * from './host/plugin-registry';
 export * from './host/test-database';
+export * from './import';
 export * from './pipeline/rating-step';
 export * from './pipeline/skip-step';
 export * from './pricing';

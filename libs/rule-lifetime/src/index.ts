@@ -1,4 +1,5 @@
 export * from './filters';
+export * from './imported';
 export * from './lifetime';
 export * from './versioned-table';
 export * from './wire';

@@ -1,3 +1,4 @@
+export * from './contracts/cloudkitty-import';
 export * from './contracts/collector';
 export * from './contracts/component';
 export * from './contracts/diagnosis';

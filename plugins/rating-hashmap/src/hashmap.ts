@@ -1,4 +1,5 @@
 import type {
+  CloudKittyImport,
   DataFrame,
   Examination,
   Finding,
@@ -11,6 +12,7 @@ import type {
 } from '@margay/sdk';
 import { LRUCache } from 'lru-cache';
 import { HashmapCard } from './card/editor';
+import { importHashmap } from './cloudkitty-import';
 import { diagnoseRules } from './diagnosis';
 import { PriceList } from './pricing/price-list';
 import { catalogRoutes } from './routes/catalog-routes';
@@ -41,6 +43,10 @@ export class Hashmap implements RatingModule {
 
   async diagnose(examination: Examination): Promise<Finding[]> {
     return diagnoseRules(await this.book.find({ deleted: null }), examination);
+  }
+
+  importCloudKitty(source: CloudKittyImport): Promise<void> {
+    return importHashmap(source, this.book);
   }
 
   routes(): Route[] {

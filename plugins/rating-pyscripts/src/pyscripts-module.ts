@@ -2,6 +2,7 @@ import { PythonError, PythonRunner, type Code, type PythonOptions, type ScriptJo
 import { covers, type Span } from '@margay/rule-lifetime';
 import {
   formatTime,
+  type CloudKittyImport,
   type DataFrame,
   type PluginContext,
   type RatingContext,
@@ -10,6 +11,7 @@ import {
   type Route,
 } from '@margay/sdk';
 import { LRUCache } from 'lru-cache';
+import { importScripts } from './cloudkitty-import';
 import { scriptRoutes } from './routes';
 import { ScriptStore } from './script-store';
 
@@ -56,6 +58,10 @@ export class PyScriptsModule implements RatingModule {
     const rated = await this.run(busy);
     let next = 0;
     return jobs.map((job) => (needsPython(job) ? rated[next++]! : job.frame));
+  }
+
+  importCloudKitty(source: CloudKittyImport): Promise<void> {
+    return importScripts(source, this.store);
   }
 
   async stop(): Promise<void> {

@@ -99,6 +99,14 @@ export class ScriptStore {
     });
   }
 
+  /** Stores a script as it stood elsewhere, with its id and history, and with no checks. */
+  restore(script: Script): Promise<void> {
+    return this.context.revisions.change(async (revision) => {
+      const known = (await this.table.find({ id: script.id })).length > 0;
+      await (known ? this.table.update(script, revision) : this.table.insert([script], revision));
+    });
+  }
+
   private editor(userId: string): Editor {
     return { userId, now: this.context.now() };
   }

@@ -1,4 +1,5 @@
 export { startAetos } from './aetos';
+export { type CloudKittyRelease, installCloudKitty, runCloudKittyUntil } from './cloudkitty';
 export { type Gnocchi, type GnocchiOptions, startGnocchi } from './gnocchi';
 export { basicAuth, type Credentials, fetchOk, type JsonRequest, jsonRequests } from './http';
 export { type InfluxDb, type InfluxDbOptions, type InfluxSeries, startInfluxDb } from './influxdb';

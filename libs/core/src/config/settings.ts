@@ -29,6 +29,13 @@ export const HOST_SECTIONS = {
       description: 'SQLAlchemy URL of a MySQL, MariaDB or SQLite database. Default: SQLite under state_path.',
     }),
   },
+  import_cloudkitty: {
+    connection: field.text({
+      secret: true,
+      description:
+        'SQLAlchemy URL of the CloudKitty database to import. Default: [database] connection. If it is set, nothing is rated before the import.',
+    }),
+  },
   fetcher: {
     backend: field.text({
       default: 'keystone',

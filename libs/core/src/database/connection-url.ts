@@ -2,12 +2,17 @@ import { join } from 'node:path';
 import { unescape } from 'node:querystring';
 import { ConfigurationError } from '@margay/sdk';
 
-export interface SqliteTarget {
+interface Access {
+  /** The database itself then refuses every write. */
+  readonly readOnly?: boolean;
+}
+
+export interface SqliteTarget extends Access {
   readonly dialect: 'sqlite';
   readonly file: string;
 }
 
-export interface MysqlTarget {
+export interface MysqlTarget extends Access {
   readonly dialect: 'mysql';
   readonly host: string;
   readonly port: number;

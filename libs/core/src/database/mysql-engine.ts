@@ -27,6 +27,7 @@ export async function openMysql(
   const configure = async (connection: Connection): Promise<void> => {
     const timeout = Math.max(silenceSeconds, IDLE_CONNECTION_SECONDS * 2);
     await connection.promise().query('SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED');
+    if (target.readOnly) await connection.promise().query('SET SESSION TRANSACTION READ ONLY');
     await connection
       .promise()
       .query("SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES', autocommit = 1, wait_timeout = ?", [

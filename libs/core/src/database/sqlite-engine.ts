@@ -35,7 +35,7 @@ export async function openSqlite(
     ...ORM_OPTIONS,
     entities,
     dbName: target.file,
-    pool: { min: 1, max: 4, afterCreate: configure },
+    pool: { min: 1, max: 4, afterCreate: configure.bind(null, target) },
   });
   // The driver retires connections after ten seconds, which only remote databases need.
   Object.assign(orm.em.getKnex().client as object, { validateConnection: () => true });
@@ -54,9 +54,14 @@ export async function openSqlite(
   };
 }
 
-function configure(connection: Connection, done: (error: unknown, connection: Connection) => void): void {
+function configure(
+  { readOnly }: SqliteTarget,
+  connection: Connection,
+  done: (error: unknown, connection: Connection) => void,
+): void {
   // FULL: an acknowledged charge must survive a power cut.
-  const pragmas = `${READ_WAIT}; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -32768`;
+  const mode = readOnly ? 'PRAGMA query_only = 1' : 'PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL';
+  const pragmas = `${READ_WAIT}; ${mode}; PRAGMA cache_size = -32768`;
   whenFree(() => connection.exec(pragmas)).then(
     () => done(null, connection),
     (error) => done(error, connection),

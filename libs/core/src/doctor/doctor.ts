@@ -11,6 +11,7 @@ import {
 import { queueOptions, reachAnyBroker } from '../cluster/queue-options';
 import { Site } from '../config/site';
 import { PluginRegistry } from '../host/plugin-registry';
+import { ImportGuard } from '../import/guard';
 import { withDeadline } from '../pipeline/collect/deadline';
 import { PipelineModule } from '../pipeline/pipeline.module';
 import { Scopes } from '../state/scopes';
@@ -40,11 +41,14 @@ export class Doctor {
     private readonly timetable: Timetable,
     private readonly usageTrial: UsageTrial,
     private readonly ratingTrial: RatingTrial,
+    private readonly importGuard: ImportGuard,
   ) {}
 
   /** `span` narrows the time that is looked at, which by default is all that a new scope would be billed for. */
   async examine(span: Partial<Period>, signal: AbortSignal): Promise<Check[]> {
     const report = new Report();
+    const objection = await this.importGuard.objection();
+    if (objection) report.about('import').findings.push(objection);
     const window = this.windowOf(span, report);
     const down = await this.checkServices(report, signal);
     const scopeIds = down.has(this.site.fetcher.descriptor) ? [] : await this.fetch(report, window, signal);

@@ -2,6 +2,7 @@ import { Module, type DynamicModule, type OnApplicationShutdown, type Provider }
 import { COLLECTOR, FETCHER, RATING_MODULES, STORAGE_DRIVER } from '@margay/sdk';
 import { Site, type SelectedPlugin } from '../config/site';
 import { StateDatabase } from '../database/state-database';
+import { ImportGuard } from '../import/guard';
 import { Tallies } from '../monitoring/tallies';
 import { Backlog } from '../pipeline/plan/backlog';
 import { RatingStep } from '../pipeline/rating-step';
@@ -30,6 +31,7 @@ const SERVICES = [
   CollectorRouting,
   Counters,
   Explainer,
+  ImportGuard,
   ModuleStates,
   RateCards,
   RatingLog,

@@ -3,6 +3,7 @@ import { FETCHER, monthOf, type Fetcher, type Instant, type Period } from '@marg
 import { Site } from '../config/site';
 import { chunks } from '../database/sql';
 import { StateDatabase } from '../database/state-database';
+import { ImportGuard } from '../import/guard';
 import { Tallies } from '../monitoring/tallies';
 import { Counters } from '../state/counters';
 import { ScopeEntity } from '../state/entities';
@@ -28,10 +29,12 @@ export class Discovery {
     private readonly scopes: Scopes,
     private readonly timetable: Timetable,
     private readonly tallies: Tallies,
+    private readonly importGuard: ImportGuard,
   ) {}
 
   /** Gives the number of scopes listed. A failure changes nothing, and known scopes are still rated. */
   async run(signal: AbortSignal): Promise<number> {
+    await this.importGuard.check();
     const end = now();
     const searchedUntil = Math.min((await this.counters.get(SEARCHED_UNTIL)) ?? end, end);
     // Usage may arrive late, so the last search is overlapped by as long as rating waits.

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { Injectable } from '@nestjs/common';
+import { ImportGuard } from '../import/guard';
 import { BatchRunner } from './batch-runner';
 import type { Lane } from './plan/batch';
 import { Leases } from './plan/leases';
@@ -20,6 +21,7 @@ export class Dispatcher {
     private readonly planner: Planner,
     private readonly runner: BatchRunner,
     private readonly leases: Leases,
+    private readonly importGuard: ImportGuard,
   ) {
     setMaxListeners(0, this.stopping.signal);
   }
@@ -60,6 +62,7 @@ export class Dispatcher {
 
   private async startBatches(options: PlanOptions): Promise<Promise<void>[]> {
     const started: Promise<void>[] = [];
+    if (!this.signal.aborted) await this.importGuard.check();
     if (!this.signal.aborted) await this.leases.releaseExpired();
     for (const lane of LANES) {
       // Counted first, so that batches which end meanwhile cannot keep this lane's turn going for ever.

@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { messageOf, type Instant } from '@margay/sdk';
 import { Site } from '../config/site';
 import { StateDatabase } from '../database/state-database';
+import { ImportGuard } from '../import/guard';
 import { ScopeEntity, TaskEntity } from '../state/entities';
 import { Timetable } from '../state/timetable';
 import { BatchRunner } from './batch-runner';
@@ -44,9 +45,11 @@ export class SingleRun {
     private readonly setbacks: Setbacks,
     private readonly backlog: Backlog,
     private readonly leases: Leases,
+    private readonly importGuard: ImportGuard,
   ) {}
 
   async run({ until = Infinity, rank = 0, onProgress }: RunOptions = {}): Promise<RunResult> {
+    await this.importGuard.check();
     // Fixed now, so that a period which falls due during the run does not count as left behind.
     const horizon = this.timetable.lastDueBegin(until) + this.timetable.periodLength;
     const plan = { kinds: enabledKinds(this.site.settings, rank), until: horizon, retry: false };

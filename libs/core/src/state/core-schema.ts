@@ -1,5 +1,6 @@
 import type { Database } from '@margay/sdk';
 import type { Schema } from '../database/schema';
+import { IMPORT_MIGRATION } from '../import/ledger';
 import { API_TOKENS_MIGRATION } from './api-tokens';
 
 const ATTEMPT_COLUMNS = {
@@ -93,5 +94,5 @@ async function createStateTables(database: Database): Promise<void> {
 /** The host's own tables. A released migration never changes: add another. */
 export const CORE_SCHEMA: Schema = {
   owner: 'core',
-  migrations: [{ name: '001-state', up: createStateTables }, API_TOKENS_MIGRATION],
+  migrations: [{ name: '001-state', up: createStateTables }, API_TOKENS_MIGRATION, IMPORT_MIGRATION],
 };

@@ -2,6 +2,7 @@ import type { DataFrame } from '../data/data-frame';
 import type { DataPoint } from '../data/data-point';
 import type { Decimal } from '../data/decimal';
 import type { Period } from '../data/time';
+import type { CloudKittyImport } from './cloudkitty-import';
 import type { Component, MaybePromise } from './component';
 import type { RateCardEditor } from './rate-card';
 
@@ -64,4 +65,10 @@ export interface RatingModule extends Component {
 
   /** Lets the module's rules be exported, tried and applied as one document. */
   readonly rateCard?: RateCardEditor;
+
+  /**
+   * Takes over the module's tables from a CloudKitty database. It runs inside `revisions.change`, which
+   * is rolled back after a trial, so it must change nothing but the database.
+   */
+  importCloudKitty?(source: CloudKittyImport): Promise<void>;
 }

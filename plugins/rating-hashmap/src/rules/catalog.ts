@@ -39,11 +39,10 @@ export class Catalog {
     return entry;
   }
 
-  async create(kind: EntryKind, name: string, parentId = ''): Promise<Entry> {
+  async create(kind: EntryKind, name: string, parentId = '', id: string = randomUUID()): Promise<Entry> {
     if (kind === 'field') await this.referenced('service', parentId);
     const twin = await this.named(kind, name, parentId);
     if (twin) throw new ConflictError(`${TITLES[kind]} ${name} already exists (UUID: ${twin.id})`);
-    const id = randomUUID();
     await this.database.execute(
       `INSERT INTO ${CATALOG_TABLE} (id, kind, parent_id, name) VALUES (?, ?, ?, ?)`,
       [id, kind, parentId, name],
@@ -61,7 +60,7 @@ export class Catalog {
     await this.database.execute(`DELETE FROM ${CATALOG_TABLE} WHERE id = ? OR parent_id = ?`, [id, id]);
   }
 
-  private async named(kind: EntryKind, name: string, parentId: string): Promise<Entry | undefined> {
+  async named(kind: EntryKind, name: string, parentId = ''): Promise<Entry | undefined> {
     return (await this.select('kind = ? AND parent_id = ? AND name = ?', [kind, parentId, name]))[0];
   }
 

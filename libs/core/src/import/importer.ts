@@ -1,0 +1,155 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Inject, Injectable, Module } from '@nestjs/common';
+import {
+  ConfigurationError,
+  ConflictError,
+  RATING_MODULES,
+  type CloudKittyImport,
+  type RatingModule,
+} from '@margay/sdk';
+import { Site } from '../config/site';
+import { databaseTarget, type DatabaseTarget } from '../database/connection-url';
+import { StateDatabase } from '../database/state-database';
+import { examples } from '../doctor/report';
+import { Revisions } from '../state/revisions';
+import { FrameImport, type FrameOptions } from './frame-import';
+import { ImportGuard } from './guard';
+import { Ledger, type ImportCount } from './ledger';
+import { ScopeImport, takesCursor } from './scope-import';
+import { CloudKittySource, SCOPES_TABLE } from './source';
+import { SwitchImport } from './switch-import';
+import { TaskImport } from './task-import';
+import { readScopes, type TheirScope } from './their-scopes';
+import { UnmarkedPeriods, type LaterPoints } from './unmarked-periods';
+
+export interface ImportOptions extends FrameOptions {
+  /** The URL of CloudKitty's database, in place of the configured one. */
+  readonly from?: string;
+  readonly laterPoints?: LaterPoints;
+}
+
+export interface ImportReport {
+  /** Which database was read. */
+  readonly source: string;
+  readonly counts: readonly ImportCount[];
+  readonly notes: readonly string[];
+}
+
+interface Plan {
+  readonly scopes: readonly TheirScope[];
+  readonly unmarked: ReadonlySet<string>;
+}
+
+/** Thrown to roll a trial back. */
+class TrialOver extends Error {
+  constructor(readonly ledger: Ledger) {
+    super();
+  }
+}
+
+/** Takes over from CloudKitty. All but the rated points is written in one transaction, as one revision. */
+@Injectable()
+export class Importer {
+  constructor(
+    private readonly site: Site,
+    private readonly database: StateDatabase,
+    private readonly revisions: Revisions,
+    @Inject(RATING_MODULES) private readonly modules: readonly RatingModule[],
+    private readonly guard: ImportGuard,
+    private readonly switches: SwitchImport,
+    private readonly scopes: ScopeImport,
+    private readonly tasks: TaskImport,
+    private readonly frames: FrameImport,
+    private readonly unmarked: UnmarkedPeriods,
+  ) {}
+
+  async run(options: ImportOptions): Promise<ImportReport> {
+    const source = await CloudKittySource.open(this.target(options.from));
+    try {
+      const { counts, notes } = await this.importFrom(source, options);
+      return { source: source.place, counts, notes };
+    } finally {
+      await source.database.close();
+    }
+  }
+
+  private async importFrom(source: CloudKittySource, options: ImportOptions): Promise<Ledger> {
+    const scopeRows = await source.rows(SCOPES_TABLE);
+    const before = await Ledger.load(this.database);
+    const plan = await this.plan(readScopes(scopeRows, this.site), before, options);
+    // Tried first, so that no point is copied by an import that is then refused.
+    const trial = await this.tryOut(source, plan);
+    const recordFrames = await this.frames.run(source, plan.scopes, before, options);
+    if (options.dryRun) {
+      recordFrames(trial);
+      return trial;
+    }
+    if (!isDeepStrictEqual(await source.rows(SCOPES_TABLE), scopeRows)) {
+      throw new ConflictError('CloudKitty is still rating: stop all its processors, and import again');
+    }
+    return this.revisions.change(async () => {
+      const ledger = await this.write(source, plan);
+      recordFrames(ledger);
+      await ledger.save(this.database);
+      await this.guard.lift();
+      return ledger;
+    });
+  }
+
+  private async plan(recorded: TheirScope[], before: Ledger, { laterPoints }: ImportOptions): Promise<Plan> {
+    const ours = await this.scopes.ours();
+    const known = new Set([...ours.keys(), ...recorded.map(({ scopeId }) => scopeId)]);
+    const scopes = [...recorded, ...(await this.unmarked.unrecordedScopes(known))];
+    const taken = scopes.filter((scope) => takesCursor(scope, ours.get(scope.scopeId), before));
+    return { scopes, unmarked: await this.unmarked.find(taken, laterPoints) };
+  }
+
+  private tryOut(source: CloudKittySource, plan: Plan): Promise<Ledger> {
+    const trial = this.revisions.change(async () => {
+      const ledger = await this.write(source, plan);
+      await ledger.save(this.database);
+      throw new TrialOver(ledger);
+    });
+    return trial.catch((error: unknown) => {
+      if (error instanceof TrialOver) return error.ledger;
+      throw error;
+    });
+  }
+
+  private async write(source: CloudKittySource, { scopes, unmarked }: Plan): Promise<Ledger> {
+    const ledger = await Ledger.load(this.database);
+    const view: CloudKittyImport = {
+      rows: (table) => source.rows(table),
+      merge: (item) => ledger.merge(item),
+      note: (text) => void ledger.notes.push(text),
+    };
+    for (const ratingModule of this.modules) await ratingModule.importCloudKitty?.(view);
+    await this.switches.run(view);
+    await this.scopes.run(scopes, unmarked, ledger);
+    await this.tasks.run(
+      await source.rows('storage_scope_reprocessing_schedule'),
+      await this.scopes.ours(),
+      ledger,
+    );
+    if (unmarked.size > 0) {
+      view.note(
+        `CloudKitty stored points that it did not mark as rated, for ${examples([...unmarked])}. ` +
+          'The processor removes them and rates their periods anew.',
+      );
+    }
+    return ledger;
+  }
+
+  private target(from: string | undefined): DatabaseTarget {
+    const { database, import_cloudkitty, DEFAULT } = this.site.settings;
+    try {
+      return databaseTarget(from ?? import_cloudkitty.connection ?? database.connection, DEFAULT.state_path);
+    } catch (error) {
+      const option = from === undefined ? '[import_cloudkitty] connection' : '--from';
+      throw new ConfigurationError((error as Error).message.replace('[database] connection', option));
+    }
+  }
+}
+
+@Module({ providers: [Importer, SwitchImport, ScopeImport, TaskImport, FrameImport, UnmarkedPeriods] })
+export class ImportModule {}

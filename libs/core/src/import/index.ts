@@ -1,0 +1,3 @@
+export * from './guard';
+export * from './importer';
+export type { ImportCount } from './ledger';
