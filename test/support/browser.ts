@@ -36,7 +36,7 @@ export async function openTab(browser: Browser, origin: string, options: Browser
 
 export async function settled(page: Page): Promise<void> {
   await page.locator('h1').waitFor();
-  await page.locator('.loading').first().waitFor({ state: 'detached' });
+  await page.locator('.loading, [aria-busy=true]').first().waitFor({ state: 'detached' });
 }
 
 /** What axe finds serious or critical, in both themes. With MARGAY_SCREENSHOTS set, pictures go to that folder. */

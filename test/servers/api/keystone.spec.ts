@@ -7,7 +7,10 @@ const newSite = testSites();
 const WINDOW = { begin: '2026-11-01T00:00:00Z', end: '2026-12-01T00:00:00Z' };
 
 // What the default policy lets others than administrators do. A route that is not listed must refuse them.
-const PUBLIC = ['GET /', 'GET /healthcheck', 'GET /auth', 'POST /auth/tokens'];
+const PUBLIC = [
+  ...['', 'healthcheck', 'health/live', 'health/ready', 'metrics', 'auth'].map((path) => `GET /${path}`),
+  'POST /auth/tokens',
+];
 const FOR_ANY_TOKEN = [
   ...['config', 'metrics', 'services', 'metrics/{metric_name}', 'services/{metric_name}'].map(
     (path) => `GET /v1/info/${path}`,

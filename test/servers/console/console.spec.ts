@@ -315,6 +315,7 @@ it('fetches and draws only a page of 10,000 scopes', async () => {
   expect(await figure('Total').innerText()).toBe('49,995,100.00');
   await button('Next').click();
   await page.getByText('26–50 of 10,000').waitFor();
+  await settled(page);
   expect((await cellsOf('By scope'))[0][0]).toBe('scope-9974');
   await link('Operations').click();
   await page.getByText('1–25 of 10,002').waitFor();

@@ -25,10 +25,11 @@ export function Loaded<T>({
   children: (data: T) => ReactNode;
 }) {
   if (query.isError) return <Problem error={query.error} retry={query.refetch} />;
-  return query.isPending ? (
-    <div className="loading" role="status" aria-label="Loading" />
-  ) : (
-    children(query.data)
+  if (query.isPending) return <div className="loading" role="status" aria-label="Loading" />;
+  return (
+    <div className="loaded" aria-busy={query.isPlaceholderData}>
+      {children(query.data)}
+    </div>
   );
 }
 
