@@ -38,7 +38,7 @@ export function overlaps(a: Span, b: Span): boolean {
 }
 
 /** A rule that may have priced usage already, so that only its end can still be set. */
-export function isRunning({ start }: Span, now: Instant): boolean {
+function isRunning({ start }: Span, now: Instant): boolean {
   return start !== null && start <= now;
 }
 

@@ -8,7 +8,7 @@ export interface GivenTime {
 }
 
 /** A bound of a rule. Without a zone it is in the server's; a date alone ends a rule at 23:59:00. */
-export function parseRuleTime(text: string, bound: 'start' | 'end'): Instant {
+function parseRuleTime(text: string, bound: 'start' | 'end'): Instant {
   return parseTime(text, { zone: 'local', timeOfDay: bound === 'end' ? '23:59:00' : '00:00:00' });
 }
 

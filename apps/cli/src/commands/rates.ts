@@ -1,4 +1,4 @@
-import { OPERATOR, planDocument, RateCards, type CardPlan } from '@margay/core';
+import { counted, OPERATOR, planDocument, RateCards, type CardPlan } from '@margay/core';
 import { formatTime } from '@margay/sdk';
 import type { OutputOptions, SiteOptions } from '../declarations/site-command';
 import { timeOption } from '../option-values';
@@ -77,8 +77,4 @@ function printChanges(file: string, { changes, warnings, from }: CardPlan, outco
     new: after ?? '-',
   }));
   print(`${formatTable(rows)}\n\n${counted(changes.length, 'change')} ${outcome} from ${formatTime(from)}.`);
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -23,7 +23,7 @@ export function suggestion(name: string, known: Iterable<string>): string {
 }
 
 /** Hides the credentials and the query of any URL in `text`. */
-export function withoutCredentials(text: string): string {
+function withoutCredentials(text: string): string {
   return text.replace(/^(\w+:\/\/)?.*@/, '$1***@').replace(/(\/\/[^?]*\?).+/, '$1***');
 }
 

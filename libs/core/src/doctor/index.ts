@@ -1,2 +1,2 @@
 export { Doctor, DoctorModule } from './doctor';
-export type { Check } from './report';
+export { counted, type Check } from './report';
