@@ -1,13 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { transformFileSync } from '@swc/core';
 
 import { Sandbox, startInfluxDb } from '../support/servers';
-import { accepts } from '../support/servers/sandbox';
+import { accepts } from '../support/servers/ports';
 
 const HARNESS = join(__dirname, '../support/servers');
 
@@ -34,8 +34,8 @@ it('says how to install a missing server', async () => {
 
 it('leaves no server and no files behind a test process that is killed', async () => {
   const sandbox = await Sandbox.open('owner', async (opened) => opened);
-  for (const name of ['sandbox', 'installation', 'secrets', 'prometheus']) {
-    await sandbox.write(`${name}.js`, transformFileSync(join(HARNESS, `${name}.ts`)).code);
+  for (const name of readdirSync(HARNESS).filter((file) => file.endsWith('.ts'))) {
+    await sandbox.write(name.replace(/\.ts$/, '.js'), transformFileSync(join(HARNESS, name)).code);
   }
   const script = `require('./prometheus').startPrometheus({ tls: true }).then((server) => {
     console.log(JSON.stringify(server));

@@ -1,6 +1,4 @@
-import { once } from 'node:events';
-import { createServer, request as forward } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import { request as forward } from 'node:http';
 import {
   checkGoldenBill,
   createGoldenRules,
@@ -13,6 +11,7 @@ import {
   type Points,
 } from '../support/golden-bill';
 import { describeHardCases } from '../support/hard-cases';
+import { serveOnLoopback } from '../support/servers/loopback';
 import { testSites } from '../support/margay';
 import { START_TIMEOUT_MS, startMariaDb, type MariaDb, type Prometheus } from '../support/servers';
 
@@ -44,7 +43,7 @@ describe.each(Object.entries(DATABASES))('on %s', (_, database) => {
 /** Passes requests on, and kills the server at the first one that asks about `time` or later. */
 async function killingProxy(server: Prometheus, time: number) {
   let killed: Promise<unknown> | undefined;
-  const proxy = createServer((request, response) => {
+  const proxy = await serveOnLoopback((request, response) => {
     const { searchParams } = new URL(request.url ?? '', server.url);
     const isLate = Number(searchParams.get('end') ?? searchParams.get('time')) >= time;
     if (isLate && !searchParams.get('query')?.startsWith('count(')) killed ??= server.kill();
@@ -54,9 +53,7 @@ async function killingProxy(server: Prometheus, time: number) {
         .end(),
     );
   });
-  await once(proxy.listen(0, '127.0.0.1'), 'listening');
-  const url = `http://127.0.0.1:${(proxy.address() as AddressInfo).port}/api/v1`;
-  return { url, close: () => proxy.close().closeAllConnections() };
+  return { ...proxy, url: `${proxy.url}/api/v1` };
 }
 
 test('with Prometheus stopped halfway nothing is billed as zero, and a second run completes the bill', () =>
@@ -84,5 +81,5 @@ test('with Prometheus stopped halfway nothing is billed as zero, and a second ru
       const whole = await api.points();
       expectGoldenPoints(whole);
       expect(whole).toEqual(expect.arrayContaining(part));
-    }).finally(proxy.close);
+    }).finally(proxy.stop);
   }));

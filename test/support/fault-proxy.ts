@@ -1,6 +1,5 @@
-import { once } from 'node:events';
-import { createServer, request as forward, type IncomingMessage } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import { request as forward, type IncomingMessage } from 'node:http';
+import { serveOnLoopback } from './servers/loopback';
 
 /** What to do with a request in place of passing it on: answer with a status, or never answer. */
 export type Fault = number | 'hang' | undefined;
@@ -11,7 +10,7 @@ export async function startFaultProxy(
   intercept: (request: IncomingMessage) => Fault | Promise<Fault>,
 ) {
   const statuses: number[] = [];
-  const server = createServer(async (request, response) => {
+  const server = await serveOnLoopback(async (request, response) => {
     const fault = await intercept(request);
     if (fault === 'hang') return;
     if (fault) return void response.writeHead(fault).end();
@@ -25,11 +24,9 @@ export async function startFaultProxy(
     );
     request.pipe(upstream.on('error', () => response.destroy()));
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
   return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    ...server,
     /** Those of the target's own replies. */
     statuses,
-    stop: () => server.close().closeAllConnections(),
   };
 }

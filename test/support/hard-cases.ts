@@ -69,7 +69,7 @@ async function totalsOf(api: ApiClient, query: string): Promise<Map<string, stri
 }
 
 /** Rates the cases from a real Prometheus. `conf` may name a new, empty database or store. */
-export function rateHardCases(makeSite: SiteMaker, conf: Conf = {}): Promise<HardBill> {
+function rateHardCases(makeSite: SiteMaker, conf: Conf = {}): Promise<HardBill> {
   const samples = [...USAGE, ...SCOPES.map((scope) => sample(scope, 'project', '1'))];
   return withPrometheus(openMetrics(samples), (server) => {
     const site = makeSite(prometheusConf(server.apiUrl, 'project'), { 'metrics.yml': METRICS });
@@ -101,7 +101,7 @@ export function rateHardCases(makeSite: SiteMaker, conf: Conf = {}): Promise<Har
 }
 
 /** Usage that is easily billed wrong, each kind with the right bill. */
-export const HARD_CASES: readonly { name: string; check(bill: HardBill): void }[] = [
+const HARD_CASES: readonly { name: string; check(bill: HardBill): void }[] = [
   {
     name: 'a resource resized within a period pays for both sizes',
     check(bill) {

@@ -1,11 +1,9 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import type { PluginContext, StorageDriver } from '@margay/sdk';
 import influxdb from '@margay/storage-influxdb';
 import { createPlugin } from '@margay/testkit';
-import { LOOPBACK, type InfluxDb } from './servers';
+import { serveOnLoopback } from './servers/loopback';
+import type { InfluxDb } from './servers';
 
 export function influxDriver(options: Record<string, unknown>, context?: Partial<PluginContext>) {
   return createPlugin(influxdb, options, context) as Required<StorageDriver>;
@@ -71,7 +69,7 @@ export async function startInfluxDb2Front(backend: InfluxDb, token: string, org:
         );
   }
 
-  const server = createServer(async (request, response) => {
+  const server = await serveOnLoopback(async (request, response) => {
     const body = await text(request);
     const reply =
       request.headers.authorization === `Token ${token}`
@@ -81,7 +79,5 @@ export async function startInfluxDb2Front(backend: InfluxDb, token: string, org:
       .writeHead(reply.status, { 'content-type': 'application/json; charset=utf-8' })
       .end(await reply.text());
   });
-  await once(server.listen(0, LOOPBACK), 'listening');
-  const url = `http://${LOOPBACK}:${(server.address() as AddressInfo).port}`;
-  return { url, buckets, mappings, stop: () => server.close().closeAllConnections() };
+  return { ...server, buckets, mappings };
 }

@@ -1,28 +1,36 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { RequestListener } from 'node:http';
 import { isMargayError } from '@margay/sdk';
 import { createPlugin, sampleMetric } from '@margay/testkit';
+import { serveOnLoopback, type LoopbackServer } from '../../../test/support/servers/loopback';
 import plugin from './index';
 
 // The real servers are in test/servers. This one counts requests, and sends what they never should.
 let answer: (path: string) => [status: number, body: unknown] | undefined;
 let paths: string[];
-const server = createServer((request, response) => {
+const listener: RequestListener = (request, response) => {
   const path = request.url!.split('?')[0]!;
   paths.push(path);
   const [status, body] = answer(path) ?? [];
   if (status) response.writeHead(status).end(typeof body === 'string' ? body : JSON.stringify(body));
+};
+let server: LoopbackServer;
+beforeAll(async () => {
+  server = await serveOnLoopback(listener);
 });
-beforeAll(() => once(server.listen(0, '127.0.0.1'), 'listening'));
-afterAll(() => server.close().closeAllConnections());
+afterAll(() => server.stop());
 
-const metricWith = (extraArgs = {}) => sampleMetric(plugin, 'cpu', { resource_type: 'instance', ...extraArgs });
+const metricWith = (extraArgs = {}) =>
+  sampleMetric(plugin, 'cpu', { resource_type: 'instance', ...extraArgs });
 
 async function collect(extraArgs = {}, timeout = 60) {
   paths = [];
-  const gnocchi_endpoint = `http://127.0.0.1:${(server.address() as AddressInfo).port}/v1/`;
-  const collector = createPlugin(plugin, { gnocchi_auth_type: 'basic', gnocchi_user: 'admin', gnocchi_endpoint, timeout });
+  const gnocchi_endpoint = `${server.url}/v1/`;
+  const collector = createPlugin(plugin, {
+    gnocchi_auth_type: 'basic',
+    gnocchi_user: 'admin',
+    gnocchi_endpoint,
+    timeout,
+  });
   const periods = [0, 1, 2, 3].map((hour) => ({ begin: hour * 3600, end: (hour + 1) * 3600 }));
   const request = { metric: metricWith(extraArgs), scopeIds: ['a', 'b', 'c'], periods };
   try {

@@ -1,32 +1,40 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { RequestListener } from 'node:http';
 import { createPlugin } from '@margay/testkit';
+import { serveOnLoopback, type LoopbackServer } from '../../../test/support/servers/loopback';
 import plugin from './index';
 
 // The Keystone in test/servers is too old to page, so this one does.
 let page: (marker: string | null) => object;
 let logins: number;
-const address = () => `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-const server = createServer((request, response) => {
+const listener: RequestListener = (request, response) => {
   if (request.method === 'GET') {
-    return void response.end(JSON.stringify(page(new URL(request.url!, address()).searchParams.get('marker'))));
+    return void response.end(
+      JSON.stringify(page(new URL(request.url!, server.url).searchParams.get('marker'))),
+    );
   }
   const token = {
     user: { id: 'u', name: 'rating' },
     // Long past by our clock, which must not matter.
     issued_at: '2001-01-01T00:00:00.000000Z',
     expires_at: '2001-01-01T01:00:00.000000Z',
-    catalog: [{ type: 'identity', endpoints: [{ interface: 'public', url: address() }] }],
+    catalog: [{ type: 'identity', endpoints: [{ interface: 'public', url: server.url }] }],
   };
   response.writeHead(201, { 'x-subject-token': `token${++logins}` }).end(JSON.stringify({ token }));
+};
+let server: LoopbackServer;
+beforeAll(async () => {
+  server = await serveOnLoopback(listener);
 });
-beforeAll(() => once(server.listen(0, '127.0.0.1'), 'listening'));
-afterAll(() => server.close().closeAllConnections());
+afterAll(() => server.stop());
 
 async function fetchScopes() {
   logins = 0;
-  const fetcher = createPlugin(plugin, { auth_url: address(), username: 'u', password: 'p', ignore_rating_role: true });
+  const fetcher = createPlugin(plugin, {
+    auth_url: server.url,
+    username: 'u',
+    password: 'p',
+    ignore_rating_role: true,
+  });
   try {
     return await fetcher.fetchScopes({ window: { begin: 0, end: 1 }, signal: new AbortController().signal });
   } finally {

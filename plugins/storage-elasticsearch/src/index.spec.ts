@@ -1,7 +1,6 @@
-import { once } from 'node:events';
-import { createServer, type IncomingMessage } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { IncomingMessage } from 'node:http';
 import { parseFields, type PluginContext } from '@margay/sdk';
+import { serveOnLoopback } from '../../../test/support/servers/loopback';
 import plugin from '.';
 
 function faultsOf(options: object): unknown[] {
@@ -12,12 +11,11 @@ function faultsOf(options: object): unknown[] {
 /** Checks the health of a server that is not Elasticsearch, and gives what that server was sent. */
 async function meetStranger(options: object) {
   let request: IncomingMessage | undefined;
-  const server = createServer((incoming, response) => {
+  const server = await serveOnLoopback((incoming, response) => {
     request = incoming;
     response.end('{}');
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const host = `http://127.0.0.1:${(server.address() as AddressInfo).port}/search/`;
+  const host = `${server.url}/search/`;
   const driver = plugin.create(
     parseFields(plugin.options!, { host, ...options }).values,
     {} as PluginContext,
@@ -26,7 +24,7 @@ async function meetStranger(options: object) {
     (cause) => cause,
   );
   await driver.stop!();
-  server.close();
+  server.stop();
   return { request, error };
 }
 

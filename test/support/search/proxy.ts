@@ -1,9 +1,6 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 
-import { LOOPBACK } from '../servers';
+import { serveOnLoopback, type LoopbackServer } from '../servers/loopback';
 
 export interface Answer {
   readonly status: number;
@@ -18,11 +15,11 @@ export interface Exchange {
 }
 
 /** Stands before a real search server, to spoil some of its answers. */
-export async function startProxy(
+export function startProxy(
   target: string,
   handle: (exchange: Exchange) => Answer | Promise<Answer>,
-): Promise<{ url: string; stop(): void }> {
-  const server = createServer(async (request, response) => {
+): Promise<LoopbackServer> {
+  return serveOnLoopback(async (request, response) => {
     const { method, url: path = '' } = request;
     const original = await text(request);
     const forward = async (body = original): Promise<Answer> => {
@@ -34,9 +31,4 @@ export async function startProxy(
     response.writeHead(status, { 'content-type': 'application/json', 'x-elastic-product': 'Elasticsearch' });
     response.end(body);
   });
-  await once(server.listen(0, LOOPBACK), 'listening');
-  return {
-    url: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}`,
-    stop: () => server.close().closeAllConnections(),
-  };
 }

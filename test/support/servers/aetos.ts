@@ -3,7 +3,9 @@ import { mkdir } from 'node:fs/promises';
 import { authtokenSection, type Keystone } from './keystone';
 import type { Prometheus } from './prometheus';
 import { pythonEnvironment } from './python';
-import { answers, LOOPBACK, Sandbox, type ServerControl } from './sandbox';
+import { LOOPBACK } from './loopback';
+import { answers } from './ports';
+import { Sandbox, type ServerControl } from './sandbox';
 import { uwsgi } from './uwsgi';
 
 /** Puts Aetos in front of a Prometheus without TLS, and enters it in the catalog. */

@@ -6,7 +6,10 @@ import { installed } from './installation';
 import { authtokenSection, type Keystone } from './keystone';
 import { startMariaDb } from './mariadb';
 import { pythonEnvironment } from './python';
-import { answers, LOOPBACK, Sandbox, type ServerControl, START_TIMEOUT_MS } from './sandbox';
+import { LOOPBACK } from './loopback';
+import { START_TIMEOUT_MS } from './daemon';
+import { answers } from './ports';
+import { Sandbox, type ServerControl } from './sandbox';
 import { uwsgi } from './uwsgi';
 
 const PASTE_CONFIG = '/usr/lib/python3/dist-packages/gnocchi/rest/api-paste.ini';

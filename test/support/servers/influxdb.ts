@@ -1,5 +1,7 @@
 import { basicAuth, type Credentials, fetchOk } from './http';
-import { answers, LOOPBACK, Sandbox, type ServerControl } from './sandbox';
+import { LOOPBACK } from './loopback';
+import { answers } from './ports';
+import { Sandbox, type ServerControl } from './sandbox';
 
 export interface InfluxDbOptions {
   /** Creates this administrator and demands credentials. */

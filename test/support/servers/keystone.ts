@@ -4,7 +4,9 @@ import { join } from 'node:path';
 
 import { fetchOk, type JsonRequest, jsonRequests } from './http';
 import { copyTemplate } from './installation';
-import { answers, LOOPBACK, Sandbox, type ServerControl } from './sandbox';
+import { LOOPBACK } from './loopback';
+import { answers } from './ports';
+import { Sandbox, type ServerControl } from './sandbox';
 import { uwsgi } from './uwsgi';
 
 const KEYSTONE_MANAGE = '/usr/bin/keystone-manage';

@@ -1,7 +1,8 @@
 import { userInfo } from 'node:os';
 
 import { copyTemplate } from './installation';
-import { LOOPBACK, Sandbox, type ServerControl } from './sandbox';
+import { LOOPBACK } from './loopback';
+import { Sandbox, type ServerControl } from './sandbox';
 
 const MARIADBD = '/usr/sbin/mariadbd';
 const USERNAME = 'margay';

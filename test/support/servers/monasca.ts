@@ -3,7 +3,8 @@ import { mkdir } from 'node:fs/promises';
 import { startInfluxDb } from './influxdb';
 import { authtokenSection, type Keystone, KEYSTONE_REGION } from './keystone';
 import { pythonEnvironment } from './python';
-import { LOOPBACK, Sandbox, type ServerControl } from './sandbox';
+import { LOOPBACK } from './loopback';
+import { Sandbox, type ServerControl } from './sandbox';
 import { uwsgi } from './uwsgi';
 
 export interface MonascaSample {

@@ -1,5 +1,6 @@
 import type { Credentials } from './http';
-import { LOOPBACK, Sandbox, type ServerControl } from './sandbox';
+import { LOOPBACK } from './loopback';
+import { Sandbox, type ServerControl } from './sandbox';
 import { bcrypt, createCertificate } from './secrets';
 
 export const PROMTOOL = '/usr/bin/promtool';

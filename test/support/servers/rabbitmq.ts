@@ -1,4 +1,6 @@
-import { accepts, LOOPBACK, Sandbox, type ServerControl } from './sandbox';
+import { LOOPBACK } from './loopback';
+import { accepts } from './ports';
+import { Sandbox, type ServerControl } from './sandbox';
 
 export interface RabbitMqOptions {
   /** More lines for `rabbitmq.conf`. */

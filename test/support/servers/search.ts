@@ -4,7 +4,8 @@ import { join } from 'node:path';
 
 import { basicAuth, type Credentials, type JsonRequest, jsonRequests } from './http';
 import { CACHE_DIR, installed } from './installation';
-import { LOOPBACK, Sandbox, type ServerControl } from './sandbox';
+import { LOOPBACK } from './loopback';
+import { Sandbox, type ServerControl } from './sandbox';
 import { bcrypt, createCertificate } from './secrets';
 
 const JVM_DIR = '/usr/lib/jvm';

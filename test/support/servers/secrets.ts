@@ -1,4 +1,5 @@
-import { LOOPBACK, type Sandbox } from './sandbox';
+import { LOOPBACK } from './loopback';
+import { type Sandbox } from './sandbox';
 
 export interface Certificate {
   /** Self-signed, so it is also the `cafile` that a client needs. */

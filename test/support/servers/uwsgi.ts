@@ -1,4 +1,5 @@
-import { type DaemonSpec, LOOPBACK } from './sandbox';
+import { LOOPBACK } from './loopback';
+import { type DaemonSpec } from './daemon';
 
 /** The command that serves a WSGI application with Debian's Python, in one process. */
 export function uwsgi(port: number, args: readonly string[]): Pick<DaemonSpec, 'command' | 'args'> {
