@@ -2,7 +2,8 @@ import { enabledKinds, type Dispatcher, type HostLogger, type RunResult, type Si
 import { WorkerProcess, type WorkerOrder } from './worker-process';
 
 const LOOK_MS = 500;
-const BUSY_LOOKS = 4;
+/** A worker takes a second of CPU to start, which a shorter rush would not repay. */
+const BUSY_LOOKS = 8;
 
 /**
  * Starts further processors, up to `max_workers`, one at a time while this one has more work than

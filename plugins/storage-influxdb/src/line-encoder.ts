@@ -3,6 +3,7 @@ import {
   labelText,
   toLimbs,
   TooLargeError,
+  type DataPoint,
   type Decimal,
   type LabelValue,
   type RankedPoint,
@@ -38,6 +39,7 @@ export class LineEncoder {
   private prepared = new WeakMap<Series, Prepared>();
   /** A field has one type in a shard, whereas a label may be a number here and text there. */
   private readonly fieldTypes = new Map<string, string>();
+  private last?: { qty: Decimal; price: Decimal; text: string };
 
   constructor(private readonly scopeKey: string) {}
 
@@ -45,9 +47,7 @@ export class LineEncoder {
     const { period, point, rank } = ranked;
     const { head, keyLength, tags } = this.prepare(ranked);
     const start = rank === 0 ? head : seriesKey(withRank(tags, rank)) + head.slice(keyLength);
-    const amounts =
-      amountFields('qty', QTY_LIMBS, point.qty) + amountFields('price', PRICE_LIMBS, point.price);
-    return `${start}${amounts},${PERIOD_FIELD}=${period.end - period.begin}i ${period.begin}\n`;
+    return `${start}${this.amounts(point)}${period.end - period.begin}i ${period.begin}\n`;
   }
 
   tags(ranked: RankedPoint): Tags {
@@ -58,6 +58,16 @@ export class LineEncoder {
   adoptFieldType(name: string, type: string): void {
     this.fieldTypes.set(name, type);
     this.prepared = new WeakMap();
+  }
+
+  /** Up to the value of the period's field. A series' amounts often repeat from one period to the next. */
+  private amounts({ qty, price }: DataPoint): string {
+    if (this.last?.qty !== qty || this.last.price !== price) {
+      const fields = [amountFields('qty', QTY_LIMBS, qty), amountFields('price', PRICE_LIMBS, price)];
+      // Joining gives one flat string, where concatenation would leave pieces to gather for every line.
+      this.last = { qty, price, text: ['', ...fields, `${PERIOD_FIELD}=`].join(',') };
+    }
+    return this.last.text;
   }
 
   private prepare({ type, scopeId, point: { series } }: RankedPoint): Prepared {
@@ -112,7 +122,7 @@ function fieldLiteral(text: string, type: string): string | undefined {
 /** Zero limbs are written too: InfluxDB overwrites field by field, and would keep an old one. */
 function amountFields(name: string, [low, middle, high]: readonly string[], amount: Decimal): string {
   const limbs = toLimbs(amount, LIMB_DIGITS);
-  return `,${name}=${amount.toFixed()},${low}=${limbs[0]}i,${middle}=${limbs[1]}i,${high}=${limbs[2]}i`;
+  return `${name}=${amount.toFixed()},${low}=${limbs[0]}i,${middle}=${limbs[1]}i,${high}=${limbs[2]}i`;
 }
 
 function seriesKey(tags: Tags): string {
@@ -123,7 +133,7 @@ function seriesKey(tags: Tags): string {
 }
 
 function escapeKey(text: string): string {
-  return text.replace(/[ ,=]/g, '\\$&');
+  return /[ ,=]/.test(text) ? text.replace(/[ ,=]/g, '\\$&') : text;
 }
 
 function textField(text: string): string {

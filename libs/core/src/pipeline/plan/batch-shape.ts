@@ -1,3 +1,6 @@
+import type { Instant } from '@margay/sdk';
+
+const DAY = 86_400;
 const PREFERRED_PERIODS = 24;
 const MAX_PERIODS = 168;
 const GUESSED_POINTS = 50;
@@ -28,4 +31,13 @@ export function shapeBatch(limits: ShapeLimits): { scopes: number; periods: numb
   }
   const longest = scopes === pointsPerPeriod.length ? Math.min(available, MAX_PERIODS) : preferred;
   return { scopes, periods: Math.max(1, Math.min(longest, Math.floor(pointBudget / points))) };
+}
+
+/**
+ * Ends a batch that more periods will follow at midnight, unless that more than halves it. A series
+ * lasts a day because of its calendar labels, and one that two batches share is worked on twice.
+ */
+export function endAtMidnight(begin: Instant, periods: number, periodLength: number): number {
+  const pastMidnight = Math.max(0, (begin + periods * periodLength) % DAY) / periodLength;
+  return Number.isInteger(pastMidnight) && pastMidnight <= periods / 2 ? periods - pastMidnight : periods;
 }

@@ -6,7 +6,7 @@ import { Site } from '../../config/site';
 import { StateDatabase } from '../../database/state-database';
 import { ScopeEntity, TaskEntity } from '../../state/entities';
 import { Timetable } from '../../state/timetable';
-import { shapeBatch } from './batch-shape';
+import { endAtMidnight, shapeBatch } from './batch-shape';
 import type { Batch, BatchKind, Lane } from './batch';
 import { Leases, type Lease } from './leases';
 import { laneCondition, workQuery, type Clocks, type WorkQuery } from './work-queries';
@@ -128,14 +128,17 @@ export class Planner {
   private shape({ kind }: Search, candidates: readonly Candidate[]): { scopes: number; periods: number } {
     if (kind !== 'forward' && kind !== 'reprocess') return { scopes: candidates.length, periods: 0 };
     const { nextBegin, lastBegin, maxPeriods } = candidates[0] as Candidate;
-    return shapeBatch({
+    const periodsAvailable = Math.min(this.timetable.count(nextBegin, lastBegin), maxPeriods ?? Infinity);
+    const { scopes, periods } = shapeBatch({
       // A task may be the first work on a scope that was imported, so its size may never become known.
       pointsPerPeriod: candidates.map(
         ({ pointsPerPeriod }) => pointsPerPeriod ?? (kind === 'reprocess' ? 50 : null),
       ),
-      periodsAvailable: Math.min(this.timetable.count(nextBegin, lastBegin), maxPeriods ?? Infinity),
+      periodsAvailable,
       pointBudget: this.site.settings.orchestrator.batch_points,
     });
+    if (periods === periodsAvailable) return { scopes, periods };
+    return { scopes, periods: endAtMidnight(nextBegin, periods, this.timetable.periodLength) };
   }
 
   private async assemble(
