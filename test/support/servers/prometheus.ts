@@ -8,6 +8,8 @@ export const PROMTOOL = '/usr/bin/promtool';
 export interface PrometheusOptions {
   /** Samples in the OpenMetrics text format, with timestamps in seconds. `# EOF` is optional. */
   readonly openMetrics?: string;
+  /** Puts ready-made blocks into the data folder. */
+  readonly fill?: (folder: string) => Promise<void>;
   /** More command-line flags, such as `--query.max-samples=1000`. */
   readonly flags?: readonly string[];
   /** The text of `prometheus.yml`. By default nothing is scraped. */
@@ -31,6 +33,7 @@ export interface Prometheus extends ServerControl {
 export function startPrometheus(options: PrometheusOptions = {}): Promise<Prometheus> {
   return Sandbox.open('prometheus', async (sandbox) => {
     if (options.openMetrics !== undefined) await backfill(sandbox, options.openMetrics);
+    await options.fill?.(sandbox.path('data'));
     const certificate = options.tls ? await createCertificate(sandbox) : undefined;
     const web = {
       tls_server_config: certificate && { cert_file: certificate.certFile, key_file: certificate.keyFile },

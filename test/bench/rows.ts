@@ -1,0 +1,232 @@
+import { runCloudKitty } from './cloudkitty-run';
+import { measureFloor } from './floor';
+import { latencyWhileServing, type Latency } from './latency';
+import { helpSeconds, runMargay, type MargayRun } from './margay-run';
+import type { Setup } from './margay-site';
+import { describeWorkload, manyRules, pointsOf, type Workload } from './workload';
+
+/** One line of the table. A line without a target is only reported. */
+export interface Line {
+  readonly measure: string;
+  readonly figures: string;
+  readonly result?: string;
+  readonly target?: string;
+  readonly met?: boolean;
+}
+
+const MOST_MEGABYTES = 500;
+/** How much more memory still counts as flat. */
+const FLAT = 1.25;
+
+const whole = (value: number) => Math.round(value).toLocaleString('en');
+const s = (seconds: number) => `${seconds.toFixed(1)} s`;
+const ms = (seconds: number) => `${(seconds * 1000).toFixed(seconds < 0.1 ? 1 : 0)} ms`;
+const times = (ratio: number) => `${ratio.toFixed(ratio < 5 ? 2 : 1)}x`;
+const speed = (workload: Workload, seconds: number) =>
+  `${s(seconds)} (${whole(pointsOf(workload) / seconds)} points/s)`;
+const atLeast = (ratio: number, least: number) => ({
+  result: times(ratio),
+  target: `at least ${least}x`,
+  met: ratio >= least,
+});
+const atMost = (ratio: number, most: number) => ({
+  result: times(ratio),
+  target: `at most ${most}x`,
+  met: ratio <= most,
+});
+const under = (seconds: number, limit: number) => ({
+  result: ms(seconds),
+  target: `under ${ms(limit)}`,
+  met: seconds < limit,
+});
+const latency = ({ requests, median, p99, worst }: Latency) =>
+  `${whole(requests)} requests: median ${ms(median)}, 99% ${ms(p99)}, worst ${ms(worst)}`;
+
+/** Several rows share a run, which is made when the first one asks for it. */
+function once<T>(name: string, measure: () => Promise<T>): () => Promise<T> {
+  let made: Promise<T> | undefined;
+  const report = (result: T) => (console.error(`${name}: ${JSON.stringify(result)}`), result);
+  return () => (made ??= measure().then(report));
+}
+
+/** The rows by name. `scale` multiplies the number of projects and of extra rules, for a trial. */
+export function createRows(scale: number): Record<string, () => Promise<Line[]>> {
+  const sized = (projects: number, hours: number): Workload => ({
+    projects: Math.ceil(projects * scale),
+    hours,
+  });
+  const [small, large, wide] = [sized(100, 24), sized(200, 168), sized(1000, 24)];
+  const margay = (name: string, setup: Setup) => once(`Margay, ${name}`, () => runMargay(setup));
+  const peer = once('CloudKitty 17, small', () => runCloudKitty('cloudkitty-17', small));
+  const smallInflux = margay('small into InfluxDB', { workload: small, store: 'influxdb' });
+  const smallSql = margay('small into sql', { workload: small, store: 'sqlite', summary: true });
+  const largeInflux = margay('large into InfluxDB', { workload: large, store: 'influxdb' });
+  const largeSql = margay('large into sql', { workload: large, store: 'sqlite' });
+
+  const growth = (measure: string, [less, more]: Workload[], before: MargayRun, after: MargayRun): Line[] => [
+    {
+      measure: `${measure}: time`,
+      figures: `${describeWorkload(less)} ${s(before.seconds)}; ${describeWorkload(more)} ${s(after.seconds)}`,
+      ...atMost(after.seconds / before.seconds, 11),
+    },
+    {
+      measure: `${measure}: peak memory of a process`,
+      figures: `${whole(before.peakMegabytes)} MB; ${whole(after.peakMegabytes)} MB`,
+      result: times(after.peakMegabytes / before.peakMegabytes),
+      target: `under ${MOST_MEGABYTES} MB${less.hours < more.hours ? `, and flat (${FLAT}x)` : ''}`,
+      met:
+        after.peakMegabytes < MOST_MEGABYTES &&
+        (less.hours === more.hours || after.peakMegabytes <= before.peakMegabytes * FLAT),
+    },
+  ];
+  const reported = async (measure: string, setup: Setup): Promise<Line[]> => {
+    const { seconds } = await margay(measure, setup)();
+    return [
+      { measure: `${measure}, ${describeWorkload(setup.workload)}`, figures: speed(setup.workload, seconds) },
+    ];
+  };
+
+  return {
+    async small() {
+      const [ours, theirs] = [await smallInflux(), await peer()];
+      const figures = `${speed(small, ours.seconds)}; CloudKitty 17 ${speed(small, theirs.seconds)}`;
+      return [
+        {
+          measure: 'Small into InfluxDB, against CloudKitty',
+          figures,
+          ...atLeast(theirs.seconds / ours.seconds, 20),
+        },
+      ];
+    },
+    async floor() {
+      const [ours, floor] = [await largeInflux(), await once('Floor', () => measureFloor(large))()];
+      const figures = `${speed(large, ours.seconds)}; floor ${s(floor.readSeconds)} + ${s(floor.writeSeconds)}`;
+      return [
+        {
+          measure: 'Large into InfluxDB, against the floor',
+          figures,
+          ...atMost(ours.seconds / floor.seconds, 2),
+        },
+      ];
+    },
+    async sql() {
+      const [sql, influx] = [await largeSql(), await largeInflux()];
+      const measure = 'Large into embedded `sql`, against InfluxDB';
+      return [{ measure, figures: speed(large, sql.seconds), ...atMost(sql.seconds / influx.seconds, 1) }];
+    },
+    async summary() {
+      const [ours, theirs] = [(await smallSql()).summarySeconds as number, (await peer()).summarySeconds];
+      const figures = `${ms(ours)}; CloudKitty 17 ${ms(theirs)}`;
+      return [
+        { measure: 'Summary by project and type on `sql`, small', figures, ...atLeast(theirs / ours, 10) },
+      ];
+    },
+    async month() {
+      const workload = sized(200, 720);
+      const run = await margay('a month', {
+        workload,
+        store: 'sqlite',
+        source: 'generated',
+        summary: true,
+      })();
+      const figures = `${whole(pointsOf(workload))} points`;
+      return [
+        { measure: 'The same summary over a month', figures, ...under(run.summarySeconds as number, 0.1) },
+      ];
+    },
+    async period() {
+      const [few, many] = [sized(1000, 1), sized(10_000, 1)];
+      const before = await margay('one period, few projects', {
+        workload: few,
+        held: wide,
+        store: 'influxdb',
+      })();
+      const after = await margay('one period, many projects', { workload: many, store: 'influxdb' })();
+      const requests = (after.queries as number) + (after.statements as number);
+      return [
+        growth('One period, ten times the projects', [few, many], before, after)[0],
+        {
+          measure: `One period for ${whole(many.projects)} projects: queries`,
+          figures: `${after.queries} to Prometheus, ${after.statements} to MariaDB; peak ${whole(after.peakMegabytes)} MB`,
+          result: `${(requests / many.projects).toFixed(2)} a project`,
+          target: 'none for each project',
+          met: requests < many.projects,
+        },
+      ];
+    },
+    async periods() {
+      const [short, long] = [sized(200, 16), sized(200, 160)];
+      const run = (workload: Workload) =>
+        margay(describeWorkload(workload), { workload, held: large, store: 'influxdb' })();
+      return growth('Ten times the periods', [short, long], await run(short), await run(long));
+    },
+    async projects() {
+      const more = await margay('ten times the projects', { workload: wide, store: 'influxdb' })();
+      return growth('Ten times the projects', [small, wide], await smallInflux(), more);
+    },
+    async rules() {
+      const rules = manyRules(Math.ceil(40_000 * scale));
+      const [few, many] = [
+        await largeSql(),
+        await margay('many rules', { workload: large, store: 'sqlite', rules })(),
+      ];
+      const measure = `${whole(rules.length)} rules in place of 40, large into \`sql\``;
+      return [
+        {
+          measure,
+          figures: `${s(many.seconds)}; ${s(few.seconds)}`,
+          ...atMost(many.seconds / few.seconds, 1.2),
+        },
+      ];
+    },
+    async pyscript() {
+      const ours = await margay('a script', { workload: small, store: 'influxdb', script: true })();
+      const theirs = await once('CloudKitty 17, a script', () =>
+        runCloudKitty('cloudkitty-17', small, { script: true }),
+      )();
+      const figures = `${speed(small, ours.seconds)}; CloudKitty 17 ${speed(small, theirs.seconds)}`;
+      return [
+        {
+          measure: 'A pyscript on every point, small',
+          figures,
+          ...atLeast(theirs.seconds / ours.seconds, 10),
+        },
+      ];
+    },
+    help: async () => [
+      { measure: '`margay --help`', figures: 'median of 11', ...under(await helpSeconds(), 0.2) },
+    ],
+    async current() {
+      const workload = sized(10, 24);
+      const { seconds } = await runCloudKitty('cloudkitty', workload, { held: small });
+      return [
+        { measure: `Current CloudKitty, ${describeWorkload(workload)}`, figures: speed(workload, seconds) },
+      ];
+    },
+    elasticsearch: () => reported('Into Elasticsearch', { workload: small, store: 'elasticsearch' }),
+    mysql: () => reported('Into `sql` on MariaDB', { workload: small, store: 'mariadb' }),
+    gnocchi: () =>
+      reported('From Gnocchi into `sql`', { workload: sized(4, 168), store: 'sqlite', source: 'gnocchi' }),
+    async workers() {
+      const [one, two] = [
+        await margay('one processor', { workload: large, store: 'influxdb', workers: 1 })(),
+        await largeInflux(),
+      ];
+      const figures = `one ${s(one.seconds)}; two ${s(two.seconds)}`;
+      return [
+        {
+          measure: 'One processor against two, large into InfluxDB',
+          figures,
+          result: times(one.seconds / two.seconds),
+        },
+      ];
+    },
+    async latency() {
+      const { busy, idle, seconds } = await latencyWhileServing(large);
+      return [
+        { measure: `API during a catch-up of ${s(seconds)} in \`margay serve\``, figures: latency(busy) },
+        { measure: 'API after the catch-up', figures: latency(idle) },
+      ];
+    },
+  };
+}
