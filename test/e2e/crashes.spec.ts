@@ -1,7 +1,14 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { DataFrame, DataPoint, type ScopedFrame, type StorageDriver } from '@margay/sdk';
 import { MemoryStorage } from '@margay/testkit';
-import { billOf, hour, openHost, World, WORLD_FILES, type InProcessHost } from '../support/in-process-host';
+import {
+  billOf,
+  hour,
+  openHost,
+  World,
+  WORLD_FILES,
+  type InProcessHost,
+} from '../support/in-process/in-process-host';
 import { eventually } from '../support/margay';
 import { scratchFolders } from '../support/scratch';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { formatTime, parseTime } from '@margay/sdk';
-import { describeFaults, diagnose } from '../support/doctor';
+import { describeFaults, diagnose } from '../support/suites/doctor';
 import { createRules, withApi } from '../support/golden-bill';
 import { testSites } from '../support/margay';
 import { reservePort } from '../support/servers';

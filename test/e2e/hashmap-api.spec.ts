@@ -1,5 +1,5 @@
 import type { ApiClient } from '../support/api-client';
-import { describeHashmapApi } from '../support/hashmap-suite';
+import { describeHashmapApi } from '../support/suites/hashmap-suite';
 import { testSites } from '../support/margay';
 
 const site = testSites()();

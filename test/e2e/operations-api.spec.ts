@@ -1,7 +1,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { HASHMAP } from '../support/api-client';
-import { hour, hourlyUsage, THAT_DAY } from '../support/hourly-usage';
+import { hour, hourlyUsage, THAT_DAY } from '../support/data/hourly-usage';
 import { eventually, testSites } from '../support/margay';
 
 const fixture = (name) => join(__dirname, '../fixtures', name);

@@ -1,4 +1,4 @@
 import { testSites } from '../support/margay';
-import { describePriceChange } from '../support/pricing-suite';
+import { describePriceChange } from '../support/suites/pricing-suite';
 
 describePriceChange(testSites(), () => ({}));

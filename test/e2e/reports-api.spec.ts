@@ -4,7 +4,7 @@ import { get } from 'node:http';
 import { join } from 'node:path';
 import { finished } from 'node:stream/promises';
 import { testSites } from '../support/margay';
-import { hourFrame, JANUARY, point } from '../support/pushed-bill';
+import { hourFrame, JANUARY, point } from '../support/data/pushed-bill';
 
 const [T0, T1, T2] = [0, 1, 2].map((hour) => `2024-01-01T0${hour}:00:00+00:00`);
 const MONTH = [T0, '2024-02-01T00:00:00+00:00'];

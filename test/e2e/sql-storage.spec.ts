@@ -1,3 +1,3 @@
-import { describeSqlStorage } from '../support/sql-storage';
+import { describeSqlStorage } from '../support/stores/sql-storage';
 
 describe('sql on SQLite', () => describeSqlStorage(async () => undefined));

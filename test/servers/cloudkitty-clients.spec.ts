@@ -2,10 +2,10 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { HASHMAP } from '../support/api-client';
-import { openCloudKittyCommand } from '../support/cloudkitty-command';
-import { hour, hourlyUsage } from '../support/hourly-usage';
+import { openCloudKittyCommand } from '../support/clients/cloudkitty-command';
+import { hour, hourlyUsage } from '../support/data/hourly-usage';
 import { testSites } from '../support/margay';
-import { hourFrame, point } from '../support/pushed-bill';
+import { hourFrame, point } from '../support/data/pushed-bill';
 import { KEYSTONE_PASSWORD, pythonExecutable, START_TIMEOUT_MS, startKeystone } from '../support/servers';
 
 const CLIENTS = [

@@ -1,4 +1,4 @@
-import { calmBill, runWithFaults, type Cluster } from '../support/chaos';
+import { calmBill, runWithFaults, type Cluster } from '../support/suites/chaos';
 import { eventually, testSites } from '../support/margay';
 import {
   startElasticsearch,

@@ -1,7 +1,7 @@
 import type { ApiClient } from '../support/api-client';
-import { describeHashmapApi } from '../support/hashmap-suite';
+import { describeHashmapApi } from '../support/suites/hashmap-suite';
 import { testSites } from '../support/margay';
-import { describePriceChange } from '../support/pricing-suite';
+import { describePriceChange } from '../support/suites/pricing-suite';
 import { START_TIMEOUT_MS, startMariaDb, type MariaDb } from '../support/servers';
 
 const makeSite = testSites();

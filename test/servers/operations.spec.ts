@@ -4,8 +4,8 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from 'amqplib';
 import { ApiClient } from '../support/api-client';
-import { diagnose, expectFinding } from '../support/doctor';
-import { hour, hourlyUsage } from '../support/hourly-usage';
+import { diagnose, expectFinding } from '../support/suites/doctor';
+import { hour, hourlyUsage } from '../support/data/hourly-usage';
 import { eventually, testSites, type TestSite } from '../support/margay';
 import { reservePort, startMariaDb, startRabbitMq, type MariaDb, type RabbitMq } from '../support/servers';
 

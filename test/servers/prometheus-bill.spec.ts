@@ -10,7 +10,7 @@ import {
   withPrometheus,
   type Points,
 } from '../support/golden-bill';
-import { describeHardCases } from '../support/hard-cases';
+import { describeHardCases } from '../support/suites/hard-cases';
 import { serveOnLoopback } from '../support/servers/loopback';
 import { testSites } from '../support/margay';
 import { START_TIMEOUT_MS, startMariaDb, type MariaDb, type Prometheus } from '../support/servers';

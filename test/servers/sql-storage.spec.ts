@@ -1,5 +1,5 @@
 import { START_TIMEOUT_MS, startMariaDb, type MariaDb } from '../support/servers';
-import { describeSqlStorage } from '../support/sql-storage';
+import { describeSqlStorage } from '../support/stores/sql-storage';
 
 let server: MariaDb;
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CALENDAR_LABELS, Decimal } from '@margay/sdk';
 import { HASHMAP, type ApiClient, type Json } from './api-client';
-import { expectExportsMatchSummary } from './export-sums';
+import { expectExportsMatchSummary } from './suites/export-sums';
 import type { Conf, TestSite, testSites } from './margay';
 import { startPrometheus, type Prometheus } from './servers';
 

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineRoute, field } from '@margay/sdk';
-import { loadTestSite, startTestApi } from '../../../test/support/api-in-process';
+import { loadTestSite, startTestApi } from '../../../test/support/in-process/api-in-process';
 import { scratchFolders, writeFiles } from '../../../test/support/scratch';
 import { checkApi } from './check-api';
 import { ApiSettings } from './settings';

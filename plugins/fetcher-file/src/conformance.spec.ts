@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { createPlugin, FETCHER_CHECKS, SAMPLE_SCOPES, sampleUsage } from '@margay/testkit';
 import { scratchFolders } from '../../../test/support/scratch';
-import { usageLines } from '../../../test/support/usage-lines';
+import { usageLines } from '../../../test/support/data/usage-lines';
 import plugin from './index';
 
 const folder = scratchFolders()({ 'usage.jsonl': usageLines(sampleUsage()) });

@@ -1,8 +1,16 @@
 import { DataFrame, DataPoint, formatTime, ONE, type RatingModule } from '@margay/sdk';
 import { RATING_CHECKS } from '@margay/testkit';
 import fc from 'fast-check';
-import { openPluginContext } from '../../../test/support/plugin-context';
-import { EPOCH, FIELDS, randomRules, SERVICES, TENANTS, VALUES, type NamedRule } from '../../../test/support/random-rules';
+import { openPluginContext } from '../../../test/support/in-process/plugin-context';
+import {
+  EPOCH,
+  FIELDS,
+  randomRules,
+  SERVICES,
+  TENANTS,
+  VALUES,
+  type NamedRule,
+} from '../../../test/support/data/random-rules';
 import { Hashmap } from './hashmap';
 import plugin from './index';
 
@@ -23,21 +31,46 @@ const revision = () => opened.context.revisions.current();
 function spellCard(rules: NamedRule[]) {
   const time = (instant: number | null) => (instant === null ? null : formatTime(instant));
   const item = ({ type, cost, field, value, level, group, tenant_id, start, end }: NamedRule) =>
-    ({ [type]: cost, field, value, level, group, tenant: tenant_id, start: time(start), end: time(end) }) as const;
+    ({
+      [type]: cost,
+      field,
+      value,
+      level,
+      group,
+      tenant: tenant_id,
+      start: time(start),
+      end: time(end),
+    }) as const;
   const services = SERVICES.map((name) => [name, rules.filter(({ service }) => service === name).map(item)]);
-  return JSON.stringify({ version: 1, services: Object.fromEntries(services) }, (_, value) => value ?? undefined);
+  return JSON.stringify(
+    { version: 1, services: Object.fromEntries(services) },
+    (_, value) => value ?? undefined,
+  );
 }
 
 /** The prices of a fixed sample of usage, for each of five hours. */
 async function bill(module: RatingModule, revision: number) {
   const points = VALUES.map((value, index) => {
-    return new DataPoint({ unit: 'u', qty: index, metadata: Object.fromEntries(FIELDS.map((name) => [name, value])) });
+    return new DataPoint({
+      unit: 'u',
+      qty: index,
+      metadata: Object.fromEntries(FIELDS.map((name) => [name, value])),
+    });
   });
   const hours = [];
   for (let begin = EPOCH; hours.length < 5; begin += 3600) {
-    const frame = new DataFrame({ begin, end: begin + 3600 }, SERVICES.map((type) => [type, points]));
-    const rated = TENANTS.map(async (scopeId) => module.rate(frame, { scopeId, revision, signal: new AbortController().signal }));
-    hours.push((await Promise.all(rated)).flatMap((own) => [...own.iterPoints()].map(([, { price }]) => price.toFixed(18))).join());
+    const frame = new DataFrame(
+      { begin, end: begin + 3600 },
+      SERVICES.map((type) => [type, points]),
+    );
+    const rated = TENANTS.map(async (scopeId) =>
+      module.rate(frame, { scopeId, revision, signal: new AbortController().signal }),
+    );
+    hours.push(
+      (await Promise.all(rated))
+        .flatMap((own) => [...own.iterPoints()].map(([, { price }]) => price.toFixed(18)))
+        .join(),
+    );
   }
   return hours;
 }
@@ -58,22 +91,39 @@ test('random cards: a draft foretells the bill, the past stays, and an export pl
     expect(after).toEqual([...before.slice(0, hour), ...alone.slice(hour)]);
     expect((await hashmap.rateCard.plan(next)).changes).toEqual([]);
     const from = EPOCH + exportedAt * 1800;
-    expect((await hashmap.rateCard.plan(card(await hashmap.rateCard.export(from), from))).changes).toEqual([]);
+    expect((await hashmap.rateCard.plan(card(await hashmap.rateCard.export(from), from))).changes).toEqual(
+      [],
+    );
     bills.set(await revision(), after);
   });
   await fc.assert(property, { seed: 9, numRuns: 25, endOnFailure: true });
 
   expect(new Set([...bills.values()].map(String)).size).toBeGreaterThan(20);
-  for (const [past, expected] of bills) expect(await bill(new Hashmap(opened.context), past)).toEqual(expected);
+  for (const [past, expected] of bills)
+    expect(await bill(new Hashmap(opened.context), past)).toEqual(expected);
 });
 
 test('any text survives an export as a name, value or description', async () => {
-  const awkward = ['~', 'null', '1e3', '- a', '? b', '#', ' ', '\ufeff\u2028\u0085\x7f', '\x01'.repeat(255), '__proto__'];
+  const awkward = [
+    '~',
+    'null',
+    '1e3',
+    '- a',
+    '? b',
+    '#',
+    ' ',
+    '\ufeff\u2028\u0085\x7f',
+    '\x01'.repeat(255),
+    '__proto__',
+  ];
   const anyText = fc.string({ unit: 'binary', minLength: 1 }).filter((text) => !text.includes('\0'));
   for (const text of [...awkward, ...fc.sample(anyText, { seed: 9, numRuns: 40 })]) {
     const rule = { field: text, value: text, group: text, tenant: text, description: text, flat: '1' };
     await hashmap.rateCard.apply(card(JSON.stringify({ version: 1, services: { [text]: [rule] } })), 'ann');
-    expect([text, await hashmap.rateCard.plan(card(await hashmap.rateCard.export(0)))]).toEqual([text, { changes: [], warnings: [] }]);
+    expect([text, await hashmap.rateCard.plan(card(await hashmap.rateCard.export(0)))]).toEqual([
+      text,
+      { changes: [], warnings: [] },
+    ]);
   }
 });
 
@@ -134,8 +184,14 @@ test('creating a rule finds all that it reads by an index', async () => {
   const query = jest.spyOn(database, 'query');
   await post('/mappings', { ...service, cost: ONE });
   const reads = query.mock.calls.filter(([sql]) => sql.includes('margay_hashmap'));
-  const plans = await Promise.all(reads.map(([sql, values]) => database.query(`EXPLAIN QUERY PLAN ${sql}`, values)));
-  expect(plans.map(([step]) => /^SEARCH .* \((\w+)=\?\)$/.exec(String(step?.detail))?.[1])).toEqual(['id', 'slot', 'name']);
+  const plans = await Promise.all(
+    reads.map(([sql, values]) => database.query(`EXPLAIN QUERY PLAN ${sql}`, values)),
+  );
+  expect(plans.map(([step]) => /^SEARCH .* \((\w+)=\?\)$/.exec(String(step?.detail))?.[1])).toEqual([
+    'id',
+    'slot',
+    'name',
+  ]);
 });
 
 describe('the conformance suite', () => {

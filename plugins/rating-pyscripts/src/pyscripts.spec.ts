@@ -9,7 +9,7 @@ import {
   type RatingModule,
 } from '@margay/sdk';
 import { createPlugin, RATING_CHECKS } from '@margay/testkit';
-import { openPluginContext } from '../../../test/support/plugin-context';
+import { openPluginContext } from '../../../test/support/in-process/plugin-context';
 import plugin from './index';
 
 const NOW = parseTime('2030-01-01');

@@ -1,6 +1,6 @@
 import { HASHMAP } from '../../support/api-client';
 import { eventually, testSites } from '../../support/margay';
-import { operationsOf } from '../../support/operations';
+import { operationsOf } from '../../support/clients/operations';
 import { KEYSTONE_PASSWORD, START_TIMEOUT_MS, startKeystone } from '../../support/servers';
 
 const newSite = testSites();

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { eventually, testSites } from '../../support/margay';
-import { operationsOf } from '../../support/operations';
+import { operationsOf } from '../../support/clients/operations';
 import { pythonExecutable, START_TIMEOUT_MS, startMariaDb } from '../../support/servers';
 
 // For a longer search: MARGAY_FUZZ='--phases coverage,fuzzing --max-examples 200 --seed 2'

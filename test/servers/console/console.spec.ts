@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { accessibilityFaults, openTab, settled, startBrowser } from '../../support/browser';
+import { accessibilityFaults, openTab, settled, startBrowser } from '../../support/clients/browser';
 import { eventually, testSites } from '../../support/margay';
 import { KEYSTONE_PASSWORD, START_TIMEOUT_MS, startKeystone } from '../../support/servers';
 

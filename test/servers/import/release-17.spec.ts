@@ -20,9 +20,9 @@ import {
   type ImportOptions,
 } from '@margay/core';
 import { DataFrame, DataPoint, formatTime, labelText, STORAGE_DRIVER, type StorageDriver } from '@margay/sdk';
-import { hour, T0 } from '../../support/in-process-host';
+import { hour, T0 } from '../../support/in-process/in-process-host';
 import { testSites, type Conf } from '../../support/margay';
-import { silentLogger } from '../../support/plugin-context';
+import { silentLogger } from '../../support/in-process/plugin-context';
 import { scratchFolders } from '../../support/scratch';
 import { installCloudKitty, START_TIMEOUT_MS, startMariaDb, type MariaDb } from '../../support/servers';
 

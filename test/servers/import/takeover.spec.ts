@@ -3,7 +3,7 @@ import { deflateSync } from 'node:zlib';
 import { formatTime } from '@margay/sdk';
 import { HASHMAP } from '../../support/api-client';
 import { eventually, testSites, type TestSite } from '../../support/margay';
-import { openMetrics } from '../../support/open-metrics';
+import { openMetrics } from '../../support/data/open-metrics';
 import {
   installCloudKitty,
   runCloudKittyUntil,

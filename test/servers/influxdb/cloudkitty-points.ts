@@ -4,8 +4,8 @@ import { promisify } from 'node:util';
 import { StorageCopy } from '@margay/core';
 import { stringifyJson } from '@margay/sdk';
 import { MemoryStorage } from '@margay/testkit';
-import { influxDriver, openInfluxDriver } from '../../support/influxdb';
-import { ALL, bill, HOUR, hourOf, T0 } from '../../support/search/drivers';
+import { influxDriver, openInfluxDriver } from '../../support/stores/influxdb';
+import { ALL, bill, HOUR, hourOf, T0 } from '../../support/stores/search/drivers';
 import { pythonExecutable, START_TIMEOUT_MS, type InfluxDb } from '../../support/servers';
 
 const PUSH = join(__dirname, '../../fixtures/cloudkitty-influx-push.py');

@@ -1,7 +1,7 @@
 import { DataFrame, isMargayError } from '@margay/sdk';
-import { influxDriver, openInfluxDriver } from '../../support/influxdb';
-import { bill, HOUR, hourOf, T0 } from '../../support/search/drivers';
-import { startProxy, type Answer, type Exchange } from '../../support/search/proxy';
+import { influxDriver, openInfluxDriver } from '../../support/stores/influxdb';
+import { bill, HOUR, hourOf, T0 } from '../../support/stores/search/drivers';
+import { startProxy, type Answer, type Exchange } from '../../support/stores/search/proxy';
 import type { InfluxDb } from '../../support/servers';
 
 const ONE_POINT = [hourOf('a', 0, [['v', '1']])];

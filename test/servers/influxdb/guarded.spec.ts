@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { connect, type AddressInfo } from 'node:net';
 import { pipeline } from 'node:stream';
 import { createServer } from 'node:tls';
-import { influxDriver } from '../../support/influxdb';
-import { bill, hourOf, T0 } from '../../support/search/drivers';
+import { influxDriver } from '../../support/stores/influxdb';
+import { bill, hourOf, T0 } from '../../support/stores/search/drivers';
 import { Sandbox, START_TIMEOUT_MS, startInfluxDb, type InfluxDb } from '../../support/servers';
 import { createCertificate } from '../../support/servers/secrets';
 

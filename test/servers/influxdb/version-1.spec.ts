@@ -1,7 +1,7 @@
 import { STORAGE_CHECKS } from '@margay/testkit';
 import { checkGoldenBill } from '../../support/golden-bill';
-import { describeHardCases } from '../../support/hard-cases';
-import { openInfluxDriver } from '../../support/influxdb';
+import { describeHardCases } from '../../support/suites/hard-cases';
+import { openInfluxDriver } from '../../support/stores/influxdb';
 import { testSites } from '../../support/margay';
 import { START_TIMEOUT_MS, startInfluxDb, type InfluxDb } from '../../support/servers';
 import { describeCloudKittyPoints } from './cloudkitty-points';

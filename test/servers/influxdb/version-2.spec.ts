@@ -1,6 +1,6 @@
 import { STORAGE_CHECKS } from '@margay/testkit';
-import { influxDriver, startInfluxDb2Front } from '../../support/influxdb';
-import { bill, HOUR, hourOf, T0 } from '../../support/search/drivers';
+import { influxDriver, startInfluxDb2Front } from '../../support/stores/influxdb';
+import { bill, HOUR, hourOf, T0 } from '../../support/stores/search/drivers';
 import { START_TIMEOUT_MS, startInfluxDb, type InfluxDb } from '../../support/servers';
 
 let backend: InfluxDb;

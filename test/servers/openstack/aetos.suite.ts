@@ -1,6 +1,6 @@
 import plugin from '@margay/collector-aetos';
 import { COLLECTOR_CHECKS, sampleMetric, sampleUsage } from '@margay/testkit';
-import { openMetrics } from '../../support/open-metrics';
+import { openMetrics } from '../../support/data/open-metrics';
 import { START_TIMEOUT_MS, startAetos, startPrometheus, type ServerControl } from '../../support/servers';
 import { cloud } from './cloud';
 import { BEGIN, factoriesOf, openCollector, readBatch, timeline } from './plugins';

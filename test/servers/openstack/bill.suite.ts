@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Decimal, formatTime } from '@margay/sdk';
 import type { Json } from '../../support/api-client';
-import { startFaultProxy, type Fault } from '../../support/fault-proxy';
+import { startFaultProxy, type Fault } from '../../support/servers/fault-proxy';
 import { testSites, type Conf } from '../../support/margay';
 import { START_TIMEOUT_MS } from '../../support/servers';
 import { cloud, TOKEN_SECONDS } from './cloud';

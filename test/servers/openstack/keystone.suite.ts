@@ -1,7 +1,7 @@
 import fetcherPlugin from '@margay/fetcher-keystone';
 import { KEYSTONE_OPTIONS, KeystoneSession } from '@margay/keystone';
 import { FETCHER_CHECKS } from '@margay/testkit';
-import { diagnose, expectFinding } from '../../support/doctor';
+import { diagnose, expectFinding } from '../../support/suites/doctor';
 import { testSites } from '../../support/margay';
 import { fetchOk, KEYSTONE_PASSWORD } from '../../support/servers';
 import { cloud, ratedScopes } from './cloud';

@@ -4,8 +4,8 @@ import { promisify } from 'node:util';
 
 import type { ScopedFrame, StorageDriver } from '@margay/sdk';
 
-import { ALL, bill, HOUR, hourOf, T0 } from '../../support/search/drivers';
-import type { Subject } from '../../support/search/subject';
+import { ALL, bill, HOUR, hourOf, T0 } from '../../support/stores/search/drivers';
+import type { Subject } from '../../support/stores/search/subject';
 import { pythonExecutable } from '../../support/servers';
 
 const PUSH = join(__dirname, '../../fixtures/cloudkitty-search-push.py');

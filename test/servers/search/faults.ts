@@ -1,6 +1,6 @@
-import { ALL, bill, hourOf } from '../../support/search/drivers';
-import { type Answer, type Exchange, startProxy } from '../../support/search/proxy';
-import type { Subject } from '../../support/search/subject';
+import { ALL, bill, hourOf } from '../../support/stores/search/drivers';
+import { type Answer, type Exchange, startProxy } from '../../support/stores/search/proxy';
+import type { Subject } from '../../support/stores/search/subject';
 
 const BUSY = { type: 'es_rejected_execution_exception', reason: 'the queue is full' };
 const THREE = hourOf('a', 0, [

@@ -1,6 +1,6 @@
 import { slotOf } from '../../../libs/search-store/src/label-index';
-import { ALL, bill, hourOf, T0 } from '../../support/search/drivers';
-import type { Subject } from '../../support/search/subject';
+import { ALL, bill, hourOf, T0 } from '../../support/stores/search/drivers';
+import type { Subject } from '../../support/stores/search/subject';
 
 export function describeLayout(subject: Subject): void {
   describe('the index', () => {

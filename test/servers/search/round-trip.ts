@@ -8,8 +8,8 @@ import {
   withPrometheus,
   type SiteMaker,
 } from '../../support/golden-bill';
-import { hourOf } from '../../support/search/drivers';
-import type { Subject } from '../../support/search/subject';
+import { hourOf } from '../../support/stores/search/drivers';
+import type { Subject } from '../../support/stores/search/subject';
 import { startInfluxDb } from '../../support/servers';
 
 /** Every digit that an amount may have, equal points, and labels that each store treats specially. */

@@ -1,10 +1,10 @@
 import { STORAGE_CHECKS } from '@margay/testkit';
 
 import { checkGoldenBill } from '../../support/golden-bill';
-import { describeHardCases } from '../../support/hard-cases';
+import { describeHardCases } from '../../support/suites/hard-cases';
 import { testSites } from '../../support/margay';
-import { stopDrivers } from '../../support/search/drivers';
-import { Subject } from '../../support/search/subject';
+import { stopDrivers } from '../../support/stores/search/drivers';
+import { Subject } from '../../support/stores/search/subject';
 import { ALL_VERSIONS, startElasticsearch, startOpenSearch } from '../../support/servers';
 import { describeCloudKittyDocuments } from './cloudkitty-documents';
 import { describeFaults } from './faults';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { inspect } from 'node:util';
 
-import { type Backend, bill, hourOf, openDriver, stopDrivers } from '../../support/search/drivers';
+import { type Backend, bill, hourOf, openDriver, stopDrivers } from '../../support/stores/search/drivers';
 import { LOOPBACK, Sandbox, type SearchServer, startElasticsearch } from '../../support/servers';
 import { createCertificate } from '../../support/servers/secrets';
 

@@ -1,5 +1,5 @@
 import { defineRoute, field, MargayError, reply } from '@margay/sdk';
-import { startTestApi } from '../../../../test/support/api-in-process';
+import { startTestApi } from '../../../../test/support/in-process/api-in-process';
 import { scratchFolders } from '../../../../test/support/scratch';
 
 const folder = scratchFolders();

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { field } from '@margay/sdk';
 import fc from 'fast-check';
 import { encode } from 'iconv-lite';
-import { stubSites } from '../../../../test/support/stub-site';
+import { stubSites } from '../../../../test/support/in-process/stub-site';
 import { listConfigFiles } from './config-files';
 import { Findings } from './findings';
 import { parseIni } from './ini';

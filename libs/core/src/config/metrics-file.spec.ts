@@ -1,6 +1,6 @@
 import { stringifyJson } from '@margay/sdk';
 import { encode } from 'iconv-lite';
-import { stubPlugin, stubSites } from '../../../../test/support/stub-site';
+import { stubPlugin, stubSites } from '../../../../test/support/in-process/stub-site';
 
 const { load, faultsOf } = stubSites();
 const cpu = (lines) => ({

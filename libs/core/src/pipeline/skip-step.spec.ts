@@ -1,6 +1,6 @@
 import { DataFrame, DataPoint } from '@margay/sdk';
-import { silentLogger } from '../../../../test/support/plugin-context';
-import { stubSites } from '../../../../test/support/stub-site';
+import { silentLogger } from '../../../../test/support/in-process/plugin-context';
+import { stubSites } from '../../../../test/support/in-process/stub-site';
 import { SkipStep } from './skip-step';
 
 const { load } = stubSites();

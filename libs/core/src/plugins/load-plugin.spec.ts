@@ -1,4 +1,4 @@
-import { stubPlugin, stubSites } from '../../../../test/support/stub-site';
+import { stubPlugin, stubSites } from '../../../../test/support/in-process/stub-site';
 
 const { load, faultsOf } = stubSites();
 const rating = (members = '') => stubPlugin('defineRatingModule', members);

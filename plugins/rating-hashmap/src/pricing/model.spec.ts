@@ -8,7 +8,7 @@ import {
   TENANTS,
   VALUES,
   type NamedRule,
-} from '../../../../test/support/random-rules';
+} from '../../../../test/support/data/random-rules';
 import { PriceList } from './price-list';
 
 interface Usage {

@@ -1,6 +1,6 @@
 import type { StorageDriver } from '@margay/sdk';
 
-import type { SearchServer } from '../servers';
+import type { SearchServer } from '../../servers';
 import { type Backend, openDriver } from './drivers';
 
 /** One server under test, shared by the groups of tests that run on it. */

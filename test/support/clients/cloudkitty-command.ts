@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { pythonExecutable } from './servers';
+import { pythonExecutable } from '../servers';
 
 export interface CommandResult {
   code: number;

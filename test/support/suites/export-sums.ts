@@ -1,6 +1,6 @@
 import { parseJson, ZERO, type Decimal } from '@margay/sdk';
 import { parse } from 'csv-parse/sync';
-import type { ApiClient, Json } from './api-client';
+import type { ApiClient, Json } from '../api-client';
 
 const csvRows = (text: string): Json[] => parse(text, { columns: true });
 const jsonRows = (text: string): Json[] =>

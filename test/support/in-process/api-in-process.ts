@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { API_SECTIONS, startApi } from '@margay/api';
 import { ApiTokens, createApplication, loadSite, type TokenGrant } from '@margay/core';
 import { defineRatingModule, type PolicyRule, type Route } from '@margay/sdk';
-import { rawRequest, type RawOptions } from './raw-request';
-import { writeFiles, type Files } from './scratch';
+import { rawRequest, type RawOptions } from '../clients/raw-request';
+import { writeFiles, type Files } from '../scratch';
 
 export interface ApiSetup {
   /** Lines added to the configuration file. */

@@ -1,9 +1,9 @@
 import { parseTime } from '@margay/sdk';
-import type { ApiClient, Json } from './api-client';
+import type { ApiClient, Json } from '../api-client';
 import { expectExportsMatchSummary } from './export-sums';
-import { createRules, plain, prometheusConf, withApi, withPrometheus, type SiteMaker } from './golden-bill';
-import type { Conf } from './margay';
-import { openMetrics, type Sample } from './open-metrics';
+import { createRules, plain, prometheusConf, withApi, withPrometheus, type SiteMaker } from '../golden-bill';
+import type { Conf } from '../margay';
+import { openMetrics, type Sample } from '../data/open-metrics';
 
 const BEGIN = parseTime('2026-11-02T00:00:00Z');
 const WINDOW = 'begin=2026-11-02&end=2026-11-03';

@@ -13,7 +13,7 @@ import {
 import elasticsearch from '@margay/storage-elasticsearch';
 import opensearch from '@margay/storage-opensearch';
 
-import { silentLogger } from '../plugin-context';
+import { silentLogger } from '../../in-process/plugin-context';
 
 export type Backend = 'elasticsearch' | 'opensearch';
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { HASHMAP, type ApiClient, type Json } from './api-client';
+import { HASHMAP, type ApiClient, type Json } from '../api-client';
 
 const FUTURE = '2900-01-01T00:00:00';
 const LATER = '2901-01-01T00:00:00';
@@ -7,10 +7,14 @@ const padded = (whole: number) => `${whole}.${'0'.repeat(28)}`;
 
 /** The hashmap routes of a running API without authentication, whose zone is Europe/Berlin. */
 export function describeHashmapApi(api: () => ApiClient) {
-  const send = (method: string, path: string, body?: unknown) => api().request(method, `${HASHMAP}/${path}`, body);
-  const get = async (path: string, body?: unknown) => (await api().ok('GET', `${HASHMAP}/${path}`, body)).body;
-  const create = async (path: string, body: object) => (await api().ok('POST', `${HASHMAP}/${path}`, body)).body;
-  const status = async (method: string, path: string, body?: unknown) => (await send(method, path, body)).status;
+  const send = (method: string, path: string, body?: unknown) =>
+    api().request(method, `${HASHMAP}/${path}`, body);
+  const get = async (path: string, body?: unknown) =>
+    (await api().ok('GET', `${HASHMAP}/${path}`, body)).body;
+  const create = async (path: string, body: object) =>
+    (await api().ok('POST', `${HASHMAP}/${path}`, body)).body;
+  const status = async (method: string, path: string, body?: unknown) =>
+    (await send(method, path, body)).status;
   const refusal = async (method: string, path: string, body?: unknown) => {
     const reply = await send(method, path, body);
     return `${reply.status} ${reply.body?.faultstring}`;
@@ -34,12 +38,19 @@ export function describeHashmapApi(api: () => ApiClient) {
     const field = { field_id: reply.body.field_id, name: 'os', service_id };
     expect([reply.status, reply.body]).toEqual([201, field]);
     expect(reply.headers.get('location')).toBe(`${api().url}${HASHMAP}/fields/${field.field_id}`);
-    expect((await get(`services/${service_id}/fields`)).fields).toEqual([{ field_id, name: 'flavor', service_id }, field]);
+    expect((await get(`services/${service_id}/fields`)).fields).toEqual([
+      { field_id, name: 'flavor', service_id },
+      field,
+    ]);
     expect((await get('services')).services.at(-1)).toEqual(service);
     expect(await get('types')).toEqual(['flat', 'rate']);
 
-    expect(await refusal('POST', 'services', service)).toBe(`409 Service ${service.name} already exists (UUID: ${service_id})`);
-    expect(await refusal('GET', `groups/${service_id}`)).toBe(`404 No such group: None (UUID: ${service_id})`);
+    expect(await refusal('POST', 'services', service)).toBe(
+      `409 Service ${service.name} already exists (UUID: ${service_id})`,
+    );
+    expect(await refusal('GET', `groups/${service_id}`)).toBe(
+      `404 No such group: None (UUID: ${service_id})`,
+    );
     expect(await status('DELETE', 'services', { service_id })).toBe(204);
     expect(await refusal('GET', `fields/${field_id}`)).toBe(`404 No such field: ${field_id}`);
     expect(await status('DELETE', `services/${service_id}`)).toBe(404);
@@ -55,7 +66,12 @@ export function describeHashmapApi(api: () => ApiClient) {
   });
 
   test('a mapping comes back with every field, padded and without float noise', async () => {
-    const mapping = await create('mappings', { service_id, cost: '0.1', field_id: null, created_by: 'mallory' });
+    const mapping = await create('mappings', {
+      service_id,
+      cost: '0.1',
+      field_id: null,
+      created_by: 'mallory',
+    });
     expect(mapping).toEqual({
       ...{ mapping_id: mapping.mapping_id, value: '', type: 'flat', cost: '0.1000000000000000000000000000' },
       ...{ service_id, field_id: null, group_id: null, tenant_id: null, description: null },
@@ -107,7 +123,9 @@ export function describeHashmapApi(api: () => ApiClient) {
 
   test('False in a query is false', async () => {
     const past = { service_id, group_id, cost: 1, start: '2020-01-01' };
-    expect(await refusal('POST', 'mappings?force=False', past)).toMatch(/^400 Cannot create a rule with start in the past\./);
+    expect(await refusal('POST', 'mappings?force=False', past)).toMatch(
+      /^400 Cannot create a rule with start in the past\./,
+    );
     const { mapping_id } = await create('mappings?force=True', past);
     expect(await status('DELETE', `groups/${group_id}?recursive=False`)).toBe(204);
     expect(await get(`mappings/${mapping_id}`)).toMatchObject({ deleted: null, group_id: null });
@@ -118,24 +136,39 @@ export function describeHashmapApi(api: () => ApiClient) {
       const { start, end } = await create('mappings', { field_id, value, cost: 1, ...lifetime });
       return [start, end];
     };
-    expect(await times('a', { start: '2030-01-01T00:00:00Z', end: '2030-07-01T00:00:00+05:30', force: true })).toEqual([
-      '2030-01-01T01:00:00',
-      '2030-06-30T20:30:00',
-    ]);
+    expect(
+      await times('a', { start: '2030-01-01T00:00:00Z', end: '2030-07-01T00:00:00+05:30', force: true }),
+    ).toEqual(['2030-01-01T01:00:00', '2030-06-30T20:30:00']);
     expect((await times('b', { end: '2900-01-01 08:15:00' }))[1]).toBe('2900-01-01T08:15:00');
     expect((await times('c', { end: '2900-01-01' }))[1]).toBe('2900-01-01T23:59:00');
   });
 
   test('a client ends a running mapping by echoing it, and may repeat the PUT', async () => {
     // This start is the second 02:30 of that night.
-    const terms = { field_id, group_id, value: 'a', type: 'rate', cost: '0.5', start: '2020-10-25T01:30:00Z' };
+    const terms = {
+      field_id,
+      group_id,
+      value: 'a',
+      type: 'rate',
+      cost: '0.5',
+      start: '2020-10-25T01:30:00Z',
+    };
     const mapping = await create('mappings?force=true', terms);
     for (const body of [mapping, { ...mapping, end: FUTURE }, { ...mapping, end: FUTURE }]) {
       const reply = await send('PUT', 'mappings/', body);
-      expect([reply.status, reply.headers.get('location')]).toEqual([302, expect.stringMatching(/\/hashmap\/mappings\/?$/)]);
+      expect([reply.status, reply.headers.get('location')]).toEqual([
+        302,
+        expect.stringMatching(/\/hashmap\/mappings\/?$/),
+      ]);
     }
-    expect(await get(`mappings/${mapping.mapping_id}`)).toEqual({ ...mapping, end: FUTURE, updated_by: 'unknown' });
-    expect(await refusal('PUT', 'mappings', { ...mapping, end: LATER })).toMatch(/^400 .* has a defined end date\.$/);
+    expect(await get(`mappings/${mapping.mapping_id}`)).toEqual({
+      ...mapping,
+      end: FUTURE,
+      updated_by: 'unknown',
+    });
+    expect(await refusal('PUT', 'mappings', { ...mapping, end: LATER })).toMatch(
+      /^400 .* has a defined end date\.$/,
+    );
   });
 
   test('an edit of a running mapping is refused, not dropped', async () => {
@@ -148,7 +181,9 @@ export function describeHashmapApi(api: () => ApiClient) {
       { ...mapping, group_id },
     ];
     for (const edit of edits) {
-      expect(await refusal('PUT', 'mappings', edit)).toMatch(/^400 You are allowed to update only the attribute \[end\]/);
+      expect(await refusal('PUT', 'mappings', edit)).toMatch(
+        /^400 You are allowed to update only the attribute \[end\]/,
+      );
     }
     expect(await status('PUT', 'mappings', { mapping_id, cost: 0, end: FUTURE })).toBe(302);
     expect(await get(`mappings/${mapping_id}`)).toMatchObject({ cost: padded(5), value: 'a', end: FUTURE });
@@ -161,7 +196,9 @@ export function describeHashmapApi(api: () => ApiClient) {
     expect(await status('PUT', `mappings/${mapping_id}`, { cost: 0, ...edit })).toBe(302);
     expect(await get(`mappings/${mapping_id}`)).toMatchObject({ cost: '0E-28', ...edit, ...kept });
     const other = await create('fields', { name: 'other', service_id });
-    expect(await refusal('PUT', `mappings/${mapping_id}`, { cost: 0, field_id: other.field_id })).toMatch(/^400 The parent/);
+    expect(await refusal('PUT', `mappings/${mapping_id}`, { cost: 0, field_id: other.field_id })).toMatch(
+      /^400 The parent/,
+    );
   });
 
   test('overlapping mappings are refused on create and on update, but a successor may touch', async () => {
@@ -173,7 +210,9 @@ export function describeHashmapApi(api: () => ApiClient) {
     expect(await status('PUT', 'mappings', { ...next, start: '2899-12-31T23:59:59' })).toBe(409);
     expect(await status('POST', 'mappings', { service_id, group_id, cost: 1, name: first.name })).toBe(409);
     await send('DELETE', 'mappings', { mapping_id: first.mapping_id });
-    expect(await status('POST', 'mappings', { service_id, cost: 3, name: first.name, end: FUTURE })).toBe(201);
+    expect(await status('POST', 'mappings', { service_id, cost: 3, name: first.name, end: FUTURE })).toBe(
+      201,
+    );
   });
 
   test('of simultaneous twins exactly one is created', async () => {
@@ -184,7 +223,14 @@ export function describeHashmapApi(api: () => ApiClient) {
   });
 
   test('a threshold keeps what a PUT omits, can leave its group, and has no duplicate', async () => {
-    const { threshold_id } = await create('thresholds', { service_id, group_id, level: 5, cost: 1, type: 'rate', tenant_id: 't' });
+    const { threshold_id } = await create('thresholds', {
+      service_id,
+      group_id,
+      level: 5,
+      cost: 1,
+      type: 'rate',
+      tenant_id: 't',
+    });
     expect(await status('PUT', 'thresholds', { threshold_id, level: 6, cost: 2 })).toBe(302);
     const edited = { level: '6.00000000', cost: padded(2), type: 'rate', tenant_id: 't', start: null };
     expect(await get(`thresholds/${threshold_id}`)).toMatchObject({ ...edited, group_id });
@@ -203,20 +249,27 @@ export function describeHashmapApi(api: () => ApiClient) {
     expect((await get(`thresholds/${threshold_id}?deleted=true`)).deleted_by).toBe('unknown');
   });
 
-  test.each(['service', 'field', 'group'])('deleting a %s stops its rules and keeps their history', async (kind) => {
-    const mapping = await create('mappings', { field_id, group_id, value: 'a', cost: 2 });
-    await create('thresholds', { field_id, group_id, level: 0, cost: 3 });
-    expect([await quote({ flavor: 'a' }), await quote({ flavor: '1' })]).toEqual(['2', '3']);
+  test.each(['service', 'field', 'group'])(
+    'deleting a %s stops its rules and keeps their history',
+    async (kind) => {
+      const mapping = await create('mappings', { field_id, group_id, value: 'a', cost: 2 });
+      await create('thresholds', { field_id, group_id, level: 0, cost: 3 });
+      expect([await quote({ flavor: 'a' }), await quote({ flavor: '1' })]).toEqual(['2', '3']);
 
-    const id = { service: service_id, field: field_id, group: `${group_id}?recursive=true` }[kind];
-    expect(await status('DELETE', `${kind}s/${id}`)).toBe(204);
+      const id = { service: service_id, field: field_id, group: `${group_id}?recursive=true` }[kind];
+      expect(await status('DELETE', `${kind}s/${id}`)).toBe(204);
 
-    expect([await quote({ flavor: 'a' }), await quote({ flavor: '1' })]).toEqual(['0', '0']);
-    expect(await get(`mappings/${mapping.mapping_id}`)).toEqual({ ...mapping, deleted: expect.any(String), deleted_by: 'unknown' });
-    expect((await get(`thresholds?field_id=${field_id}&deleted=true`)).thresholds).toHaveLength(1);
-    expect(await status('DELETE', `mappings/${mapping.mapping_id}`)).toBe(404);
-    expect(await status('PUT', 'mappings', { mapping_id: mapping.mapping_id, cost: 2 })).toBe(404);
-  });
+      expect([await quote({ flavor: 'a' }), await quote({ flavor: '1' })]).toEqual(['0', '0']);
+      expect(await get(`mappings/${mapping.mapping_id}`)).toEqual({
+        ...mapping,
+        deleted: expect.any(String),
+        deleted_by: 'unknown',
+      });
+      expect((await get(`thresholds?field_id=${field_id}&deleted=true`)).thresholds).toHaveLength(1);
+      expect(await status('DELETE', `mappings/${mapping.mapping_id}`)).toBe(404);
+      expect(await status('PUT', 'mappings', { mapping_id: mapping.mapping_id, cost: 2 })).toBe(404);
+    },
+  );
 
   test('a group stays whole if its rules would collide without it', async () => {
     await create('mappings', { field_id, group_id, value: 'a', cost: 4 });
@@ -228,9 +281,15 @@ export function describeHashmapApi(api: () => ApiClient) {
   });
 
   test('lists are filtered by parent, group, tenant and lifetime, in the order of creation', async () => {
-    const rules = { 1: { start: FUTURE }, 2: { group_id, description: 'Big Sale' }, 3: { tenant_id: 't', end: FUTURE }, 4: { tenant_id: 'u' } };
+    const rules = {
+      1: { start: FUTURE },
+      2: { group_id, description: 'Big Sale' },
+      3: { tenant_id: 't', end: FUTURE },
+      4: { tenant_id: 'u' },
+    };
     const made = [];
-    for (const [cost, terms] of Object.entries(rules)) made.push(await create('mappings', { service_id, cost, ...terms }));
+    for (const [cost, terms] of Object.entries(rules))
+      made.push(await create('mappings', { service_id, cost, ...terms }));
     await create('mappings', { field_id, group_id, value: 'a', cost: 5 });
     await send('PUT', 'mappings', { ...made[0], end: LATER });
     await send('DELETE', `mappings/${made[3].mapping_id}`);
@@ -257,12 +316,23 @@ export function describeHashmapApi(api: () => ApiClient) {
       [`${own}&description=g%20sale`]: '2',
     };
     for (const [path, costs] of Object.entries(expected)) {
-      expect([path, (await get(path)).mappings.map(({ cost }: Json) => cost[0]).join('')]).toEqual([path, costs]);
+      expect([path, (await get(path)).mappings.map(({ cost }: Json) => cost[0]).join('')]).toEqual([
+        path,
+        costs,
+      ]);
     }
     const overview = async (state: string) => {
-      const { results } = (await api().ok('GET', `/v2/rates/rules?status=${state}&search=${service.name}`)).body;
-      return results.map(({ cost }: Json) => cost).sort().join('');
+      const { results } = (await api().ok('GET', `/v2/rates/rules?status=${state}&search=${service.name}`))
+        .body;
+      return results
+        .map(({ cost }: Json) => cost)
+        .sort()
+        .join('');
     };
-    expect([await overview('current'), await overview('planned'), await overview('ended')]).toEqual(['235', '1', '4']);
+    expect([await overview('current'), await overview('planned'), await overview('ended')]).toEqual([
+      '235',
+      '1',
+      '4',
+    ]);
   });
 }

@@ -1,6 +1,6 @@
 import { text } from 'node:stream/consumers';
 
-import { serveOnLoopback, type LoopbackServer } from '../servers/loopback';
+import { serveOnLoopback, type LoopbackServer } from '../../servers/loopback';
 
 export interface Answer {
   readonly status: number;

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { calendarLabels, DataFrame, DataPoint, Series, type Database, type StorageDriver } from '@margay/sdk';
 import sql from '@margay/storage-sql';
 import { MemoryStorage, STORAGE_CHECKS } from '@margay/testkit';
-import { openPluginContext } from './plugin-context';
+import { openPluginContext } from '../in-process/plugin-context';
 import { ALL, bill, HOUR, hourOf, T0 } from './search/drivers';
 
 const ROLL_UPS = ['series_days', 'family_periods', 'family_days', 'family_months'];

@@ -1,5 +1,5 @@
 import { request as forward, type IncomingMessage } from 'node:http';
-import { serveOnLoopback } from './servers/loopback';
+import { serveOnLoopback } from './loopback';
 
 /** What to do with a request in place of passing it on: answer with a status, or never answer. */
 export type Fault = number | 'hang' | undefined;

@@ -2,8 +2,8 @@ import { text } from 'node:stream/consumers';
 import type { PluginContext, StorageDriver } from '@margay/sdk';
 import influxdb from '@margay/storage-influxdb';
 import { createPlugin } from '@margay/testkit';
-import { serveOnLoopback } from './servers/loopback';
-import type { InfluxDb } from './servers';
+import { serveOnLoopback } from '../servers/loopback';
+import type { InfluxDb } from '../servers';
 
 export function influxDriver(options: Record<string, unknown>, context?: Partial<PluginContext>) {
   return createPlugin(influxdb, options, context) as Required<StorageDriver>;

@@ -1,4 +1,4 @@
-import type { ApiClient, Json } from './api-client';
+import type { ApiClient, Json } from '../api-client';
 
 export interface Operation {
   readonly method: string;

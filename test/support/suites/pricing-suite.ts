@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Decimal } from '@margay/sdk';
-import { HASHMAP, type ApiClient, type Json } from './api-client';
-import { createGoldenRules, expectGoldenPoints, GOLDEN_UNTIL } from './golden-bill';
-import type { Conf, MargayProcess, TestSite, testSites } from './margay';
+import { HASHMAP, type ApiClient, type Json } from '../api-client';
+import { createGoldenRules, expectGoldenPoints, GOLDEN_UNTIL } from '../golden-bill';
+import type { Conf, MargayProcess, TestSite, testSites } from '../margay';
 
 const BEGIN = '2026-11-02T00:00:00Z';
 const FROM = '2026-11-02T02:00:00Z';
@@ -32,7 +32,7 @@ services:
   object_count: [flat: 0.1]
 `;
 
-const IMPORT = `const { defineRatingModule } = require(${JSON.stringify(join(__dirname, '../../libs/sdk'))});`;
+const IMPORT = `const { defineRatingModule } = require(${JSON.stringify(join(__dirname, '../../../libs/sdk'))});`;
 
 const SURCHARGE = `${IMPORT}
 module.exports = defineRatingModule({
@@ -63,7 +63,7 @@ module.exports = defineRatingModule({
 
 /** The quantities of the golden bill, as the file collector reads them. */
 function goldenUsage() {
-  const rows = JSON.parse(readFileSync(join(__dirname, '../fixtures/golden/expected.json'), 'utf8'));
+  const rows = JSON.parse(readFileSync(join(__dirname, '../../fixtures/golden/expected.json'), 'utf8'));
   return rows
     .map(([time, metric, labels, value]: Json) => `${JSON.stringify({ time, metric, value, labels })}\n`)
     .join('');

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatTime } from '@margay/sdk';
 import { connect } from 'amqplib';
-import { HASHMAP, type ApiClient } from './api-client';
-import { eventually, type Conf, type MargayProcess, type TestSite } from './margay';
-import type { MariaDb, RabbitMq, ServerControl } from './servers';
+import { HASHMAP, type ApiClient } from '../api-client';
+import { eventually, type Conf, type MargayProcess, type TestSite } from '../margay';
+import type { MariaDb, RabbitMq, ServerControl } from '../servers';
 
 const SCOPES = Array.from({ length: 12 }, (_, index) => `scope-${index}`);
 const HOURS = 24;

@@ -1,5 +1,5 @@
 import type { Finding } from '@margay/sdk';
-import type { TestSite } from './margay';
+import type { TestSite } from '../margay';
 
 export interface Diagnosis {
   readonly code: number | null;

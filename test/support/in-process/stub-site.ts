@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { loadSite } from '@margay/core';
-import { scratchFolders, type Files } from './scratch';
+import { scratchFolders, type Files } from '../scratch';
 
 /** The source of a plugin that declares things and does nothing. */
 export function stubPlugin(define: string, members = ''): string {
