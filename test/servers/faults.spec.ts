@@ -61,7 +61,7 @@ it.each(Object.keys(STORES))(
       const outcomes = await Promise.all(
         processors.map(async (one) => (await one.printed(/RabbitMQ is connected/), one.stop())),
       );
-      expect(outcomes.map(({ code }) => code)).toEqual([0, 0, 0]);
+      expect(outcomes.filter(({ code }) => code !== 0).map(({ stderr }) => stderr.slice(-3000))).toEqual([]);
       expect(outcomes.map(({ stderr }) => stderr).join()).not.toMatch(
         /guest:guest|nobody:wrong|margay:secret/,
       );

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   createApplication,
   Dispatcher,
@@ -9,8 +10,11 @@ import {
   type RunResult,
   type Site,
 } from '@margay/core';
+import { isMargayError } from '@margay/sdk';
 import { Reinforcements } from './reinforcements';
 import type { WorkerOrder } from './worker-process';
+
+const LONGEST_WAIT_MS = 15_000;
 
 export interface RunningProcessor {
   /** Finishes the writes under way, gives its leases back, and releases everything. */
@@ -21,10 +25,12 @@ export async function startProcessor(
   site: Site,
   logger: HostLogger,
   order: WorkerOrder,
+ stopping: AbortSignal,
 ): Promise<RunningProcessor> {
   // Loaded here, because a single run has no use for the scheduler.
   const { ProcessorModule } = await import('./processor.module.js');
-  const app = await createApplication(site, logger, { imports: [ProcessorModule.ofRank(order.rank)] });
+  const imports = [ProcessorModule.ofRank(order.rank)];
+ const app = await whenAvailable(() => createApplication(site, logger, { imports }), logger, stopping);
   const reinforcements = new Reinforcements(site, app.get(Dispatcher), order, logger);
   logger.info({ rank: order.rank }, 'processor started');
   return {
@@ -33,6 +39,19 @@ export async function startProcessor(
       logger.info({ rank: order.rank }, 'processor stopped');
     },
   };
+}
+
+/** A database that is restarting, or starts at the same time as Margay, is waited for. */
+async function whenAvailable<T>(open: () => Promise<T>, logger: HostLogger, stopping: AbortSignal): Promise<T> {
+  for (let waitMs = 500; ; waitMs = Math.min(waitMs * 2, LONGEST_WAIT_MS)) {
+    try {
+      return await open();
+    } catch (error) {
+      if (!isMargayError(error, 'unavailable') || stopping.aborted) throw error;
+      logger.error({ error: error.message }, 'cannot start yet');
+      await sleep(waitMs, undefined, { signal: stopping }).catch(() => undefined);
+    }
+  }
 }
 
 export type OnceOptions = Omit<WorkerOrder, 'once'> & RunOptions & { readonly signal: AbortSignal };

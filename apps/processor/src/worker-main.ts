@@ -15,7 +15,7 @@ async function work(order: WorkerOrder): Promise<void> {
     const result = await processOnce(site, logger, { ...order, ...order.once, signal: stopping.signal });
     await new Promise((resolve) => process.send?.(result, resolve));
   } else {
-    const processor = await startProcessor(site, logger, order);
+    const processor = await startProcessor(site, logger, order, stopping.signal);
     await stopped;
     await processor.close();
   }

@@ -158,13 +158,16 @@ export class StateDatabase implements Database {
 }
 
 function codeOf(error: unknown): string {
-  return String((error as { code?: unknown } | undefined)?.code);
+  const { code, cause } = (error ?? {}) as { code?: string; cause?: unknown };
+  return code ?? (cause ? codeOf(cause) : '');
 }
 
 /** An `UnavailableError` if `cause` tells of a lost database, otherwise `cause` itself. */
 export function asOutage(cause: unknown): unknown {
   const { fatal, name } = (cause ?? {}) as { fatal?: boolean; name?: string };
-  const lost = fatal === true || name === 'KnexTimeoutError' || OUTAGE_CODES.test(codeOf(cause));
+  // mysql2 gives no code to a statement on a connection that it knows to be closed.
+ const closed = messageOf(cause).includes('connection is in closed state');
+ const lost = closed || fatal === true || name === 'KnexTimeoutError' || OUTAGE_CODES.test(codeOf(cause));
   if (!lost || isMargayError(cause)) return cause;
   return new UnavailableError(`the database cannot be used: ${messageOf(cause)}`, { cause });
 }

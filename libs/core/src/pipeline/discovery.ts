@@ -13,6 +13,7 @@ import { withDeadline } from './collect/deadline';
 import { blaming, StepFailure } from './step-failure';
 
 const SEARCHED_UNTIL = 'scopes_searched_until';
+const FIRST_MONTH = 'first_month';
 const SEEN_AT_PRECISION = 3600;
 
 /** Asks the fetcher for scopes and remembers them. */
@@ -36,18 +37,19 @@ export class Discovery {
   async run(signal: AbortSignal): Promise<number> {
     await this.importGuard.check();
     const end = now();
-    const searchedUntil = Math.min((await this.counters.get(SEARCHED_UNTIL)) ?? end, end);
+    const searchedUntil = await this.counters.get(SEARCHED_UNTIL);
     // Usage may arrive late, so the last search is overlapped by as long as rating waits.
-    const unsearched = searchedUntil - this.timetable.delay;
+    const unsearched = searchedUntil === undefined ? end : Math.min(searchedUntil, end) - this.timetable.delay;
+    const firstMonth = await this.firstValue(FIRST_MONTH, () => monthOf(end).begin);
     const { first_period } = this.site.settings.collect;
-    const origin = this.origin ?? first_period ?? monthOf(searchedUntil).begin;
+    const origin = this.origin ?? first_period ?? Math.max(monthOf(unsearched).begin, firstMonth);
     const begin = Math.min(this.origin === undefined ? origin : Math.max(origin, unsearched), end - 1);
 
     const plugin = `fetcher ${this.site.fetcher.descriptor.name}`;
     const listed = new Set(await this.fetch(plugin, { begin, end }, signal));
     const unusable = [...listed].filter((scopeId) => !isStorable(scopeId));
     for (const scopeId of unusable) listed.delete(scopeId);
-    await this.remember(listed, first_period ?? monthOf(begin).begin);
+    await this.remember(listed, Math.max(first_period ?? monthOf(begin).begin, await this.billedUnderOtherKeys()));
     if (unusable.length > 0) {
       const sample = JSON.stringify(unusable[0])?.slice(0, 80);
       throw new StepFailure(
@@ -58,6 +60,28 @@ export class Discovery {
     await this.counters.set(SEARCHED_UNTIL, end);
     this.origin = origin;
     return listed.size;
+  }
+
+  /**
+   * After a change of `scope_key`, the same usage belongs to other scopes. They must start where
+   * the old ones stood, unless those never had any usage, as with a key that was simply wrong.
+   */
+  private billedUnderOtherKeys(): Promise<Instant> {
+    const { scope_key } = this.site.settings.collect;
+    return this.firstValue(`scope_key_since:${scope_key}`.slice(0, 255), async () => {
+      const [row] = await this.database.query<{ until: number | null }>(
+        'SELECT MAX(next_begin) AS `until` FROM margay_scope WHERE scope_key <> ? AND points_per_period > 0',
+        [scope_key],
+      );
+      return row?.until ?? 0;
+    });
+  }
+
+  /** What `compute` gave the first time that any process asked. */
+  private async firstValue(counter: string, compute: () => number | Promise<number>): Promise<number> {
+    let value = await this.counters.get(counter);
+    if (value === undefined) await this.counters.set(counter, (value = await compute()));
+    return value;
   }
 
   private async fetch(plugin: string, window: Period, parent: AbortSignal): Promise<readonly string[]> {

@@ -3,12 +3,13 @@ import type { ScopedFrame } from '@margay/sdk';
 import { LOGGER, type HostLogger } from '../host/logger';
 import type { TaskRow } from '../state/entities';
 import { Revisions } from '../state/revisions';
+import { Tasks } from '../state/tasks';
 import { Timetable } from '../state/timetable';
 import { CollectStep } from './collect/collect-step';
 import { spanOf, type Batch } from './plan/batch';
 import { Leases } from './plan/leases';
 import { TaskStoppedError } from './plan/setbacks';
-import { RatingStep, withoutPrices } from './rating-step';
+import { RatingStep } from './rating-step';
 import { countUnpriced } from './unpriced';
 import { SkipStep } from './skip-step';
 import { idsOf } from './write/journal';
@@ -39,6 +40,7 @@ export class Pipeline implements OnModuleInit {
     private readonly lateWrites: LateWrites,
     private readonly leases: Leases,
     private readonly revisions: Revisions,
+ private readonly tasks: Tasks,
     private readonly timetable: Timetable,
     @Inject(LOGGER) private readonly logger: HostLogger,
   ) {}
@@ -61,12 +63,12 @@ export class Pipeline implements OnModuleInit {
     if (batch.kind === 'verify') return unrated(await this.lateWrites.findRepairs(batch));
     if (batch.kind === 'reset') return unrated(resetWrites(batch));
 
-    const { frames, skipped } =
-      batch.tasks[0]?.source === 'stored' ? await this.readStored(batch) : await this.collect(batch, signal);
+    const fromStore = batch.tasks[0]?.source === 'stored';
+ const { frames, skipped } = fromStore ? await this.readStored(batch) : await this.collect(batch, signal);
     const revision = await this.revisions.current();
     const chain = await this.ratingStep.chain(revision);
     const priced = await this.skipStep.apply(
-      await this.ratingStep.rate(frames, { revision, chain, signal }),
+      await this.ratingStep[fromStore ? 'rateAgain' : 'rate'](frames, { revision, chain, signal }),
       signal,
     );
     const rated = framesByScope(priced);
@@ -91,7 +93,8 @@ export class Pipeline implements OnModuleInit {
     batch: Batch,
     signal: AbortSignal,
   ): Promise<{ frames: ScopedFrame[]; skipped: number }> {
-    const { frames, skipped } = await this.collectStep.collect({
+    if (batch.kind === 'reprocess') this.refuseOtherPeriodLengths(batch);
+const { frames, skipped } = await this.collectStep.collect({
       scopeIds: idsOf(batch.scopes),
       periods: batch.periods,
       signal,
@@ -108,7 +111,15 @@ export class Pipeline implements OnModuleInit {
 
   private async readStored(batch: Batch): Promise<{ frames: ScopedFrame[]; skipped: number }> {
     const stored = await this.lateWrites.trustedFrames(batch.scopes, spanOf(batch.periods));
-    return { frames: stored.map(withoutPrices), skipped: 0 };
+    return { frames: stored, skipped: 0 };
+  }
+
+  /** Tasks are checked when they are made, but the length may have been changed since. */
+  private refuseOtherPeriodLengths({ scopes, periods }: Batch): void {
+    for (const scope of scopes) {
+      const obstacle = this.tasks.obstacleToCollecting(scope, spanOf(periods).begin);
+      if (obstacle) throw new TaskStoppedError(obstacle);
+    }
   }
 
   /** A source forgets old usage, and replacing charges with nothing must be a person's decision. */

@@ -1,6 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import {
-  DataPoint,
+import { DataFrame, DataPoint,
   formatTime,
   InvalidInputError,
   labelText,
@@ -9,7 +8,7 @@ import {
   roundAmount,
   Series,
   ZERO,
-  type DataFrame,
+  
   type RatingModule,
   type RatingRequest,
   type ScopedFrame,
@@ -39,6 +38,7 @@ export class RatingStep {
   /** The loaded modules by name, enabled or not. */
   readonly modules: ReadonlyMap<string, RatingModule | undefined>;
   private readonly scopeKey: string;
+ private readonly metricTypes: ReadonlySet<string>;
 
   constructor(
     site: Site,
@@ -50,6 +50,7 @@ export class RatingStep {
       site.ratingModules.map(({ descriptor }, index) => [descriptor.name, instances[index]]),
     );
     this.scopeKey = site.settings.collect.scope_key;
+ this.metricTypes = new Set(site.metrics.map(({ type }) => type));
   }
 
   /** The modules that run at `revision`, in their order, as if `alsoEnabled` were among them. */
@@ -72,6 +73,22 @@ export class RatingStep {
       scopeId,
       frame: this.settle(frame, scopeId),
     }));
+  }
+
+  /**
+   * Rates stored frames anew. Points of a type that is no metric were pushed with their prices, such
+   * as a fee: they keep them unless the rules now give that type one.
+   */
+  async rateAgain(stored: readonly ScopedFrame[], options: RatingOptions): Promise<ScopedFrame[]> {
+    const rated = await this.rate(stored.map(withoutPrices), options);
+    return rated.map(({ scopeId, frame }, index) => {
+      const usage = [...frame.entries()].map(([type, points]) => {
+        const pushed = !this.metricTypes.has(type) && points.every(({ price }) => price.isZero());
+        const before = pushed ? stored[index]?.frame.points(type) : undefined;
+        return [type, before?.length ? before : points] as const;
+      });
+      return { scopeId, frame: new DataFrame(frame.period, usage) };
+    });
   }
 
   /** Rounds the amounts, and keeps every point in its scope. */

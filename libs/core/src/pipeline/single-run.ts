@@ -86,17 +86,22 @@ export class SingleRun {
 
   /** Ends only when no lease is left: another's batch may fail, or its holder may be dead. */
   private async drain(plan: PlanOptions, afterEachStep: () => Promise<void>): Promise<void> {
-    while (!this.dispatcher.signal.aborted) {
+    let emptyLooks = 0;
+while (!this.dispatcher.signal.aborted) {
       const quiet = (await this.leases.count()) === 0;
       const started = await this.dispatcher.fill(plan);
       await afterEachStep();
-      if (quiet && started.length === 0) return;
+      // Twice, since another process may have held the work only while this one looked.
+      emptyLooks = quiet && started.length === 0 ? emptyLooks + 1 : 0;
+      if (emptyLooks === 2) return;
       const { batches } = this.dispatcher;
       if (batches.length > 0 || (await this.leases.count()) > 0)
         await Promise.race([...batches, sleep(LEASE_POLL_MS)]);
     }
     await this.dispatcher.stop();
   }
+
+  
 
   private async leftBehind({ kinds, until }: PlanOptions): Promise<RunResult['problems']> {
     const { em } = this.database;

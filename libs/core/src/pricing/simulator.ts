@@ -8,7 +8,7 @@ import {
   type Period,
   type ScopedFrame,
 } from '@margay/sdk';
-import { RatingStep, withoutPrices } from '../pipeline/rating-step';
+import { RatingStep } from '../pipeline/rating-step';
 import { SkipStep } from '../pipeline/skip-step';
 import { MAX_GROUPS, Reports, type Selection } from '../reports';
 import { Revisions } from '../state/revisions';
@@ -78,7 +78,7 @@ export class Simulator {
       // Reprocessing reaches neither the periods before the card nor pushed points that have no scope.
       const isReached = ({ scopeId, frame }: ScopedFrame) => scopeId !== null && frame.period.begin >= from;
       const unreached = batch.filter((scoped) => !isReached(scoped));
-      const rated = await this.rating.rate(batch.filter(isReached).map(withoutPrices), {
+      const rated = await this.rating.rateAgain(batch.filter(isReached), {
         revision,
         chain,
         signal,

@@ -28,9 +28,10 @@ export interface ScopeRow extends Attempts {
   toggledAt: Instant;
   /** When it was last listed or had usage. */
   seenAt: Instant;
-  /** The length of its last period, and since when that length holds if it ever had another. */
+  /** The length of its last period, and, if it ever had another, since when and what that was. */
   periodLength: number;
   periodSince: Instant | null;
+ earlierLength: number | null;
   /** The revision of the rules that rated its last period. */
   revision: number | null;
   pointsPerPeriod: number | null;
@@ -106,6 +107,7 @@ export const ScopeEntity = new EntitySchema<ScopeRow>({
     seenAt: integer,
     periodLength: integer,
     periodSince: optionalInteger,
+ earlierLength: optionalInteger,
     revision: optionalInteger,
     pointsPerPeriod: optionalInteger,
     resetTo: optionalInteger,

@@ -9,7 +9,7 @@ import { now, Timetable } from './timetable';
 import { WorkSignals } from '../cluster/work-signals';
 
 export const MAX_SCOPE_ID_LENGTH = 255;
-const DAY = 86_400;
+
 
 /** Each given list narrows the selection. */
 export interface ScopeFilter {
@@ -142,8 +142,9 @@ export class Scopes {
   }
 
   /** The time before which the scope's periods had another length than they have now, if any. */
-  lengthChangedAt(row: ScopeRow): Instant | null {
-    return row.periodLength === this.timetable.periodLength ? row.periodSince : row.nextBegin;
+  lengthChange(row: ScopeRow): { at: Instant; earlierLength: number } | undefined {
+    if (row.periodLength !== this.timetable.periodLength) return { at: row.nextBegin, earlierLength: row.periodLength };
+    return row.periodSince === null ? undefined : { at: row.periodSince, earlierLength: row.earlierLength ?? 1 };
   }
 
   rows(filter: ScopeFilter, { offset, limit }: Page = {}): Promise<ScopeRow[]> {
@@ -156,10 +157,10 @@ export class Scopes {
 
   /** Cutting into a longer period of the past would bill its remainder twice. */
   private checkResetTime(row: ScopeRow, time: Instant): void {
-    const changedAt = this.lengthChangedAt(row);
-    if (changedAt === null || time >= changedAt || time % DAY === 0) return;
+    const change = this.lengthChange(row);
+ if (!change || time >= change.at || (change.at - time) % change.earlierLength === 0) return;
     throw new InvalidInputError(
-      `The periods of scope '${row.scopeId}' had another length before ${formatTime(changedAt)}: reset to a midnight, UTC.`,
+      `The periods of scope '${row.scopeId}' lasted ${change.earlierLength} s before ${formatTime(change.at)}: reset to the begin of one of them.`,
     );
   }
 

@@ -102,6 +102,13 @@ export class Tasks {
     if (!cancelled) throw new NotFoundError(`No pending task has the id ${id}.`);
   }
 
+  /** Why the scope's periods from `begin` on cannot be replaced by newly collected ones, if they cannot. */
+  obstacleToCollecting(scope: ScopeRow, begin: Instant): string | undefined {
+    const change = this.scopes.lengthChange(scope);
+    if (!change || begin >= change.at) return undefined;
+    return `The periods of scope '${scope.scopeId}' had another length before ${formatTime(change.at)}: reset it, or re-rate the stored quantities.`;
+  }
+
   private async activeScopes(scopeIds: TaskRequest['scopeIds']): Promise<ScopeRow[]> {
     if (scopeIds === 'all') return this.scopes.rows({ active: [true] });
     const scopes = await this.scopes.rows({ scopeId: scopeIds, active: [true] });
@@ -125,12 +132,8 @@ export class Tasks {
         `Scope '${scope.scopeId}' is processed only up to ${formatTime(lastProcessed)}, so ${formatTime(end)} cannot be reprocessed.`,
       );
     }
-    const changedAt = this.scopes.lengthChangedAt(scope);
-    if (source !== 'stored' && changedAt !== null && start < changedAt) {
-      throw new InvalidInputError(
-        `The periods of scope '${scope.scopeId}' had another length before ${formatTime(changedAt)}: reset it, or re-rate the stored quantities.`,
-      );
-    }
+    const obstacle = source === 'stored' ? undefined : this.obstacleToCollecting(scope, start);
+ if (obstacle) throw new InvalidInputError(obstacle);
   }
 
   private async checkOverlaps(scopes: readonly ScopeRow[], { start, end }: TaskRequest): Promise<void> {

@@ -33,7 +33,8 @@ interface Candidate {
 interface Search extends WorkQuery {
   readonly kind: BatchKind;
   readonly clocks: Clocks;
-  readonly order: 'ASC' | 'DESC';
+  /** SQL that puts the most urgent row first. */
+ readonly order: string;
 }
 
 // Taking turns keeps a long catch-up or task from starving the current periods.
@@ -65,7 +66,7 @@ export class Planner {
       options.kinds.includes(kind),
     );
     const upkeep = (['replay', 'reset', 'verify'] as const).map((kind) => [kind, 'ASC'] as const);
-    for (const [kind, order] of [...upkeep, ...turns]) {
+    for (const [kind, direction] of [...upkeep, ...turns]) {
       const query = workQuery(kind, clocks);
       const waited = `${query.row}.retry_at <= ${options.retry ? clocks.now : 0}`;
       // A verification has its own timer, whatever the scope's other troubles.
@@ -73,7 +74,9 @@ export class Planner {
         kind === 'verify'
           ? `${Number(lane === 'healthy')} = 1`
           : `${laneCondition(lane, query.row)} AND ${waited}`;
-      const batch = await this.claimFrom({
+      // Whoever has waited longest goes first, so that scopes which always hang cannot keep the lane.
+ const order = lane === 'retrying' ? `${query.row}.retry_at` : `${query.row}.next_begin ${direction}`;
+const batch = await this.claimFrom({
         ...query,
         where: `${query.where} AND ${ready}`,
         kind,
@@ -111,7 +114,7 @@ export class Planner {
     const ready = `FROM ${from} WHERE ${search.where} AND ${leased}`;
     const [first] = await this.database.query<Record<string, SqlValue>>(
       `SELECT ${alike.map((column, i) => `${column} AS c${i}`).join(', ')} ${ready}
-       ORDER BY ${row}.next_begin ${search.order} LIMIT 1`,
+       ORDER BY ${search.order} LIMIT 1`,
     );
     if (!first) return [];
     const rows = await this.database.query<Candidate>(

@@ -83,10 +83,10 @@ export class Cursors {
   }
 
   private afterReset(scope: ScopeRow, time: number): Partial<ScopeRow> {
-    const changedAt = this.scopes.lengthChangedAt(scope);
+    const change = this.scopes.lengthChange(scope);
     const cursor =
-      changedAt !== null && time < changedAt
-        ? { nextBegin: time, periodSince: time, periodLength: this.timetable.periodLength }
+      change && time < change.at
+        ? { nextBegin: time, periodSince: time, periodLength: this.timetable.periodLength, earlierLength: change.earlierLength }
         : { nextBegin: Math.min(this.timetable.alignUp(time, scope.nextBegin), scope.nextBegin) };
     return { ...recovered(), ...cursor, revision: null };
   }
@@ -116,7 +116,7 @@ function afterForward(
     // Rounded up to one of a few sizes, so that scopes share their update.
     pointsPerPeriod: points === 0 ? 0 : Math.ceil(1.25 ** Math.ceil(Math.log(points) / Math.log(1.25))),
     ...(usedUntil > scope.seenAt ? { seenAt: usedUntil } : {}),
-    ...(periodLength === scope.periodLength ? {} : { periodSince: span.begin }),
+    ...(periodLength === scope.periodLength ? {} : { periodSince: span.begin, earlierLength: scope.periodLength }),
   };
 }
 
