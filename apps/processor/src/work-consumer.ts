@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import type { RmqContext, ServerRMQ } from '@nestjs/microservices';
-import { LOGGER, WORK_KINDS, WorkSignals, type HostLogger } from '@margay/core';
+import { guardChannels, LOGGER, WORK_KINDS, WorkSignals, type HostLogger } from '@margay/core';
 import { ProcessingLoop } from './processing-loop';
 
 const PREFETCH = 2;
@@ -22,11 +22,10 @@ export class WorkConsumer implements OnApplicationBootstrap, OnModuleDestroy {
   async onApplicationBootstrap(): Promise<void> {
     if (!this.signals.queue) return;
     const { ServerRMQ } = await import('@nestjs/microservices');
-    const server = (this.server = new ServerRMQ({
-      ...this.signals.queue,
-      noAck: false,
-      prefetchCount: PREFETCH,
-    }));
+    const server = (this.server = guardChannels(
+      new ServerRMQ({ ...this.signals.queue, noAck: false, prefetchCount: PREFETCH }),
+      this.logger,
+    ));
     for (const kind of WORK_KINDS)
       server.addHandler(kind, (_data, context: RmqContext) => this.handle(context), true);
     server.status.subscribe((status) => {

@@ -29,6 +29,7 @@ export * from './state/revisions';
 export * from './state/scopes';
 export * from './state/tasks';
 export * from './state/timetable';
+export * from './cluster/guard-channels';
 export * from './cluster/work-signals';
 export * from './pipeline/batch-runner';
 export * from './pipeline/collect/collect-step';

@@ -4,6 +4,7 @@ import type { ClientRMQ } from '@nestjs/microservices';
 import { lastValueFrom } from 'rxjs';
 import { Site } from '../config/site';
 import { LOGGER, type HostLogger } from '../host/logger';
+import { guardChannels } from './guard-channels';
 import { queueOptions, type QueueOptions } from './queue-options';
 
 export const WORK_KINDS = ['batch', 'reset', 'reprocess', 'reload'] as const;
@@ -53,6 +54,8 @@ export class WorkSignals implements OnModuleDestroy {
   }
 
   private connect(queue: QueueOptions): Promise<ClientRMQ> {
-    return (this.client ??= import('@nestjs/microservices').then(({ ClientRMQ }) => new ClientRMQ(queue)));
+    return (this.client ??= import('@nestjs/microservices').then(({ ClientRMQ }) =>
+      guardChannels(new ClientRMQ(queue), this.logger),
+    ));
   }
 }

@@ -165,9 +165,9 @@ function codeOf(error: unknown): string {
 /** An `UnavailableError` if `cause` tells of a lost database, otherwise `cause` itself. */
 export function asOutage(cause: unknown): unknown {
   const { fatal, name } = (cause ?? {}) as { fatal?: boolean; name?: string };
-  // mysql2 gives no code to a statement on a connection that it knows to be closed.
- const closed = messageOf(cause).includes('connection is in closed state');
- const lost = closed || fatal === true || name === 'KnexTimeoutError' || OUTAGE_CODES.test(codeOf(cause));
+  // Neither mysql2 nor knex gives a code to a statement on a connection that it knows to be lost.
+  const closed = /connection is in closed state|Transaction query already complete/.test(messageOf(cause));
+  const lost = closed || fatal === true || name === 'KnexTimeoutError' || OUTAGE_CODES.test(codeOf(cause));
   if (!lost || isMargayError(cause)) return cause;
   return new UnavailableError(`the database cannot be used: ${messageOf(cause)}`, { cause });
 }
