@@ -17,6 +17,7 @@ import {
 } from './workload';
 
 const LINES_IN_REQUEST = 5000;
+const PARALLEL_WRITES = 2;
 
 export interface Floor {
   readonly seconds: number;
@@ -41,10 +42,12 @@ export function measureFloor(workload: Workload): Promise<Floor> {
         await (await fetchOk(url, { headers: { 'accept-encoding': 'identity' } })).arrayBuffer();
       }
     });
-    const writeSeconds = await secondsOf(async () => {
-      for (const body of bodies)
+    const unsent = bodies.values();
+    const send = async () => {
+      for (const body of unsent)
         await fetchOk(`${store.url}/write?db=${database}&precision=s`, { method: 'POST', body });
-    });
+    };
+    const writeSeconds = await secondsOf(() => Promise.all(Array.from({ length: PARALLEL_WRITES }, send)));
     return {
       seconds: readSeconds + writeSeconds,
       readSeconds,

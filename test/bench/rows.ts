@@ -3,7 +3,7 @@ import { measureFloor } from './floor';
 import { latencyWhileServing, type Latency } from './latency';
 import { helpSeconds, runMargay, type MargayRun } from './margay-run';
 import type { Setup } from './margay-site';
-import { describeWorkload, manyRules, pointsOf, type Workload } from './workload';
+import { describeWorkload, manyRules, pointsOf, RULES, type Workload } from './workload';
 
 /** One line of the table. A line without a target is only reported. */
 export interface Line {
@@ -155,43 +155,46 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
       ];
     },
     async periods() {
-      const [short, long] = [sized(200, 16), sized(200, 160)];
-      const run = (workload: Workload) =>
-        margay(describeWorkload(workload), { workload, held: large, store: 'influxdb' })();
-      return growth('Ten times the periods', [short, long], await run(short), await run(long));
+      // The large workload has ten and a half times these periods, which errs against the target.
+      const short = sized(200, 16);
+      const less = await margay('a tenth of the periods', {
+        workload: short,
+        held: large,
+        store: 'influxdb',
+      })();
+      return growth('Ten times the periods', [short, large], less, await largeInflux());
     },
     async projects() {
       const more = await margay('ten times the projects', { workload: wide, store: 'influxdb' })();
       return growth('Ten times the projects', [small, wide], await smallInflux(), more);
     },
     async rules() {
-      const rules = manyRules(Math.ceil(40_000 * scale));
-      const [few, many] = [
-        await largeSql(),
-        await margay('many rules', { workload: large, store: 'sqlite', rules })(),
-      ];
-      const measure = `${whole(rules.length)} rules in place of 40, large into \`sql\``;
-      return [
-        {
+      const rules = manyRules(Math.max(Math.ceil(40_000 * scale), RULES.length));
+      const lines = [];
+      for (const [name, workload, few] of [
+        ['large', large, largeSql],
+        ['small', small, smallSql],
+      ] as const) {
+        const many = await margay(`many rules, ${name}`, { workload, store: 'sqlite', rules })();
+        const { seconds } = await few();
+        const measure = `${whole(rules.length)} rules in place of 40, ${name} into \`sql\``;
+        lines.push({
           measure,
-          figures: `${s(many.seconds)}; ${s(few.seconds)}`,
-          ...atMost(many.seconds / few.seconds, 1.2),
-        },
-      ];
+          figures: `${s(many.seconds)}; ${s(seconds)}`,
+          ...atMost(many.seconds / seconds, 1.2),
+        });
+      }
+      return lines;
     },
     async pyscript() {
-      const ours = await margay('a script', { workload: small, store: 'influxdb', script: true })();
+      const workload = sized(50, 24);
+      const ours = await margay('a script', { workload, store: 'influxdb', script: true })();
       const theirs = await once('CloudKitty 17, a script', () =>
-        runCloudKitty('cloudkitty-17', small, { script: true }),
+        runCloudKitty('cloudkitty-17', workload, { script: true }),
       )();
-      const figures = `${speed(small, ours.seconds)}; CloudKitty 17 ${speed(small, theirs.seconds)}`;
-      return [
-        {
-          measure: 'A pyscript on every point, small',
-          figures,
-          ...atLeast(theirs.seconds / ours.seconds, 10),
-        },
-      ];
+      const figures = `${speed(workload, ours.seconds)}; CloudKitty 17 ${speed(workload, theirs.seconds)}`;
+      const measure = `A pyscript on every point, ${describeWorkload(workload)}`;
+      return [{ measure, figures, ...atLeast(theirs.seconds / ours.seconds, 10) }];
     },
     help: async () => [
       { measure: '`margay --help`', figures: 'median of 11', ...under(await helpSeconds(), 0.2) },
@@ -208,14 +211,12 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
     gnocchi: () =>
       reported('From Gnocchi into `sql`', { workload: sized(4, 168), store: 'sqlite', source: 'gnocchi' }),
     async workers() {
-      const [one, two] = [
-        await margay('one processor', { workload: large, store: 'influxdb', workers: 1 })(),
-        await largeInflux(),
-      ];
+      const one = await margay('one processor', { workload: large, store: 'sqlite', workers: 1 })();
+      const two = await largeSql();
       const figures = `one ${s(one.seconds)}; two ${s(two.seconds)}`;
       return [
         {
-          measure: 'One processor against two, large into InfluxDB',
+          measure: 'One processor against two, large into `sql`',
           figures,
           result: times(one.seconds / two.seconds),
         },
