@@ -66,5 +66,8 @@ async function migrate(database: StateDatabase, steps: readonly Migration[]): Pr
   await database.createTable(MIGRATIONS_TABLE, { columns: { id: 'id', name: 'key', executed_at: 'code?' } });
   const migrator = new migrations.Migrator(em as ConstructorParameters<typeof migrations.Migrator>[0]);
   if (database.dialect === 'mysql') await migrator.up();
-  else await database.transaction(() => migrator.up({ transaction: database.em.getTransactionContext() }));
+  else
+    await database.transaction(() =>
+      migrator.up({ transaction: database.em.getTransactionContext<object>() }),
+    );
 }

@@ -84,7 +84,7 @@ export class CollectStep {
       const request = { ...order, metric: this.site.bindMetric(routed.definition, selected.descriptor) };
       const collector: Collector = (await this.plugins.launch(selected)).instance;
       try {
-        const batched = this.site.settings.orchestrator.batching && collector.collectBatch;
+        const batched = this.site.settings.orchestrator.batching && collector.collectBatch !== undefined;
         const measured = batched
           ? await call((signal) => collector.collectBatch?.({ ...request, signal }))
           : undefined;
