@@ -2,4 +2,7 @@
 import { execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 
-if (existsSync('scripts/compile.mjs')) execSync('npm run --silent build', { stdio: 'inherit' });
+// Before version 11, `npm pack --ignore-scripts` runs it too.
+const wanted = process.env.npm_config_ignore_scripts !== 'true';
+
+if (wanted && existsSync('scripts/compile.mjs')) execSync('npm run --silent build', { stdio: 'inherit' });
