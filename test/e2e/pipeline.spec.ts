@@ -174,8 +174,13 @@ describe('reset and reprocessing', () => {
     await open();
     await host.rate(1);
     const fee = new DataPoint({ unit: 'fee', qty: 1, price: 500, groupby: { id: 'fee', project_id: 'a' } });
-    await host.storage.append([{ scopeId: 'a', frame: new DataFrame({ begin: hour(0), end: hour(1) }, [['support', [fee]]]) }]);
-    for (const [price, bill] of [['0', ['a 0 fee 1 500', 'a 0 vm 1 0']], ['2', ['a 0 fee 1 2', 'a 0 vm 1 2']]] as const) {
+    await host.storage.append([
+      { scopeId: 'a', frame: new DataFrame({ begin: hour(0), end: hour(1) }, [['support', [fee]]]) },
+    ]);
+    for (const [price, bill] of [
+      ['0', ['a 0 fee 1 500', 'a 0 vm 1 0']],
+      ['2', ['a 0 fee 1 2', 'a 0 vm 1 2']],
+    ] as const) {
       world.price = price;
       await host.reprocess(['a'], 0, 0, { source: 'stored' });
       await host.rate(1);
@@ -205,7 +210,9 @@ describe('reset and reprocessing', () => {
 
     expect(await host.bill()).toEqual(billOf(['a'], [0, 1, 1.5], 'vm 1 1'));
     await expect(host.reprocess(['a'], 0, 1)).rejects.toThrow('another length before 2026-11-02T01:00:00Z');
-    await expect(host.scopes.reset({}, hour(0.5))).rejects.toThrow('lasted 3600 s before 2026-11-02T01:00:00Z');
+    await expect(host.scopes.reset({}, hour(0.5))).rejects.toThrow(
+      'lasted 3600 s before 2026-11-02T01:00:00Z',
+    );
     await host.scopes.reset({}, hour(0));
     await host.rate(2);
     expect(await host.bill()).toEqual(billOf(['a'], [0, 0.5, 1, 1.5], 'vm 1 1'));
@@ -220,7 +227,9 @@ describe('a change of configuration', () => {
     await host.close();
     await open({ collect: { period: '7200' } });
     await host.rate(4);
-    expect(await host.tasks.list()).toMatchObject([{ status: 'stopped', lastError: expect.stringContaining('another length') }]);
+    expect(await host.tasks.list()).toMatchObject([
+      { status: 'stopped', lastError: expect.stringContaining('another length') },
+    ]);
     expect(await host.bill()).toEqual(billOf(['a', 'b'], range(4), 'vm 1 1'));
   });
 

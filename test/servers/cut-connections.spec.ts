@@ -13,11 +13,14 @@ async function startCuttingProxy(port: number) {
     const upstream = connect(port, '127.0.0.1');
     let messages = 0;
     for (const socket of [client, upstream]) {
-      socket.on('error', () => undefined).on('close', () => [client, upstream].forEach((end) => end.destroy()));
+      socket
+        .on('error', () => undefined)
+        .on('close', () => [client, upstream].forEach((end) => end.destroy()));
     }
     upstream.pipe(client);
     client.on('data', (data) => {
-      if (!proxy.armed || proxy.cuts >= MESSAGES || ++messages <= proxy.cuts) return void upstream.write(data);
+      if (!proxy.armed || proxy.cuts >= MESSAGES || ++messages <= proxy.cuts)
+        return void upstream.write(data);
       // A dying server ends some connections and resets others.
       if (proxy.cuts++ % 2 === 0) client.resetAndDestroy();
       else client.destroy();
@@ -34,13 +37,19 @@ beforeAll(async () => ([database, broker] = await Promise.all([startMariaDb(), s
 afterAll(() => Promise.all([database?.stop(), broker?.stop()]));
 
 it('survives a database and a broker that go away at any point of a handshake', async () => {
-  const [toDatabase, fromApi, fromProcessor] = await Promise.all([database.port, broker.port, broker.port].map(startCuttingProxy));
+  const [toDatabase, fromApi, fromProcessor] = await Promise.all(
+    [database.port, broker.port, broker.port].map(startCuttingProxy),
+  );
   const through = (url: string, proxy: { port: number }) => url.replace(/:\d+\//, `:${proxy.port}/`);
   const site = newSite({ database: { connection: through(await database.createDatabase(), toDatabase) } });
   toDatabase.armed = false;
   await site.ok(['db', 'upgrade']);
-  const api = await site.configure({ DEFAULT: { transport_url: through(broker.transportUrl, fromApi) } }).api();
-  const processor = site.configure({ DEFAULT: { transport_url: through(broker.transportUrl, fromProcessor) } }).start(['processor']);
+  const api = await site
+    .configure({ DEFAULT: { transport_url: through(broker.transportUrl, fromApi) } })
+    .api();
+  const processor = site
+    .configure({ DEFAULT: { transport_url: through(broker.transportUrl, fromProcessor) } })
+    .start(['processor']);
   await processor.printed(/processor started/);
   toDatabase.armed = true;
   await database.restart();

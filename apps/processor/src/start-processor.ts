@@ -25,12 +25,12 @@ export async function startProcessor(
   site: Site,
   logger: HostLogger,
   order: WorkerOrder,
- stopping: AbortSignal,
+  stopping: AbortSignal,
 ): Promise<RunningProcessor> {
   // Loaded here, because a single run has no use for the scheduler.
   const { ProcessorModule } = await import('./processor.module.js');
   const imports = [ProcessorModule.ofRank(order.rank)];
- const app = await whenAvailable(() => createApplication(site, logger, { imports }), logger, stopping);
+  const app = await whenAvailable(() => createApplication(site, logger, { imports }), logger, stopping);
   const reinforcements = new Reinforcements(site, app.get(Dispatcher), order, logger);
   logger.info({ rank: order.rank }, 'processor started');
   return {
@@ -42,7 +42,11 @@ export async function startProcessor(
 }
 
 /** A database that is restarting, or starts at the same time as Margay, is waited for. */
-async function whenAvailable<T>(open: () => Promise<T>, logger: HostLogger, stopping: AbortSignal): Promise<T> {
+async function whenAvailable<T>(
+  open: () => Promise<T>,
+  logger: HostLogger,
+  stopping: AbortSignal,
+): Promise<T> {
   for (let waitMs = 500; ; waitMs = Math.min(waitMs * 2, LONGEST_WAIT_MS)) {
     try {
       return await open();

@@ -26,7 +26,12 @@ export async function processor(options: ProcessorOptions): Promise<void> {
     if (result.problems.length > 0) process.exitCode = 1;
     return;
   }
-  const running = await startProcessor(session.site, session.logger, { sources: session.sources, rank: 0 }, stopping);
+  const running = await startProcessor(
+    session.site,
+    session.logger,
+    { sources: session.sources, rank: 0 },
+    stopping,
+  );
   await untilAborted(stopping);
   await running.close();
 }

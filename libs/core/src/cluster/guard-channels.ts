@@ -6,8 +6,12 @@ import { messageOf, type Logger } from '@margay/sdk';
  * set up: nobody listens for the channel's errors, or awaits its `consume`. This makes a warning of
  * that. The channel is set up again with the next connection.
  */
-export function guardChannels<Transport extends { createClient(): unknown }>(transport: Transport, logger: Logger): Transport {
-  const warn = (error: unknown): void => logger.warn({ error: messageOf(error) }, 'a channel to RabbitMQ failed');
+export function guardChannels<Transport extends { createClient(): unknown }>(
+  transport: Transport,
+  logger: Logger,
+): Transport {
+  const warn = (error: unknown): void =>
+    logger.warn({ error: messageOf(error) }, 'a channel to RabbitMQ failed');
   const createClient = transport.createClient.bind(transport);
   transport.createClient = () => {
     const manager = createClient() as AmqpConnectionManager;

@@ -39,7 +39,8 @@ export class Discovery {
     const end = now();
     const searchedUntil = await this.counters.get(SEARCHED_UNTIL);
     // Usage may arrive late, so the last search is overlapped by as long as rating waits.
-    const unsearched = searchedUntil === undefined ? end : Math.min(searchedUntil, end) - this.timetable.delay;
+    const unsearched =
+      searchedUntil === undefined ? end : Math.min(searchedUntil, end) - this.timetable.delay;
     const firstMonth = await this.firstValue(FIRST_MONTH, () => monthOf(end).begin);
     const { first_period } = this.site.settings.collect;
     const origin = this.origin ?? first_period ?? Math.max(monthOf(unsearched).begin, firstMonth);
@@ -49,7 +50,10 @@ export class Discovery {
     const listed = new Set(await this.fetch(plugin, { begin, end }, signal));
     const unusable = [...listed].filter((scopeId) => !isStorable(scopeId));
     for (const scopeId of unusable) listed.delete(scopeId);
-    await this.remember(listed, Math.max(first_period ?? monthOf(begin).begin, await this.billedUnderOtherKeys()));
+    await this.remember(
+      listed,
+      Math.max(first_period ?? monthOf(begin).begin, await this.billedUnderOtherKeys()),
+    );
     if (unusable.length > 0) {
       const sample = JSON.stringify(unusable[0])?.slice(0, 80);
       throw new StepFailure(

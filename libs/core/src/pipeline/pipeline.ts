@@ -40,7 +40,7 @@ export class Pipeline implements OnModuleInit {
     private readonly lateWrites: LateWrites,
     private readonly leases: Leases,
     private readonly revisions: Revisions,
- private readonly tasks: Tasks,
+    private readonly tasks: Tasks,
     private readonly timetable: Timetable,
     @Inject(LOGGER) private readonly logger: HostLogger,
   ) {}
@@ -64,7 +64,7 @@ export class Pipeline implements OnModuleInit {
     if (batch.kind === 'reset') return unrated(resetWrites(batch));
 
     const fromStore = batch.tasks[0]?.source === 'stored';
- const { frames, skipped } = fromStore ? await this.readStored(batch) : await this.collect(batch, signal);
+    const { frames, skipped } = fromStore ? await this.readStored(batch) : await this.collect(batch, signal);
     const revision = await this.revisions.current();
     const chain = await this.ratingStep.chain(revision);
     const priced = await this.skipStep.apply(
@@ -94,7 +94,7 @@ export class Pipeline implements OnModuleInit {
     signal: AbortSignal,
   ): Promise<{ frames: ScopedFrame[]; skipped: number }> {
     if (batch.kind === 'reprocess') this.refuseOtherPeriodLengths(batch);
-const { frames, skipped } = await this.collectStep.collect({
+    const { frames, skipped } = await this.collectStep.collect({
       scopeIds: idsOf(batch.scopes),
       periods: batch.periods,
       signal,

@@ -1,5 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { DataFrame, DataPoint,
+import {
+  DataFrame,
+  DataPoint,
   formatTime,
   InvalidInputError,
   labelText,
@@ -8,7 +10,6 @@ import { DataFrame, DataPoint,
   roundAmount,
   Series,
   ZERO,
-  
   type RatingModule,
   type RatingRequest,
   type ScopedFrame,
@@ -38,7 +39,7 @@ export class RatingStep {
   /** The loaded modules by name, enabled or not. */
   readonly modules: ReadonlyMap<string, RatingModule | undefined>;
   private readonly scopeKey: string;
- private readonly metricTypes: ReadonlySet<string>;
+  private readonly metricTypes: ReadonlySet<string>;
 
   constructor(
     site: Site,
@@ -50,7 +51,7 @@ export class RatingStep {
       site.ratingModules.map(({ descriptor }, index) => [descriptor.name, instances[index]]),
     );
     this.scopeKey = site.settings.collect.scope_key;
- this.metricTypes = new Set(site.metrics.map(({ type }) => type));
+    this.metricTypes = new Set(site.metrics.map(({ type }) => type));
   }
 
   /** The modules that run at `revision`, in their order, as if `alsoEnabled` were among them. */

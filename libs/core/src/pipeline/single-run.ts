@@ -87,7 +87,7 @@ export class SingleRun {
   /** Ends only when no lease is left: another's batch may fail, or its holder may be dead. */
   private async drain(plan: PlanOptions, afterEachStep: () => Promise<void>): Promise<void> {
     let emptyLooks = 0;
-while (!this.dispatcher.signal.aborted) {
+    while (!this.dispatcher.signal.aborted) {
       const quiet = (await this.leases.count()) === 0;
       const started = await this.dispatcher.fill(plan);
       await afterEachStep();
@@ -100,8 +100,6 @@ while (!this.dispatcher.signal.aborted) {
     }
     await this.dispatcher.stop();
   }
-
-  
 
   private async leftBehind({ kinds, until }: PlanOptions): Promise<RunResult['problems']> {
     const { em } = this.database;

@@ -30,7 +30,7 @@ async function createStateTables(database: Database): Promise<void> {
       seen_at: 'integer',
       period_length: 'integer',
       period_since: 'integer?',
- earlier_length: 'integer?',
+      earlier_length: 'integer?',
       revision: 'integer?',
       points_per_period: 'integer?',
       reset_to: 'integer?',

@@ -31,7 +31,7 @@ export interface ScopeRow extends Attempts {
   /** The length of its last period, and, if it ever had another, since when and what that was. */
   periodLength: number;
   periodSince: Instant | null;
- earlierLength: number | null;
+  earlierLength: number | null;
   /** The revision of the rules that rated its last period. */
   revision: number | null;
   pointsPerPeriod: number | null;
@@ -107,7 +107,7 @@ export const ScopeEntity = new EntitySchema<ScopeRow>({
     seenAt: integer,
     periodLength: integer,
     periodSince: optionalInteger,
- earlierLength: optionalInteger,
+    earlierLength: optionalInteger,
     revision: optionalInteger,
     pointsPerPeriod: optionalInteger,
     resetTo: optionalInteger,

@@ -10,7 +10,6 @@ import { WorkSignals } from '../cluster/work-signals';
 
 export const MAX_SCOPE_ID_LENGTH = 255;
 
-
 /** Each given list narrows the selection. */
 export interface ScopeFilter {
   readonly scopeId?: readonly string[];
@@ -143,8 +142,11 @@ export class Scopes {
 
   /** The time before which the scope's periods had another length than they have now, if any. */
   lengthChange(row: ScopeRow): { at: Instant; earlierLength: number } | undefined {
-    if (row.periodLength !== this.timetable.periodLength) return { at: row.nextBegin, earlierLength: row.periodLength };
-    return row.periodSince === null ? undefined : { at: row.periodSince, earlierLength: row.earlierLength ?? 1 };
+    if (row.periodLength !== this.timetable.periodLength)
+      return { at: row.nextBegin, earlierLength: row.periodLength };
+    return row.periodSince === null
+      ? undefined
+      : { at: row.periodSince, earlierLength: row.earlierLength ?? 1 };
   }
 
   rows(filter: ScopeFilter, { offset, limit }: Page = {}): Promise<ScopeRow[]> {
@@ -158,7 +160,7 @@ export class Scopes {
   /** Cutting into a longer period of the past would bill its remainder twice. */
   private checkResetTime(row: ScopeRow, time: Instant): void {
     const change = this.lengthChange(row);
- if (!change || time >= change.at || (change.at - time) % change.earlierLength === 0) return;
+    if (!change || time >= change.at || (change.at - time) % change.earlierLength === 0) return;
     throw new InvalidInputError(
       `The periods of scope '${row.scopeId}' lasted ${change.earlierLength} s before ${formatTime(change.at)}: reset to the begin of one of them.`,
     );

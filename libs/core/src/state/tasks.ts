@@ -133,7 +133,7 @@ export class Tasks {
       );
     }
     const obstacle = source === 'stored' ? undefined : this.obstacleToCollecting(scope, start);
- if (obstacle) throw new InvalidInputError(obstacle);
+    if (obstacle) throw new InvalidInputError(obstacle);
   }
 
   private async checkOverlaps(scopes: readonly ScopeRow[], { start, end }: TaskRequest): Promise<void> {

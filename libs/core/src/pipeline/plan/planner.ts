@@ -34,7 +34,7 @@ interface Search extends WorkQuery {
   readonly kind: BatchKind;
   readonly clocks: Clocks;
   /** SQL that puts the most urgent row first. */
- readonly order: string;
+  readonly order: string;
 }
 
 // Taking turns keeps a long catch-up or task from starving the current periods.
@@ -75,8 +75,8 @@ export class Planner {
           ? `${Number(lane === 'healthy')} = 1`
           : `${laneCondition(lane, query.row)} AND ${waited}`;
       // Whoever has waited longest goes first, so that scopes which always hang cannot keep the lane.
- const order = lane === 'retrying' ? `${query.row}.retry_at` : `${query.row}.next_begin ${direction}`;
-const batch = await this.claimFrom({
+      const order = lane === 'retrying' ? `${query.row}.retry_at` : `${query.row}.next_begin ${direction}`;
+      const batch = await this.claimFrom({
         ...query,
         where: `${query.where} AND ${ready}`,
         kind,

@@ -86,7 +86,12 @@ export class Cursors {
     const change = this.scopes.lengthChange(scope);
     const cursor =
       change && time < change.at
-        ? { nextBegin: time, periodSince: time, periodLength: this.timetable.periodLength, earlierLength: change.earlierLength }
+        ? {
+            nextBegin: time,
+            periodSince: time,
+            periodLength: this.timetable.periodLength,
+            earlierLength: change.earlierLength,
+          }
         : { nextBegin: Math.min(this.timetable.alignUp(time, scope.nextBegin), scope.nextBegin) };
     return { ...recovered(), ...cursor, revision: null };
   }
@@ -116,7 +121,9 @@ function afterForward(
     // Rounded up to one of a few sizes, so that scopes share their update.
     pointsPerPeriod: points === 0 ? 0 : Math.ceil(1.25 ** Math.ceil(Math.log(points) / Math.log(1.25))),
     ...(usedUntil > scope.seenAt ? { seenAt: usedUntil } : {}),
-    ...(periodLength === scope.periodLength ? {} : { periodSince: span.begin, earlierLength: scope.periodLength }),
+    ...(periodLength === scope.periodLength
+      ? {}
+      : { periodSince: span.begin, earlierLength: scope.periodLength }),
   };
 }
 
