@@ -26,7 +26,7 @@ async function main(): Promise<void> {
   for (const name of positionals.length > 0 ? positionals : Object.keys(rows)) {
     await rows[name]().then(
       (lines) => lines.forEach(print),
-      (error) => fail(`${name} failed: ${messageOf(error)}`),
+      (error) => fail(`${name} failed: ${messageOf(error).slice(0, 5000)}`),
     );
   }
 }

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { formatTime } from '@margay/sdk';
@@ -21,6 +21,8 @@ export interface MargayRun {
   readonly queries?: number;
   readonly statements?: number;
   readonly summarySeconds?: number;
+  /** Of the embedded database. */
+  readonly diskMegabytes?: number;
 }
 
 /** Times one `margay processor --once` from start to exit, on new servers, and checks the bill. */
@@ -57,6 +59,7 @@ export function runMargay(setup: Setup): Promise<MargayRun> {
       peakMegabytes: (Math.max(...usage.map(({ maxRSS }) => maxRSS)) * 1024) / 1e6,
       queries: source && (await queriesAnswered(source)),
       statements,
+      diskMegabytes: database ? undefined : folderBytes(sandbox.path('state')) / 1e6,
       summarySeconds: setup.summary ? await summarySeconds(api, workload) : undefined,
     };
   });
@@ -68,4 +71,8 @@ export function helpSeconds(): Promise<number> {
 
 async function statementsRun(database: MariaDb): Promise<number> {
   return Number((await database.sql("SHOW GLOBAL STATUS LIKE 'Questions'"))[0][1]);
+}
+
+function folderBytes(folder: string): number {
+  return readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
 }

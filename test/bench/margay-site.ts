@@ -8,9 +8,6 @@ import { owned } from './measure';
 import { startSource } from './source';
 import { BEGIN, metricsFile, projectIds, RULES, SCRIPT, type Rule, type Workload } from './workload';
 
-/** The default limits refuse the 500,000 resources of the widest workload. */
-const INFLUX_SETTINGS = { INFLUXDB_DATA_MAX_VALUES_PER_TAG: '0' };
-
 export interface Setup {
   readonly workload: Workload;
   /** `sqlite` is the embedded database. With the others, the state is in MariaDB. */
@@ -64,7 +61,7 @@ export async function prepareSite(sandbox: Sandbox, setup: Setup) {
 
 async function startStore(sandbox: Sandbox, store: Setup['store']): Promise<Conf> {
   if (store === 'influxdb') {
-    const { host, port, createDatabase } = await owned(sandbox, startInfluxDb({ env: INFLUX_SETTINGS }));
+    const { host, port, createDatabase } = await owned(sandbox, startInfluxDb());
     return {
       storage: { backend: store },
       storage_influxdb: { host, port, database: await createDatabase() },

@@ -112,7 +112,15 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
     async sql() {
       const [sql, influx] = [await largeSql(), await largeInflux()];
       const measure = 'Large into embedded `sql`, against InfluxDB';
-      return [{ measure, figures: speed(large, sql.seconds), ...atMost(sql.seconds / influx.seconds, 1) }];
+      return [
+        { measure, figures: speed(large, sql.seconds), ...atMost(sql.seconds / influx.seconds, 1) },
+        {
+          measure: 'Large into embedded `sql`: peak memory of a process',
+          figures: `${whole(sql.peakMegabytes)} MB`,
+          target: `under ${MOST_MEGABYTES} MB`,
+          met: sql.peakMegabytes < MOST_MEGABYTES,
+        },
+      ];
     },
     async summary() {
       const [ours, theirs] = [(await smallSql()).summarySeconds as number, (await peer()).summarySeconds];
@@ -135,16 +143,17 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
       ];
     },
     async period() {
+      // Not into InfluxDB, which runs past its own write time-out on 500,000 new series.
       const [few, many] = [sized(1000, 1), sized(10_000, 1)];
       const before = await margay('one period, few projects', {
         workload: few,
         held: wide,
-        store: 'influxdb',
+        store: 'mariadb',
       })();
-      const after = await margay('one period, many projects', { workload: many, store: 'influxdb' })();
+      const after = await margay('one period, many projects', { workload: many, store: 'mariadb' })();
       const requests = (after.queries as number) + (after.statements as number);
       return [
-        growth('One period, ten times the projects', [few, many], before, after)[0],
+        growth('One period into `sql` on MariaDB, ten times the projects', [few, many], before, after)[0],
         {
           measure: `One period for ${whole(many.projects)} projects: queries`,
           figures: `${after.queries} to Prometheus, ${after.statements} to MariaDB; peak ${whole(after.peakMegabytes)} MB`,
