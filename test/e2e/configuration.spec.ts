@@ -22,7 +22,11 @@ describe('margay config check', () => {
 
   it('fails with all faults at once', async () => {
     const site = newSite(
-      { api: { port: 'http' }, collect: { collector: 'prometheus' }, collector_prometheus: { prometheus_url: 'http://127.0.0.1/api/v1' } },
+      {
+        api: { port: 'http' },
+        collect: { collector: 'prometheus' },
+        collector_prometheus: { prometheus_url: 'http://127.0.0.1/api/v1' },
+      },
       {
         'metrics.yml': `metrics:
           a: {unit: u, extra_args: {query_function: max_over_time}}
@@ -33,19 +37,27 @@ describe('margay config check', () => {
     expect(code).toBe(1);
     expect(JSON.parse(stdout).faults).toEqual([
       expect.stringContaining("[api] port must be a whole number (found 'http')"),
-      expect.stringMatching(/metrics\.yml:2: metric 'a': extra_args.query_function .*abs, ceil.*max_over_time/),
+      expect.stringMatching(
+        /metrics\.yml:2: metric 'a': extra_args.query_function .*abs, ceil.*max_over_time/,
+      ),
       expect.stringMatching(/metrics\.yml:3: metric 'b': .*irange/),
     ]);
   });
 
   it('fails on a faulty policy', async () => {
-    const { code, stderr } = await newSite({}, { 'policy.yaml': '"summary:get_summary": "role:a and ("' }).run(['config', 'check']);
+    const { code, stderr } = await newSite(
+      {},
+      { 'policy.yaml': '"summary:get_summary": "role:a and ("' },
+    ).run(['config', 'check']);
     expect([code, stderr]).toEqual([1, expect.stringMatching(/policy\.yaml.*summary:get_summary/)]);
   });
 });
 
 describe('a plugin whose options are not yet set', () => {
-  const site = newSite({ rating: { modules: 'noop, ./fees.js' } }, { 'fees.js': FEES, 'node_modules/margay-storage-tape/package.json': '{"version": "2.0.0"}' });
+  const site = newSite(
+    { rating: { modules: 'noop, ./fees.js' } },
+    { 'fees.js': FEES, 'node_modules/margay-storage-tape/package.json': '{"version": "2.0.0"}' },
+  );
 
   it('is listed beside the bundled and installed ones', async () => {
     const rows = JSON.parse((await site.ok(['plugin', 'list', '--json'])).stdout);
@@ -66,10 +78,18 @@ describe('a plugin whose options are not yet set', () => {
     expect(sample).toContain('[rating_fees]\n# Fees.\n\n# The fee. (decimal, required)\n#fee =\n');
 
     site.configure({ rating_fees: { fee: 1 }, storage: { backend: undefined } });
-    site.write({ 'commented.conf': sample, 'set.conf': sample.replace('#[storage_influxdb]', '[oslo_aside]').replace(/^#(?=\w)/gm, '') });
+    site.write({
+      'commented.conf': sample,
+      'set.conf': sample.replace('#[storage_influxdb]', '[oslo_aside]').replace(/^#(?=\w)/gm, ''),
+    });
     const load = async (...files) => {
       const configFiles = [...files, 'margay.conf'].map((file) => join(site.folder, file));
-      const { settings, warnings, ratingModules } = await loadSite({ configFiles, configDirs: [], env: {}, appSections: API_SECTIONS });
+      const { settings, warnings, ratingModules } = await loadSite({
+        configFiles,
+        configDirs: [],
+        env: {},
+        appSections: API_SECTIONS,
+      });
       return { settings, warnings, options: ratingModules.map(({ options }) => options) };
     };
     expect(await load('commented.conf')).toEqual(await load());
@@ -84,7 +104,8 @@ describe('margay plugin new', () => {
     ['taken', 'exists already'],
   ])('refuses the name %s, and overwrites nothing', async (name, reason) => {
     const { folder } = newSite({}, { 'taken/package.json': 'mine' });
-    const { code, stderr } = await new MargayProcess(['plugin', 'new', 'rating', name], { cwd: folder }).ended;
+    const { code, stderr } = await new MargayProcess(['plugin', 'new', 'rating', name], { cwd: folder })
+      .ended;
     expect([code, stderr]).toEqual([1, expect.stringContaining(reason)]);
     expect(readFileSync(join(folder, 'taken/package.json'), 'utf8')).toBe('mine');
   });
@@ -99,7 +120,8 @@ describe('the samples in config/', () => {
 
   it('rate the usage that comes with them', async () => {
     const site = newSite();
-    for (const file of ['margay.conf', 'metrics.yml', 'usage.csv']) cpSync(join(ROOT, 'config', file), join(site.folder, file));
+    for (const file of ['margay.conf', 'metrics.yml', 'usage.csv'])
+      cpSync(join(ROOT, 'config', file), join(site.folder, file));
     expect((await site.rate('2026-11-02T02:00:00Z')).stdout).toContain('Rated 4 points.');
   });
 });

@@ -86,6 +86,8 @@ test('scripts price after hashmap, and one that fails holds back only its scope'
 test('an expression that is not Python stops the start', async () => {
   const site = newSite({ orchestrator: { skip_datapoints_expression: 'qty = 0' } }, files);
   for (const command of ['config check', `processor --once --until ${UNTIL}`]) {
-    await expect(site.ok(command.split(' '))).rejects.toThrow(/skip_datapoints_expression is not a Python expression/);
+    await expect(site.ok(command.split(' '))).rejects.toThrow(
+      /skip_datapoints_expression is not a Python expression/,
+    );
   }
 });

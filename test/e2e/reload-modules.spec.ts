@@ -14,7 +14,10 @@ const PRICE_FILE = `const { defineRatingModule } = require(${JSON.stringify(join
   }) });`;
 
 it('makes a module read its rules again in a process other than the one that was asked', async () => {
-  const site = newSite({ rating: { modules: './outside.js' } }, { 'outside.js': PRICE_FILE, 'price.txt': '1' });
+  const site = newSite(
+    { rating: { modules: './outside.js' } },
+    { 'outside.js': PRICE_FILE, 'price.txt': '1' },
+  );
   const [asked, other] = [await site.api(), await site.api()];
   const resources = [{ service: 'usage', volume: 1, desc: {} }];
   const quote = async () => Number((await other.ok('POST', '/v1/rating/quote', { resources })).body);

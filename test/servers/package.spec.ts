@@ -18,7 +18,8 @@ const workshop = scratch();
 const margay = join(home, 'node_modules/.bin/margay');
 let tarball;
 
-const newSite = (conf = {}, files = {}, command = margay) => Object.assign(checkoutSite(conf, files), { command });
+const newSite = (conf = {}, files = {}, command = margay) =>
+  Object.assign(checkoutSite(conf, files), { command });
 const generated = (kind, ...path) => join(workshop, `my-${kind}`, ...path);
 const passes = (output) => Number(/^(?:#|ℹ) pass (\d+)$/m.exec(output)?.[1]);
 
@@ -29,9 +30,15 @@ function siteWith(text, files = {}) {
 }
 
 async function expectDemoToWork(command) {
-  const demo = new MargayProcess(['demo', '--port', '0'], { command, cwd: scratch(), env: { HOME: scratch() } });
+  const demo = new MargayProcess(['demo', '--port', '0'], {
+    command,
+    cwd: scratch(),
+    env: { HOME: scratch() },
+  });
   const [, url] = await demo.printed(/(http:\/\/127\.0\.0\.1:\d+)/);
-  const summary = await (await fetch(`${url}/v2/summary?begin=2000-01-01&end=2100-01-01&response_format=object`)).json();
+  const summary = await (
+    await fetch(`${url}/v2/summary?begin=2000-01-01&end=2100-01-01&response_format=object`)
+  ).json();
   expect(summary.results[0].rate).toBeGreaterThan(0);
   expect((await fetch(`${url}/console/`)).status).toBe(200);
   expect((await demo.stop()).code).toBe(0);
@@ -49,11 +56,15 @@ beforeAll(async () => {
 describe('the package', () => {
   it('runs the demo when installed from the tarball', () => expectDemoToWork(margay));
 
-  it('runs the demo when installed from a git URL', async () => {
-    const folder = scratch({ 'package.json': '{}' });
-    await run(folder, 'npm', 'install', await gitUrlOfCheckout(scratch()));
-    await expectDemoToWork(join(folder, 'node_modules/.bin/margay'));
-  }, INSTALL_TIMEOUT_MS);
+  it(
+    'runs the demo when installed from a git URL',
+    async () => {
+      const folder = scratch({ 'package.json': '{}' });
+      await run(folder, 'npm', 'install', await gitUrlOfCheckout(scratch()));
+      await expectDemoToWork(join(folder, 'node_modules/.bin/margay'));
+    },
+    INSTALL_TIMEOUT_MS,
+  );
 
   it('gives the SDK and the test kit, with types, to CommonJS and ES modules', async () => {
     const code = `import { toDecimal } from 'margay/sdk';
@@ -79,7 +90,9 @@ describe('generated plugins', () => {
   });
 
   it('make a bill together, selected by their sample configurations alone', async () => {
-    const site = siteWith(KINDS.map((kind) => readFileSync(generated(kind, 'sample.conf'), 'utf8')).join('\n'));
+    const site = siteWith(
+      KINDS.map((kind) => readFileSync(generated(kind, 'sample.conf'), 'utf8')).join('\n'),
+    );
     for (const kind of KINDS) symlinkSync(generated(kind), join(site.folder, `my-${kind}`));
     await site.ok(['module', 'enable', 'my-rating']);
 
@@ -94,24 +107,57 @@ describe('generated plugins', () => {
   });
 
   it.each([
-    ['fetcher', 'index', 'readScopes(path, signal),', 'readScopes(path, signal).catch(() => []),', 'a failure rejects'],
-    ['collector', 'index', 'labels[scopeKey] !== scopeId', '!labels[scopeKey].startsWith(scopeId)', 'a scope is never given another'],
+    [
+      'fetcher',
+      'index',
+      'readScopes(path, signal),',
+      'readScopes(path, signal).catch(() => []),',
+      'a failure rejects',
+    ],
+    [
+      'collector',
+      'index',
+      'labels[scopeKey] !== scopeId',
+      '!labels[scopeKey].startsWith(scopeId)',
+      'a scope is never given another',
+    ],
     ['rating', 'index', 'point.qty.times(unitPrice)', 'point.qty.toNumber() * 0.1', 'prices are exact'],
-    ['storage', 'table-storage', 'qty: point.qty, price: point.price }', 'qty: Number(point.qty), price: point.price }', 'sums are exact'],
-  ])('a broken %s fails its suite with the promise that it breaks', async (kind, file, sound, broken, promise) => {
-    const copy = generated(kind, 'broken');
-    cpSync(generated(kind, 'dist'), copy, { recursive: true });
-    writeFiles(copy, { [`${file}.js`]: readFileSync(join(copy, `${file}.js`), 'utf8').replace(sound, broken) });
+    [
+      'storage',
+      'table-storage',
+      'qty: point.qty, price: point.price }',
+      'qty: Number(point.qty), price: point.price }',
+      'sums are exact',
+    ],
+  ])(
+    'a broken %s fails its suite with the promise that it breaks',
+    async (kind, file, sound, broken, promise) => {
+      const copy = generated(kind, 'broken');
+      cpSync(generated(kind, 'dist'), copy, { recursive: true });
+      writeFiles(copy, {
+        [`${file}.js`]: readFileSync(join(copy, `${file}.js`), 'utf8').replace(sound, broken),
+      });
 
-    const { code, stdout } = await attempt(copy, process.execPath, '--test', `--test-name-pattern=${promise}`, 'index.test.js');
+      const { code, stdout } = await attempt(
+        copy,
+        process.execPath,
+        '--test',
+        `--test-name-pattern=${promise}`,
+        'index.test.js',
+      );
 
-    expect([code, stdout]).toEqual([1, expect.stringContaining(`Broken promise: ${promise}`)]);
-  });
+      expect([code, stdout]).toEqual([1, expect.stringContaining(`Broken promise: ${promise}`)]);
+    },
+  );
 });
 
 describe('plugin packages', () => {
-  const descriptor = (name, sdk = '^1.0.0') => `defineRatingModule({ name: '${name}', description: '', sdk: '${sdk}', create: () => ({ rate: (frame) => frame }) })`;
-  const [required, imported] = ["const { defineRatingModule } = require('margay/sdk');", "import { defineRatingModule } from 'margay/sdk';"];
+  const descriptor = (name, sdk = '^1.0.0') =>
+    `defineRatingModule({ name: '${name}', description: '', sdk: '${sdk}', create: () => ({ rate: (frame) => frame }) })`;
+  const [required, imported] = [
+    "const { defineRatingModule } = require('margay/sdk');",
+    "import { defineRatingModule } from 'margay/sdk';",
+  ];
   const esm = { type: 'module', exports: { import: './index.js' } };
   const PACKAGES = {
     common: [{}, `${required} module.exports = ${descriptor('common')};`],
@@ -123,7 +169,10 @@ describe('plugin packages', () => {
 
   function install(modules) {
     for (const [name, [manifest, code]] of Object.entries(PACKAGES)) {
-      writeFiles(join(modules, `margay-rating-${name}`), { 'package.json': JSON.stringify({ version: '1.2.3', ...manifest }), 'index.js': code });
+      writeFiles(join(modules, `margay-rating-${name}`), {
+        'package.json': JSON.stringify({ version: '1.2.3', ...manifest }),
+        'index.js': code,
+      });
     }
   }
 
@@ -132,30 +181,45 @@ describe('plugin packages', () => {
     const site = newSite({ rating: { modules: 'common, modern, margay-rating-awaiting' } }, {}, command);
     const rows = JSON.parse((await site.ok(['plugin', 'list', '--json'])).stdout);
     expect(rows.filter(({ kind, selected }) => kind === 'rating' && selected)).toMatchObject(
-      ['awaiting', 'common', 'modern'].map((name) => ({ name, version: '1.2.3', location: join(modules, `margay-rating-${name}`) })),
+      ['awaiting', 'common', 'modern'].map((name) => ({
+        name,
+        version: '1.2.3',
+        location: join(modules, `margay-rating-${name}`),
+      })),
     );
     await site.rate(UNTIL);
   }
 
-  it('load beside a local install, as CommonJS and as ES modules', () => expectAllToLoad(margay, join(home, 'node_modules')));
+  it('load beside a local install, as CommonJS and as ES modules', () =>
+    expectAllToLoad(margay, join(home, 'node_modules')));
 
-  it('load beside a global install', async () => {
-    const prefix = scratch();
-    await run(prefix, 'npm', 'install', '--global', '--prefix', prefix, tarball);
-    await expectAllToLoad(join(prefix, 'bin/margay'), join(prefix, 'lib/node_modules'));
-  }, INSTALL_TIMEOUT_MS);
+  it(
+    'load beside a global install',
+    async () => {
+      const prefix = scratch();
+      await run(prefix, 'npm', 'install', '--global', '--prefix', prefix, tarball);
+      await expectAllToLoad(join(prefix, 'bin/margay'), join(prefix, 'lib/node_modules'));
+    },
+    INSTALL_TIMEOUT_MS,
+  );
 
   it('stop the start, with name and remedy, if built for another SDK or throwing on load', async () => {
     install(join(home, 'node_modules'));
     const { code, stderr } = await newSite({ rating: { modules: 'future, throwing' } }).run(['serve']);
     expect(code).toBe(1);
-    expect(stderr).toMatch(/'future' needs SDK \^99\.0\.0, but this Margay has SDK .* Install a version of the plugin/);
-    expect(stderr).toMatch(/'throwing' failed to load: the licence has expired\. Repair or update the plugin/);
+    expect(stderr).toMatch(
+      /'future' needs SDK \^99\.0\.0, but this Margay has SDK .* Install a version of the plugin/,
+    );
+    expect(stderr).toMatch(
+      /'throwing' failed to load: the licence has expired\. Repair or update the plugin/,
+    );
   });
 });
 
 describe('the tutorial', () => {
-  const usage = ['00:30', '06:30'].map((time) => `{"time":"2026-11-02T${time}:00Z","metric":"usage","value":"1","project_id":"web"}\n`);
+  const usage = ['00:30', '06:30'].map(
+    (time) => `{"time":"2026-11-02T${time}:00Z","metric":"usage","value":"1","project_id":"web"}\n`,
+  );
 
   /** Follows a tutorial as far as its `npm test`. */
   async function follow(page) {
@@ -171,21 +235,26 @@ describe('the tutorial', () => {
   async function pricesWith(site, api, name) {
     await api.priceFlat({ usage: '0.1' });
     await api.enableModule('hashmap', 2);
- await api.enableModule(name);
+    await api.enableModule(name);
     await site.rate('2026-11-02T07:00:00Z');
     return (await api.points()).map(({ price }) => price);
   }
 
   it('for a collector ends in the usage that it promises', async () => {
     const { folder, files } = await follow('tutorial-collector.md');
-    writeFiles(folder, { 'serve.js': "const { server } = require('./dist/stand-in'); server.listen(0, '127.0.0.1', () => process.send(server.address()));" });
+    writeFiles(folder, {
+      'serve.js':
+        "const { server } = require('./dist/stand-in'); server.listen(0, '127.0.0.1', () => process.send(server.address()));",
+    });
     const standIn = fork('serve.js', { cwd: folder });
     try {
       const [{ port }] = await once(standIn, 'message');
       const site = newSite().write({ ...files, 'margay.conf': files['margay.conf'].replace('8900', port) });
       await site.rate(UNTIL);
       const api = await site.api('api', { OS_API__PORT: '0' });
-      expect(await api.points()).toMatchObject(['0.006', '0.007'].map((qty) => ({ type: 'backup', qty, unit: 'kB' })));
+      expect(await api.points()).toMatchObject(
+        ['0.006', '0.007'].map((qty) => ({ type: 'backup', qty, unit: 'kB' })),
+      );
       await api.process.stop();
     } finally {
       standIn.kill();
@@ -206,10 +275,23 @@ describe('the tutorial', () => {
     const site = siteWith(conf, { 'usage.jsonl': usage.join(''), 'policy.yaml': files['policy.yaml'] });
     const api = await site.api();
     const caller = async (role, project) => {
-      const { stdout } = await site.ok(['token', 'create', role, '--role', role, '--project', project, '--json']);
+      const { stdout } = await site.ok([
+        'token',
+        'create',
+        role,
+        '--role',
+        role,
+        '--project',
+        project,
+        '--json',
+      ]);
       return api.withHeaders({ 'x-auth-token': JSON.parse(stdout).token });
     };
-    const [admin, sales, reader] = [await caller('admin', 'admin'), await caller('sales', 'office'), await caller('reader', 'web')];
+    const [admin, sales, reader] = [
+      await caller('admin', 'admin'),
+      await caller('sales', 'office'),
+      await caller('reader', 'web'),
+    ];
     const status = async (client, ...request) => (await client.request(...request)).status;
 
     expect(await status(reader, 'PUT', '/v2/discounts/web', { percent: 100 })).toBe(403);
@@ -218,7 +300,10 @@ describe('the tutorial', () => {
     expect(await status(sales, 'PUT', '/v2/discounts/web', { percent: 101 })).toBe(400);
     expect(await status(sales, 'PUT', '/v2/discounts/web', { percent: 12.5 })).toBe(204);
     expect((await reader.ok('GET', '/v2/discounts/web')).text).toBe('{"scope_id":"web","percent":12.5}');
-    expect((await admin.ok('GET', '/openapi.json')).body.paths).toHaveProperty(['/v2/discounts/{scope_id}', 'put']);
+    expect((await admin.ok('GET', '/openapi.json')).body.paths).toHaveProperty([
+      '/v2/discounts/{scope_id}',
+      'put',
+    ]);
     expect(await pricesWith(site, admin, 'discounts')).toEqual(['0.0875', '0.0875']);
     await api.process.stop();
   });

@@ -7,7 +7,11 @@ import type { Files } from './scratch';
 export const CHECKOUT = join(__dirname, '../..');
 
 const NOT_COMMITTED = ['.git', '.cache', 'node_modules', 'dist', 'coverage'];
-const NPM_SETTINGS = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' };
+const NPM_SETTINGS = {
+  npm_config_prefer_offline: 'true',
+  npm_config_audit: 'false',
+  npm_config_fund: 'false',
+};
 
 /** Without what `npm run` and jest put there, which would lead a program back to the checkout. */
 function outsideEnvironment(): NodeJS.ProcessEnv {
@@ -20,8 +24,12 @@ function outsideEnvironment(): NodeJS.ProcessEnv {
 /** Runs a program as a user would. Resolves whatever the exit code is. */
 export function attempt(cwd: string, program: string, ...args: string[]): Promise<Outcome> {
   return new Promise((resolve) => {
-    const child = execFile(program, args, { cwd, env: outsideEnvironment(), maxBuffer: 2 ** 26 }, (error, stdout, stderr) =>
-      resolve({ code: child.exitCode, stdout, stderr: stderr || (error?.message ?? '') }),
+    const child = execFile(
+      program,
+      args,
+      { cwd, env: outsideEnvironment(), maxBuffer: 2 ** 26 },
+      (error, stdout, stderr) =>
+        resolve({ code: child.exitCode, stdout, stderr: stderr || (error?.message ?? '') }),
     );
   });
 }
@@ -57,5 +65,11 @@ export function readTutorial(page: string): { kind: string; name: string; files:
   if (blocks.some(([, language, title]) => language === 'ts' && !title)) {
     throw new Error(`${page} has TypeScript that belongs to no file, and so is not compiled`);
   }
-  return { kind, name, files: Object.fromEntries(blocks.filter(([, , title]) => title).map(([, , title, code]) => [title, code])) };
+  return {
+    kind,
+    name,
+    files: Object.fromEntries(
+      blocks.filter(([, , title]) => title).map(([, , title, code]) => [title, code]),
+    ),
+  };
 }

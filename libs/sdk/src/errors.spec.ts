@@ -4,7 +4,11 @@ describe('errors', () => {
   it('are recognised by kind across copies of the SDK', () => {
     jest.isolateModules(() => {
       const error = new (jest.requireActual('./errors').NotFoundError)('gone');
-      expect([isMargayError(error), isMargayError(error, 'not-found'), isMargayError(error, 'invalid')]).toEqual([true, true, false]);
+      expect([
+        isMargayError(error),
+        isMargayError(error, 'not-found'),
+        isMargayError(error, 'invalid'),
+      ]).toEqual([true, true, false]);
     });
     expect(isMargayError({ kind: 'invalid' })).toBe(false);
   });

@@ -3,12 +3,18 @@ import { encode } from 'iconv-lite';
 import { decodeText, nearestName } from './text';
 
 describe('decodeText', () => {
-  it.each(['utf-8', 'utf-16le', 'utf-16be', 'utf-32le', 'utf-32be'])('reads any %s with a byte-order mark', (encoding) => {
-    fc.assert(
-      fc.property(fc.string({ unit: 'grapheme' }), (text) => decodeText(encode(text, encoding, { addBOM: true })) === text),
-      { seed: 1 },
-    );
-  });
+  it.each(['utf-8', 'utf-16le', 'utf-16be', 'utf-32le', 'utf-32be'])(
+    'reads any %s with a byte-order mark',
+    (encoding) => {
+      fc.assert(
+        fc.property(
+          fc.string({ unit: 'grapheme' }),
+          (text) => decodeText(encode(text, encoding, { addBOM: true })) === text,
+        ),
+        { seed: 1 },
+      );
+    },
+  );
 
   it.each(['utf-8', 'utf-16le', 'utf-16be'])('reads %s without one', (encoding) => {
     expect(decodeText(encode('単位: café €\n', encoding))).toBe('単位: café €\n');

@@ -3,7 +3,8 @@ import { COLLECTOR_CHECKS, FETCHER_CHECKS, RATING_CHECKS, SAMPLE_SCOPES, sampleU
 
 async function brokenPromises(checks, subject) {
   const broken = [];
-  for (const { run } of checks) await run(subject).catch((error) => broken.push(error.message.split('\n')[0]));
+  for (const { run } of checks)
+    await run(subject).catch((error) => broken.push(error.message.split('\n')[0]));
   return broken;
 }
 
@@ -27,10 +28,16 @@ describe('the fetcher suite', () => {
   });
 
   it.each([
-    ['every scope is listed', subject(() => ({ fetchScopes: () => SAMPLE_SCOPES.map((id) => id.toLowerCase()) }))],
+    [
+      'every scope is listed',
+      subject(() => ({ fetchScopes: () => SAMPLE_SCOPES.map((id) => id.toLowerCase()) })),
+    ],
     ['a repeated call', subject((left = [...SAMPLE_SCOPES]) => ({ fetchScopes: () => left.splice(0) }))],
     ['left unchanged', subject(() => ({ fetchScopes: ({ window }) => (window.end--, SAMPLE_SCOPES) }))],
-    ['an aborted call', subject(() => ({ fetchScopes: ({ signal }) => (signal.aborted ? [] : SAMPLE_SCOPES) }))],
+    [
+      'an aborted call',
+      subject(() => ({ fetchScopes: ({ signal }) => (signal.aborted ? [] : SAMPLE_SCOPES) })),
+    ],
     ['a failure rejects', subject(undefined, { fetchScopes: () => [] })],
     ['start succeeds', subject(undefined, { start: down })],
     ['the health check', subject(undefined, { checkHealth: () => undefined })],
@@ -42,7 +49,14 @@ describe('the fetcher suite', () => {
 
 describe('the collector suite', () => {
   const usage = sampleUsage();
-  const metric = { name: 'm', type: 'm', unit: 'u', groupby: ['id', 'project_id'], metadata: ['flavor'], extraArgs: {} };
+  const metric = {
+    name: 'm',
+    type: 'm',
+    unit: 'u',
+    groupby: ['id', 'project_id'],
+    metadata: ['flavor'],
+    extraArgs: {},
+  };
   const collect = ({ scopeId, period }, isOf = (owner) => owner === scopeId) =>
     usage
       .filter((sample) => isOf(sample.scopeId) && sample.time >= period.begin && sample.time < period.end)
@@ -64,7 +78,8 @@ describe('the collector suite', () => {
     createFailing: () => ({ collect: down, collectBatch: down, ...failing }),
   });
   const collecting = (flawed) => subject(() => ({ collect: flawed }));
-  const withValues = (change) => collecting((request) => collect(request).map((m) => ({ ...m, value: change(m.value) })));
+  const withValues = (change) =>
+    collecting((request) => collect(request).map((m) => ({ ...m, value: change(m.value) })));
 
   it('passes a sound collector', async () => {
     expect(await brokenPromises(COLLECTOR_CHECKS, subject())).toEqual([]);
@@ -72,7 +87,10 @@ describe('the collector suite', () => {
 
   it.each([
     ["another scope's", collecting((r) => collect(r, (owner) => owner.startsWith(r.scopeId)))],
-    ["another scope's", collecting((r) => collect(r, (owner) => owner.toLowerCase() === r.scopeId.toLowerCase()))],
+    [
+      "another scope's",
+      collecting((r) => collect(r, (owner) => owner.toLowerCase() === r.scopeId.toLowerCase())),
+    ],
     ["another scope's", collecting((r) => collect(r, (owner) => new RegExp(`^${r.scopeId}$`).test(owner)))],
     ['each resource appears once', collecting((r) => collect({ ...r, period: { ...r.period, begin: 0 } }))],
     ['each resource appears once', collecting((r) => collect(r).filter(({ value }) => value !== '0'))],
@@ -109,15 +127,27 @@ describe('the rating suite', () => {
   });
 
   it.each([
-    ['prices are exact', rating(pricing((point) => String(point.price.toNumber() + point.qty.toNumber() * 0.1)))],
+    [
+      'prices are exact',
+      rating(pricing((point) => String(point.price.toNumber() + point.qty.toNumber() * 0.1))),
+    ],
     ['prices are exact', rating(pricing((point) => priceOf(point).toDecimalPlaces(18)))],
     ['build on those of earlier modules', rating(pricing((point) => point.qty.times('0.1')))],
     ['stay in their scope', rating((frame) => rate(frame).addPoints('cpu', [stray]))],
-    ['stay in their scope and period', rating((frame) => new DataFrame({ begin: 0, end: 1 }, rate(frame).entries()))],
-    ['rated before', subject((sum = toDecimal(0)) => ({ rate: pricing((point) => (sum = sum.plus(point.qty))) }))],
+    [
+      'stay in their scope and period',
+      rating((frame) => new DataFrame({ begin: 0, end: 1 }, rate(frame).entries())),
+    ],
+    [
+      'rated before',
+      subject((sum = toDecimal(0)) => ({ rate: pricing((point) => (sum = sum.plus(point.qty))) })),
+    ],
     ['a batch gives the same', subject(() => ({ rateBatch: (requests) => rateBatch(requests).reverse() }))],
     ['left unchanged', rating((frame, context) => (context.revision++, rate(frame)))],
-    ['left unchanged', rating((frame) => frame.mapPoints((point) => Object.assign(point, { price: priceOf(point) })))],
+    [
+      'left unchanged',
+      rating((frame) => frame.mapPoints((point) => Object.assign(point, { price: priceOf(point) }))),
+    ],
     ['a quote with no scope', rating((frame, { scopeId }) => scopeId.length && rate(frame))],
     ['a failure rejects', subject(undefined, { rate: (frame) => frame })],
     ['stop is safe', subject(stopsOnce)],

@@ -56,7 +56,8 @@ export function componentChecks<S extends ComponentSubject<Component>>(): Check<
       await started(subject.create(), async (component) => component.checkHealth?.(neverAborted()));
       if (!subject.createFailing) return;
       await started(subject.createFailing(), async (component) => {
-        if (component.checkHealth) await assertFails('checkHealth', () => component.checkHealth?.(neverAborted()));
+        if (component.checkHealth)
+          await assertFails('checkHealth', () => component.checkHealth?.(neverAborted()));
       });
     }),
   ];

@@ -14,19 +14,27 @@ type Written = Readonly<Record<string, unknown>>;
 
 function read<S extends Shape>(shape: S | undefined, written: Written): Values<S> {
   const { values, faults } = parseFields(shape ?? ({} as S), written);
-  if (faults.length > 0) throw new ConfigurationError(faults.map(({ path, reason }) => `${path.join('.')} ${reason}`));
+  if (faults.length > 0)
+    throw new ConfigurationError(faults.map(({ path, reason }) => `${path.join('.')} ${reason}`));
   return values;
 }
 
 function testContext(given: Partial<PluginContext>): PluginContext {
   const ignore = () => undefined;
-  const missing = () => Promise.reject(new Error('this plugin needs a database: give it one from openTestDatabase'));
+  const missing = () =>
+    Promise.reject(new Error('this plugin needs a database: give it one from openTestDatabase'));
   return {
     logger: { debug: ignore, info: ignore, warn: ignore, error: ignore },
     now: () => Math.floor(Date.now() / 1000),
     scopeKey: 'project_id',
     periodLength: HOUR,
-    database: { dialect: 'sqlite', query: missing, execute: missing, transaction: missing, createTable: missing },
+    database: {
+      dialect: 'sqlite',
+      query: missing,
+      execute: missing,
+      transaction: missing,
+      createTable: missing,
+    },
     revisions: { current: missing, change: missing },
     ...given,
   };

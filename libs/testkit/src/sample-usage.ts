@@ -25,7 +25,10 @@ export const SAMPLE_BEGIN = parseTime('2026-11-02T00:00:00Z');
 export const SAMPLE_SCOPES: readonly string[] = ['alpha', 'Alpha', 'al.ha', 'alpha-2', `a"b\\c,d' é`];
 
 /** Three hours of usage to load into a source: with gaps, a zero, and values that rounding would change. */
-export function sampleUsage({ begin = SAMPLE_BEGIN, doubles = false }: SampleUsageOptions = {}): UsageSample[] {
+export function sampleUsage({
+  begin = SAMPLE_BEGIN,
+  doubles = false,
+}: SampleUsageOptions = {}): UsageSample[] {
   const long = doubles ? '123456789012.5' : '123456789012.123456789012';
   const resources = [
     { scope: 0, flavor: 'small', values: ['0.1', long, '0'] },
@@ -36,7 +39,11 @@ export function sampleUsage({ begin = SAMPLE_BEGIN, doubles = false }: SampleUsa
     { scope: 4, flavor: `x"y\\z,w' ü`, values: [undefined, '8', '9'] },
   ];
   return resources.flatMap(({ scope, flavor, values }, index) => {
-    const resource = { scopeId: String(SAMPLE_SCOPES[scope]), id: `00000000-0000-4000-8000-00000000000${index}`, flavor };
+    const resource = {
+      scopeId: String(SAMPLE_SCOPES[scope]),
+      id: `00000000-0000-4000-8000-00000000000${index}`,
+      flavor,
+    };
     return values.flatMap((value, hour) =>
       value === undefined ? [] : [{ ...resource, time: begin + hour * HOUR + HOUR / 2, value }],
     );
@@ -47,5 +54,8 @@ export function sampleUsage({ begin = SAMPLE_BEGIN, doubles = false }: SampleUsa
 export function hoursAround(usage: readonly UsageSample[]): Period[] {
   const hours = usage.map(({ time }) => Math.floor(time / HOUR));
   const [first, last] = [Math.min(...hours) - 1, Math.max(...hours) + 1];
-  return Array.from({ length: last - first + 1 }, (_, i) => ({ begin: (first + i) * HOUR, end: (first + i + 1) * HOUR }));
+  return Array.from({ length: last - first + 1 }, (_, i) => ({
+    begin: (first + i) * HOUR,
+    end: (first + i + 1) * HOUR,
+  }));
 }

@@ -5,7 +5,12 @@ import { CACHE_DIR, installed } from './installation';
 /** The Python environments of `scripts/install-servers.sh`, with the executables of each. */
 interface Executables {
   /** The current CloudKitty server. Its API is the WSGI module `cloudkitty.wsgi.api`. */
-  cloudkitty: 'python' | 'oslo-config-generator' | 'cloudkitty-processor' | 'cloudkitty-dbsync' | 'cloudkitty-storage-init';
+  cloudkitty:
+    | 'python'
+    | 'oslo-config-generator'
+    | 'cloudkitty-processor'
+    | 'cloudkitty-dbsync'
+    | 'cloudkitty-storage-init';
   /** Debian's CloudKitty 17. */
   'cloudkitty-17': Executables['cloudkitty'] | 'cloudkitty-api';
   /** The current client, Tempest and CloudKitty's Tempest plugin. */

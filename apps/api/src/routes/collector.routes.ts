@@ -3,11 +3,18 @@ import { defineRoute, field, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { NAME } from './inputs';
 
-const service = field.text({ ...NAME, required: true, description: "A metric's type, or its name in the source." });
+const service = field.text({
+  ...NAME,
+  required: true,
+  description: "A metric's type, or its name in the source.",
+});
 const collectorName = field.text({ ...NAME, required: true, description: 'The name of a collector.' });
 const MAPPING_FIELDS = { service, collector: collectorName };
 const STATE_FIELDS = { name: collectorName, enabled: field.boolean({ required: true }) };
-const STATE_PATHS = { path: '/v1/collector/states', aliases: ['/v1/collector/states/:name', '/v1/collector/:name/states'] };
+const STATE_PATHS = {
+  path: '/v1/collector/states',
+  aliases: ['/v1/collector/states/:name', '/v1/collector/:name/states'],
+};
 
 @Injectable()
 export class CollectorRoutes {
@@ -37,7 +44,9 @@ export class CollectorRoutes {
         policy: 'collector:list_mappings',
         input: { collector: field.text() },
         output: { mappings: field.list(field.object(MAPPING_FIELDS)) },
-        handle: async ({ collector }) => ({ mappings: await this.routing.listMappings(collector || undefined) }),
+        handle: async ({ collector }) => ({
+          mappings: await this.routing.listMappings(collector || undefined),
+        }),
       }),
       defineRoute({
         method: 'GET',

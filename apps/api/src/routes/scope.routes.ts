@@ -1,5 +1,13 @@
 import { Scopes, scopeView, type ScopeChanges, type ScopeFilter } from '@margay/core';
-import { defineRoute, field, InvalidInputError, NotFoundError, type Instant, type Route, type Values } from '@margay/sdk';
+import {
+  defineRoute,
+  field,
+  InvalidInputError,
+  NotFoundError,
+  type Instant,
+  type Route,
+  type Values,
+} from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { NAME, nameList, NOTHING_FOUND, PAGE_FIELDS, unlessEmpty } from './inputs';
 
@@ -38,9 +46,13 @@ export class ScopeRoutes {
         input: {
           ...FILTER_FIELDS,
           ...PAGE_FIELDS,
-          active: field.list(field.integer({ min: 0, max: 1 }), { description: '1 for active scopes, 0 for inactive.' }),
+          active: field.list(field.integer({ min: 0, max: 1 }), {
+            description: '1 for active scopes, 0 for inactive.',
+          }),
           search: field.text({ description: 'Only scopes whose id holds this text.' }),
-          failing: field.boolean({ description: 'Only scopes whose last attempt failed, or only the others.' }),
+          failing: field.boolean({
+            description: 'Only scopes whose last attempt failed, or only the others.',
+          }),
         },
         handle: async (input) => {
           const { search, failing, offset, limit } = input;
@@ -82,7 +94,8 @@ export class ScopeRoutes {
         summary: 'Create a scope, to be rated from the period after the given one',
         policy: 'scope:post_state',
         input: { ...SCOPE_FIELDS, ...TIME_FIELDS },
-        handle: async (input) => scopeView(await this.scopes.create(input.scope_id, timeOf(input), changesOf(input))),
+        handle: async (input) =>
+          scopeView(await this.scopes.create(input.scope_id, timeOf(input), changesOf(input))),
       }),
     ];
   }
@@ -102,7 +115,9 @@ function changesOf({ scope_key, fetcher, collector, active }: Values<typeof SCOP
 }
 
 function timeOf({ state, last_processed_timestamp: time = state }: Values<typeof TIME_FIELDS>): Instant {
-  if (time === undefined) throw new InvalidInputError("required key not provided (path: 'last_processed_timestamp')");
-  if ((state ?? time) !== time) throw new InvalidInputError('state and last_processed_timestamp must not differ.');
+  if (time === undefined)
+    throw new InvalidInputError("required key not provided (path: 'last_processed_timestamp')");
+  if ((state ?? time) !== time)
+    throw new InvalidInputError('state and last_processed_timestamp must not differ.');
   return time;
 }

@@ -61,7 +61,8 @@ export class TaskRoutes {
         },
         handle: async ({ scope_id, scope_ids, offset, limit, ...input }) => {
           const order = input.order.toLowerCase();
-          if (order !== 'asc' && order !== 'desc') throw new InvalidInputError("'order' must be asc or desc.");
+          if (order !== 'asc' && order !== 'desc')
+            throw new InvalidInputError("'order' must be asc or desc.");
           const scopeIds = scope_id ? [scope_id] : unlessEmpty(scope_ids);
           return { results: (await this.tasks.list({ scopeIds, order, offset, limit })).map(taskView) };
         },

@@ -44,7 +44,11 @@ function summaryOf(site: Site): Record<string, string | readonly string[]> {
   };
 }
 
-export async function printSample({ configFile = [], configDir = [], markdown }: SampleOptions): Promise<void> {
+export async function printSample({
+  configFile = [],
+  configDir = [],
+  markdown,
+}: SampleOptions): Promise<void> {
   const survey = await surveyPlugins({ configFiles: configFile, configDirs: configDir });
   if (survey.faults.length > 0) throw new ConfigurationError(survey.faults);
   const plugins = await descriptorsOf(survey);

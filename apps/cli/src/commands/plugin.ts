@@ -16,7 +16,9 @@ export async function listPlugins(options: SiteOptions & OutputOptions): Promise
     selected: descriptor !== undefined,
     location: source.location,
   }));
-  printResult(options, rows, () => print(formatTable(rows.map((row) => ({ ...row, selected: row.selected ? 'yes' : 'no' })))));
+  printResult(options, rows, () =>
+    print(formatTable(rows.map((row) => ({ ...row, selected: row.selected ? 'yes' : 'no' })))),
+  );
   if (faults.length > 0) throw new ConfigurationError(faults);
 }
 

@@ -42,7 +42,8 @@ export function scaffoldPlugin(kind: PluginKind, name: string, parent: string): 
       `a plugin's name has up to ${MAX_NAME_LENGTH} lower-case letters, digits, - and _, such as my-${kind}`,
     );
   }
-  if (bundledNames(kind).includes(name)) throw new ConflictError(`a bundled ${kind} plugin is named ${name}: choose another name`);
+  if (bundledNames(kind).includes(name))
+    throw new ConflictError(`a bundled ${kind} plugin is named ${name}: choose another name`);
   const folder = join(parent, name);
   if (existsSync(folder) && (!statSync(folder).isDirectory() || readdirSync(folder).length > 0)) {
     throw new ConflictError(`${folder} exists already: choose another name, or move it away`);

@@ -31,7 +31,12 @@ export function quoteFrame(
     const point = new DataPoint({
       unit: site.metrics.find(({ type }) => type === service)?.unit ?? 'undefined',
       qty: roundAmount(volume),
-      groupby: { ...calendarLabels(begin), ...flat, ...groupby, ...(scopeId === null ? {} : { [scopeKey]: scopeId }) },
+      groupby: {
+        ...calendarLabels(begin),
+        ...flat,
+        ...groupby,
+        ...(scopeId === null ? {} : { [scopeKey]: scopeId }),
+      },
       metadata: { ...flat, ...metadata },
     });
     return [service, [point]] as const;

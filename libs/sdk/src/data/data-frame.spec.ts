@@ -7,12 +7,24 @@ import { parseJson } from './json';
 const HOUR = { begin: 0, end: 3600 };
 const PERIOD = { begin: '1970-01-01T00:00:00Z', end: '1970-01-01T01:00:00Z' };
 const [one, two, three] = [1, 2, 3].map((qty) => new DataPoint({ unit: 'u', qty, groupby: { id: 'a' } }));
-const frame = new DataFrame(HOUR, [['cpu', [one]], ['disk', [two]], ['cpu', [three]], ['none', []]]);
+const frame = new DataFrame(HOUR, [
+  ['cpu', [one]],
+  ['disk', [two]],
+  ['cpu', [three]],
+  ['none', []],
+]);
 
 describe('DataFrame', () => {
   it('gathers points by type and leaves out types that have none', () => {
-    expect([...frame.entries()]).toEqual([['cpu', [one, three]], ['disk', [two]]]);
-    expect([...frame.iterPoints()]).toEqual([['cpu', one], ['cpu', three], ['disk', two]]);
+    expect([...frame.entries()]).toEqual([
+      ['cpu', [one, three]],
+      ['disk', [two]],
+    ]);
+    expect([...frame.iterPoints()]).toEqual([
+      ['cpu', one],
+      ['cpu', three],
+      ['disk', two],
+    ]);
     expect([frame.size, frame.points('none')]).toEqual([3, []]);
     expect([frame.start, frame.end]).toEqual([new Date(PERIOD.begin), new Date(PERIOD.end)]);
   });
@@ -31,10 +43,18 @@ describe('DataFrame', () => {
     expect([empty.addPoints('cpu', [one, one]).size, empty.size]).toEqual([2, 0]);
     const priced = frame.mapPoints((point, type) => point.setPrice(type.length));
     const prices = (of) => [...of.iterPoints()].map(([, point]) => point.price.toString());
-    expect([prices(priced), prices(frame)]).toEqual([['3', '3', '4'], ['0', '0', '0']]);
+    expect([prices(priced), prices(frame)]).toEqual([
+      ['3', '3', '4'],
+      ['0', '0', '0'],
+    ]);
   });
 
-  it.each([[0.5, 2], [0, NaN], [5, 5], [5, 4]])('refuses a period from %p to %p', (begin, end) => {
+  it.each([
+    [0.5, 2],
+    [0, NaN],
+    [5, 5],
+    [5, 4],
+  ])('refuses a period from %p to %p', (begin, end) => {
     expect(() => new DataFrame({ begin, end })).toThrow('a period runs from a whole second to a later one');
   });
 
@@ -53,7 +73,9 @@ describe('DataFrame', () => {
   });
 
   it('takes dates for the period', () => {
-    expect(DataFrame.fromDict({ period: { begin: frame.start, end: frame.end }, usage: {} }).period).toEqual(HOUR);
+    expect(DataFrame.fromDict({ period: { begin: frame.start, end: frame.end }, usage: {} }).period).toEqual(
+      HOUR,
+    );
   });
 
   it('survives the trip through JSON with any names and amounts', () => {
@@ -61,8 +83,12 @@ describe('DataFrame', () => {
     const labels = fc.dictionary(name, fc.oneof(name, fc.boolean(), fc.constant(null)), { maxKeys: 3 });
     const amount = fc.bigInt({ min: -(10n ** 35n), max: 10n ** 35n }).map(fromUnits);
     const point = fc.record({ unit: name, qty: amount, price: amount, groupby: labels, metadata: labels });
-    const points = fc.array(point.map((input) => new DataPoint(input)), { maxLength: 3 });
-    const contents = (of) => [...of.iterPoints()].map(([type, p]) => [type, p.unit, p.series.key, p.qty, p.price].join()).sort();
+    const points = fc.array(
+      point.map((input) => new DataPoint(input)),
+      { maxLength: 3 },
+    );
+    const contents = (of) =>
+      [...of.iterPoints()].map(([type, p]) => [type, p.unit, p.series.key, p.qty, p.price].join()).sort();
     fc.assert(
       fc.property(fc.array(fc.tuple(name, points), { maxLength: 3 }), (usage) => {
         const written = new DataFrame(HOUR, usage);

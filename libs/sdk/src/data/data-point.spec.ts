@@ -37,7 +37,14 @@ describe('DataPoint', () => {
   });
 
   it('keeps all else when metadata is added', () => {
-    const before = new DataPoint({ unit: 'u', qty: 1, price: 2, description: 'Disks', groupby: { id: 'a' }, metadata: { a: 'x', b: 'x' } });
+    const before = new DataPoint({
+      unit: 'u',
+      qty: 1,
+      price: 2,
+      description: 'Disks',
+      groupby: { id: 'a' },
+      metadata: { a: 'x', b: 'x' },
+    });
     const after = before.addMetadata({ b: 'y' });
     expect(after.asDict()).toEqual({ ...before.asDict(), metadata: { a: 'x', b: 'y' } });
     expect([after.description, before.metadata.b]).toEqual(['Disks', 'x']);
@@ -54,12 +61,15 @@ describe('DataPoint', () => {
 
   it('writes and reads the legacy form', () => {
     const legacy = point.json({ legacy: true });
-    expect(legacy).toBe('{"vol":{"unit":"GiB","qty":1.2},"rating":{"price":0.04},"desc":{"tier":"ssd","zone":"north","id":"a"}}');
+    expect(legacy).toBe(
+      '{"vol":{"unit":"GiB","qty":1.2},"rating":{"price":0.04},"desc":{"tier":"ssd","zone":"north","id":"a"}}',
+    );
     expect(DataPoint.fromDict(parseJson(legacy)).groupby).toEqual(point.desc);
   });
 
   it('keeps every digit through JSON', () => {
-    const text = '{"vol":{"unit":"B","qty":123456789012.000000000001},"rating":{"price":0.000000000000000001},"groupby":{"cpus":2.0},"metadata":{}}';
+    const text =
+      '{"vol":{"unit":"B","qty":123456789012.000000000001},"rating":{"price":0.000000000000000001},"groupby":{"cpus":2.0},"metadata":{}}';
     expect(DataPoint.fromDict(parseJson(text)).json()).toBe(text);
   });
 

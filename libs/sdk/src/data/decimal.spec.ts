@@ -1,6 +1,15 @@
 import { Decimal as OtherDecimal } from 'decimal.js';
 import fc from 'fast-check';
-import { AMOUNT_PLACES, Decimal, fromUnits, ONE, roundAmount, toDecimal, toUnits, tryDecimal } from './decimal';
+import {
+  AMOUNT_PLACES,
+  Decimal,
+  fromUnits,
+  ONE,
+  roundAmount,
+  toDecimal,
+  toUnits,
+  tryDecimal,
+} from './decimal';
 import { JsonNumber } from './json-number';
 
 const SEEDED = { seed: 1 };
@@ -61,7 +70,9 @@ describe('amounts', () => {
     expect(roundAmount(toDecimal(value)).toString()).toBe(rounded);
   });
 
-  it('counts units of the last stored place', () => { expect(toUnits(ONE)).toBe(10n ** BigInt(AMOUNT_PLACES)); });
+  it('counts units of the last stored place', () => {
+    expect(toUnits(ONE)).toBe(10n ** BigInt(AMOUNT_PLACES));
+  });
 
   it('leaves no negative zero', () => {
     expect(roundAmount(toDecimal('-1e-30')).isNegative()).toBe(false);

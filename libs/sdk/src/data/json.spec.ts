@@ -4,12 +4,12 @@ import { isRecord, parseJson, stringifyJson } from './json';
 import { isJsonNumber, JsonNumber } from './json-number';
 
 describe('exact JSON', () => {
-  it.each(['[2.0,2,1E+3,-0,0.10000000000000000001,123456789012345678901234567890]', '{"__proto__":{"a":1},"constructor":"x"}'])(
-    'keeps %s as it was written',
-    (text) => {
-      expect(stringifyJson(parseJson(text))).toBe(text);
-    },
-  );
+  it.each([
+    '[2.0,2,1E+3,-0,0.10000000000000000001,123456789012345678901234567890]',
+    '{"__proto__":{"a":1},"constructor":"x"}',
+  ])('keeps %s as it was written', (text) => {
+    expect(stringifyJson(parseJson(text))).toBe(text);
+  });
 
   it('agrees with the built-in JSON on every document', () => {
     fc.assert(
@@ -22,12 +22,17 @@ describe('exact JSON', () => {
     );
   });
 
-  it.each(['', '{"a":1,"a":2}', '[1,]', 'NaN', '01', '['.repeat(200_000)])('refuses bad input (%#)', (text) => {
-    expect(() => parseJson(text)).toThrow(expect.objectContaining({ kind: 'invalid' }));
-  });
+  it.each(['', '{"a":1,"a":2}', '[1,]', 'NaN', '01', '['.repeat(200_000)])(
+    'refuses bad input (%#)',
+    (text) => {
+      expect(() => parseJson(text)).toThrow(expect.objectContaining({ kind: 'invalid' }));
+    },
+  );
 
   it('writes decimals and big integers as bare numbers, without an exponent', () => {
-    expect(stringifyJson({ a: toDecimal('1e-10'), b: 2n ** 64n })).toBe('{"a":0.0000000001,"b":18446744073709551616}');
+    expect(stringifyJson({ a: toDecimal('1e-10'), b: 2n ** 64n })).toBe(
+      '{"a":0.0000000001,"b":18446744073709551616}',
+    );
   });
 
   it('treats dates, instances and undefined as the built-in JSON does', () => {

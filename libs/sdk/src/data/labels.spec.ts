@@ -32,7 +32,9 @@ describe('labels', () => {
   });
 
   it('has one canonical form in any order, from which the labels can be read again', () => {
-    const entries = fc.uniqueArray(fc.tuple(fc.string(), fc.string({ unit: 'binary' })), { selector: ([name]) => name });
+    const entries = fc.uniqueArray(fc.tuple(fc.string(), fc.string({ unit: 'binary' })), {
+      selector: ([name]) => name,
+    });
     fc.assert(
       fc.property(entries, (pairs) => {
         const text = canonicalLabels(toLabels(Object.fromEntries(pairs)));
@@ -52,7 +54,13 @@ describe('Series', () => {
   });
 
   it('has a key that tells the place and the kind of a label', () => {
-    const inputs = [{}, { groupby: { a: '1' } }, { metadata: { a: '1' } }, { groupby: { a: 1 } }, { groupby: { a: null } }];
+    const inputs = [
+      {},
+      { groupby: { a: '1' } },
+      { metadata: { a: '1' } },
+      { groupby: { a: 1 } },
+      { groupby: { a: null } },
+    ];
     expect(inputs.map((labels) => new Series({ unit: 'u', ...labels }).key)).toEqual([
       '[{},{}]',
       '[{"a":"1"},{}]',

@@ -24,7 +24,16 @@ describe('parseTime', () => {
   });
 
   it.each([
-    ...['', 'today', '1793577600', '02/11/2026', '2026-02-29', '2026-13-01', '2026-11-02T24:00', '2026-11-02Tnoon'],
+    ...[
+      '',
+      'today',
+      '1793577600',
+      '02/11/2026',
+      '2026-02-29',
+      '2026-13-01',
+      '2026-11-02T24:00',
+      '2026-11-02Tnoon',
+    ],
     ...['2026-11-02T00:00+25:00', '0000-12-31', '9999-12-31T23:59:59-01:00'],
   ])('refuses %p', (text) => {
     expect(() => parseTime(text)).toThrow(`'${text}' is not a time`);
@@ -33,7 +42,9 @@ describe('parseTime', () => {
   it('applies defaults only to what the text leaves unsaid', () => {
     expect(formatTime(parseTime('2026-11-02', { timeOfDay: '23:59:00' }))).toBe('2026-11-02T23:59:00Z');
     expect(parseTime('2026-11-02T05:00', { zone: 'local' })).toBe(new Date(2026, 10, 2, 5).getTime() / 1000);
-    expect(formatTime(parseTime('2026-11-02T05:00Z', { zone: 'local', timeOfDay: '01' }))).toBe('2026-11-02T05:00:00Z');
+    expect(formatTime(parseTime('2026-11-02T05:00Z', { zone: 'local', timeOfDay: '01' }))).toBe(
+      '2026-11-02T05:00:00Z',
+    );
   });
 
   it('reads whatever formatTime writes', () => {
@@ -70,7 +81,9 @@ describe('monthOf', () => {
 });
 
 describe('calendarLabels', () => {
- it('gives the labels that it lists', () => { expect(Object.keys(calendarLabels(0))).toEqual(CALENDAR_LABELS); });
+  it('gives the labels that it lists', () => {
+    expect(Object.keys(calendarLabels(0))).toEqual(CALENDAR_LABELS);
+  });
 
   // As strftime gives them for %U, %-j, %-m and %Y.
   it.each([

@@ -51,8 +51,13 @@ describe('fields', () => {
   });
 
   it('finds all faults, with their paths and without secrets', () => {
-    const shape = { pin: field.integer({ secret: true }), rows: field.list(field.object({ n: field.integer() })) };
-    expect(parseFields(shape, { constructor: 1, pin: 'hunter2', rows: [{ n: 1 }, { n: 'x' }, null] }).faults).toEqual([
+    const shape = {
+      pin: field.integer({ secret: true }),
+      rows: field.list(field.object({ n: field.integer() })),
+    };
+    expect(
+      parseFields(shape, { constructor: 1, pin: 'hunter2', rows: [{ n: 1 }, { n: 'x' }, null] }).faults,
+    ).toEqual([
       { kind: 'unknown', path: ['constructor'], reason: 'is not a known key' },
       { kind: 'invalid', path: ['pin'], reason: 'must be a whole number' },
       { kind: 'invalid', path: ['rows', 1, 'n'], reason: 'must be a whole number', value: 'x' },

@@ -3,7 +3,15 @@ import { stringifyJson } from '@margay/sdk';
 import { check, type Check } from '../check';
 import { answerOf, assertFails, componentChecks, started } from '../component-checks';
 import { assertSameLines } from '../same-lines';
-import { CollectorTrial, fullLine, labelOf, placeLine, valueLine, type CollectorSubject, type Reading } from './trial';
+import {
+  CollectorTrial,
+  fullLine,
+  labelOf,
+  placeLine,
+  valueLine,
+  type CollectorSubject,
+  type Reading,
+} from './trial';
 
 function collectorCheck(name: string, body: (trial: CollectorTrial) => Promise<void>) {
   return check<CollectorSubject>(name, (subject) =>
@@ -11,7 +19,12 @@ function collectorCheck(name: string, body: (trial: CollectorTrial) => Promise<v
   );
 }
 
-function compare(actual: readonly Reading[], expected: readonly Reading[], line: typeof placeLine, call: string): void {
+function compare(
+  actual: readonly Reading[],
+  expected: readonly Reading[],
+  line: typeof placeLine,
+  call: string,
+): void {
   assertSameLines(actual.map(line), expected.map(line), call);
 }
 
@@ -26,9 +39,12 @@ export const COLLECTOR_CHECKS: readonly Check<CollectorSubject>[] = [
     }
   }),
 
-  collectorCheck('each resource appears once in each period in which it was used, with its labels', async (trial) => {
-    compare(await trial.singly(), trial.expected(), placeLine, 'collect');
-  }),
+  collectorCheck(
+    'each resource appears once in each period in which it was used, with its labels',
+    async (trial) => {
+      compare(await trial.singly(), trial.expected(), placeLine, 'collect');
+    },
+  ),
 
   collectorCheck('values are exact to the last digit', async (trial) => {
     compare(await trial.singly(), trial.expected(), valueLine, 'collect');
@@ -52,7 +68,10 @@ export const COLLECTOR_CHECKS: readonly Check<CollectorSubject>[] = [
     const request = trial.request();
     await trial.singly(request);
     await trial.batched(request);
-    assert.equal(stringifyJson({ ...request, signal: null }), stringifyJson({ ...trial.request(), signal: null }));
+    assert.equal(
+      stringifyJson({ ...request, signal: null }),
+      stringifyJson({ ...trial.request(), signal: null }),
+    );
   }),
 
   check('a failure rejects, and is never given as "no usage"', async (subject) => {

@@ -59,12 +59,20 @@ export class CollectorTrial {
     return this.periods.flatMap((period) =>
       this.subject.usage
         .filter(({ time }) => time >= period.begin && time < period.end)
-        .map(({ scopeId, id, flavor, value }) => ({ scopeId, period, labels: { groupby: { id }, metadata: { flavor } }, value })),
+        .map(({ scopeId, id, flavor, value }) => ({
+          scopeId,
+          period,
+          labels: { groupby: { id }, metadata: { flavor } },
+          value,
+        })),
     );
   }
 
   /** Calls `collect` for each scope and period: in turn, or all at once. */
-  async singly({ metric, scopeIds, periods, signal } = this.request(), overlapping = false): Promise<Reading[]> {
+  async singly(
+    { metric, scopeIds, periods, signal } = this.request(),
+    overlapping = false,
+  ): Promise<Reading[]> {
     const calls = scopeIds.flatMap((scopeId) =>
       periods.map((period) => async () => {
         const measures = await this.collector.collect({ metric, scopeId, period, signal });
@@ -97,7 +105,12 @@ export function labelOf({ labels }: Reading, name: string): string | null {
 /** Whose usage it is, when, and of which resource. */
 export function placeLine(reading: Reading): string {
   const { scopeId, period } = reading;
-  return JSON.stringify([scopeId, formatTime(period.begin), labelOf(reading, 'id'), labelOf(reading, 'flavor')]);
+  return JSON.stringify([
+    scopeId,
+    formatTime(period.begin),
+    labelOf(reading, 'id'),
+    labelOf(reading, 'flavor'),
+  ]);
 }
 
 export function valueLine(reading: Reading): string {

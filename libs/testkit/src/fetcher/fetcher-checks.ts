@@ -1,7 +1,14 @@
 import assert from 'node:assert/strict';
 import type { Fetcher, FetchRequest, Period } from '@margay/sdk';
 import { check, type Check } from '../check';
-import { answerOf, assertFails, componentChecks, neverAborted, started, type ComponentSubject } from '../component-checks';
+import {
+  answerOf,
+  assertFails,
+  componentChecks,
+  neverAborted,
+  started,
+  type ComponentSubject,
+} from '../component-checks';
 import { assertSameLines } from '../same-lines';
 import { HOUR, SAMPLE_BEGIN } from '../sample-usage';
 
@@ -23,7 +30,9 @@ function assertScopes(found: readonly string[], { scopeIds }: FetcherSubject): v
 }
 
 function fetcherCheck(name: string, body: (fetcher: Fetcher, subject: FetcherSubject) => Promise<void>) {
-  return check<FetcherSubject>(name, (subject) => started(subject.create(), (fetcher) => body(fetcher, subject)));
+  return check<FetcherSubject>(name, (subject) =>
+    started(subject.create(), (fetcher) => body(fetcher, subject)),
+  );
 }
 
 /** The promises of a fetcher. */

@@ -3,24 +3,40 @@ import { DataFrame, labelText, stringifyJson, type RatingModule } from '@margay/
 import { check, type Check } from '../check';
 import { assertFails, componentChecks, started } from '../component-checks';
 import { assertSameLines } from '../same-lines';
-import { expectedFrame, pointLines, rateInTurn, sampleRequest, sampleRequests, type RatingSubject } from './trial';
+import {
+  expectedFrame,
+  pointLines,
+  rateInTurn,
+  sampleRequest,
+  sampleRequests,
+  type RatingSubject,
+} from './trial';
 
 function ratingCheck(name: string, body: (module: RatingModule, subject: RatingSubject) => Promise<void>) {
-  return check<RatingSubject>(name, (subject) => started(subject.create(), (module) => body(module, subject)));
+  return check<RatingSubject>(name, (subject) =>
+    started(subject.create(), (module) => body(module, subject)),
+  );
 }
 
 function assertSameFrames(actual: readonly DataFrame[], expected: readonly DataFrame[], call: string): void {
-  assert.deepEqual(actual.map(({ period }) => period), expected.map(({ period }) => period), `${call} gave other periods`);
+  assert.deepEqual(
+    actual.map(({ period }) => period),
+    expected.map(({ period }) => period),
+    `${call} gave other periods`,
+  );
   assertSameLines(pointLines(actual, true), pointLines(expected, true), call);
 }
 
 /** The promises of a rating module. */
 export const RATING_CHECKS: readonly Check<RatingSubject>[] = [
-  ratingCheck('prices are exact to the last digit, and build on those of earlier modules', async (module, subject) => {
-    const requests = sampleRequests(subject);
-    const expected = requests.map((request) => expectedFrame(subject, request));
-    assertSameLines(pointLines(await rateInTurn(module, requests)), pointLines(expected), 'rate');
-  }),
+  ratingCheck(
+    'prices are exact to the last digit, and build on those of earlier modules',
+    async (module, subject) => {
+      const requests = sampleRequests(subject);
+      const expected = requests.map((request) => expectedFrame(subject, request));
+      assertSameLines(pointLines(await rateInTurn(module, requests)), pointLines(expected), 'rate');
+    },
+  ),
 
   ratingCheck('points stay in their scope and period', async (module, subject) => {
     for (const { frame, context } of sampleRequests(subject)) {
@@ -37,8 +53,14 @@ export const RATING_CHECKS: readonly Check<RatingSubject>[] = [
     const requests = sampleRequests(subject);
     const first = await started(subject.create(), (module) => rateInTurn(module, requests));
     await started(subject.create(), async (module) => {
-      assertSameFrames((await rateInTurn(module, requests.toReversed())).reverse(), first, 'rate, in another order,');
-      const again = await Promise.all(requests.map(async ({ frame, context }) => module.rate(frame, context)));
+      assertSameFrames(
+        (await rateInTurn(module, requests.toReversed())).reverse(),
+        first,
+        'rate, in another order,',
+      );
+      const again = await Promise.all(
+        requests.map(async ({ frame, context }) => module.rate(frame, context)),
+      );
       assertSameFrames(again, first, 'rate, called again and many times at once,');
     });
   }),
@@ -51,7 +73,8 @@ export const RATING_CHECKS: readonly Check<RatingSubject>[] = [
 
   ratingCheck('the input is left unchanged', async (module, subject) => {
     const requests = sampleRequests(subject);
-    const snapshot = () => requests.map(({ frame, context }) => frame.json() + stringifyJson({ ...context, signal: null }));
+    const snapshot = () =>
+      requests.map(({ frame, context }) => frame.json() + stringifyJson({ ...context, signal: null }));
     const before = snapshot();
     await rateInTurn(module, requests);
     await module.rateBatch?.(requests);

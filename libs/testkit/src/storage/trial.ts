@@ -157,4 +157,3 @@ function pointLines(frames: readonly ScopedFrame[]): string[] {
     );
   });
 }
-

@@ -117,7 +117,9 @@ export class ServiceRules {
   /** The fields that have rules in force for this tenant. */
   fields(tenant: string | null, instant: Instant): string[] {
     const parents = [null, tenant].flatMap((owner) => [...(this.parents.get(owner) ?? [])]);
-    const names = parents.flatMap(([name, rules]) => (name !== null && rules.hasRulesAt(instant) ? name : []));
+    const names = parents.flatMap(([name, rules]) =>
+      name !== null && rules.hasRulesAt(instant) ? name : [],
+    );
     return [...new Set(names)].sort();
   }
 }
