@@ -36,6 +36,8 @@ export function quoteName(name: string): string {
 /** A tag and a field may have the same name, so each says which it is. */
 export const tagRef = (name: string): string => `${quoteName(name)}::tag`;
 export const fieldRef = (name: string): string => `${quoteName(name)}::field`;
+/** Without the type, a numeric field of that name in another shard would hide the text. */
+export const textRef = (name: string): string => `${quoteName(name)}::string`;
 
 export function numberText(cell: Cell | undefined): string {
   if (isJsonNumber(cell)) return cell.text;

@@ -5,17 +5,44 @@ export const FORMAT_MEASUREMENT = 'margay_format';
 export const TYPE_TAG = 'type';
 export const PERIOD_FIELD = '__ck_collect_period';
 
-/** Tells apart points whose other tags are equal. CloudKitty's points have none. */
+/** Tells apart points whose other tags are equal: the metadata, or a hash. CloudKitty's points have none. */
 export const VARIANT_TAG = '__mg_variant';
-/** What the tags cannot say about a series, as JSON. */
+/** The labels that a hashed variant stands for, as JSON. */
 export const DETAILS_FIELD = '__mg_details';
+
+/**
+ * Says which of the optional fields belong to a point, as a sum of flags. Each field costs the server
+ * as much as a small point, so empty ones are left out; but InfluxDB overwrites field by field, and
+ * one that is not flagged may be left over from an earlier point.
+ */
+export const FORM_FIELD = '__mg_form';
+export const HAS_DESCRIPTION = 1;
 
 export const LIMB_DIGITS = 12;
 /** More limbs than this could overflow a 64-bit sum, which InfluxDB would not report. */
 export const MAX_POINTS_IN_SUM = 9_000_000;
-export const QTY_LIMBS = ['__mg_q0', '__mg_q1', '__mg_q2'] as const;
-export const PRICE_LIMBS = ['__mg_p0', '__mg_p1', '__mg_p2'] as const;
-export const LIMBS = [...QTY_LIMBS, ...PRICE_LIMBS] as const;
+
+/** The fields that hold the same twelve digits of the quantity and the price. */
+export interface Limb {
+  /** 0 is the least significant. */
+  readonly place: number;
+  readonly qty: string;
+  readonly price: string;
+  /** Its flag in {@link FORM_FIELD}, or 0 if every point has it. */
+  readonly flag: number;
+}
+
+export const MIDDLE_LIMB: Limb = { place: 1, qty: '__mg_q1', price: '__mg_p1', flag: 0 };
+export const OPTIONAL_LIMBS: readonly Limb[] = [
+  { place: 0, qty: '__mg_q0', price: '__mg_p0', flag: 2 },
+  { place: 2, qty: '__mg_q2', price: '__mg_p2', flag: 4 },
+];
+export const LIMBS = [MIDDLE_LIMB, ...OPTIONAL_LIMBS].sort((a, b) => a.place - b.place);
+
+/** Whether a point of this form has what `flag` stands for. */
+export function hasFlag(form: number, flag: number): boolean {
+  return (form & flag) === flag;
+}
 
 /** InfluxDB counts nanoseconds in 64 bits: the years 1678 to 2261. */
 export const FIRST_TIME = Date.UTC(1678, 0) / 1000;

@@ -4,98 +4,76 @@ import {
   toLimbs,
   TooLargeError,
   type DataPoint,
-  type Decimal,
   type LabelValue,
   type RankedPoint,
   type Series,
 } from '@margay/sdk';
+import { isSameSeries } from './by-series';
+import { LabelNames } from './label-names';
 import {
   DETAILS_FIELD,
-  fieldName,
+  FORM_FIELD,
+  HAS_DESCRIPTION,
   LIMB_DIGITS,
+  LIMBS,
   MEASUREMENT,
   PERIOD_FIELD,
-  PRICE_LIMBS,
-  QTY_LIMBS,
-  storedValue,
   type Tags,
 } from './layout';
+import { escapeKey, quote, textField } from './line-protocol';
 import { encodeSeries, withRank } from './series-codec';
 
 /** InfluxDB allows 65,535 bytes for a series key and a field's name together. */
 const MAX_KEY_BYTES = 60_000;
 
-interface Prepared {
-  readonly type: string;
-  readonly scopeId: string | null;
-  readonly tags: Tags;
-  /** The line for rank 0, up to where the amounts begin. */
-  readonly head: string;
-  readonly keyLength: number;
-}
-
-/** Turns points into line protocol. All that depends on labels is worked out once for each series. */
+/** Turns points into line protocol. It is quickest when given the points of each series in a row. */
 export class LineEncoder {
-  private prepared = new WeakMap<Series, Prepared>();
   /** A field has one type in a shard, whereas a label may be a number here and text there. */
   private readonly fieldTypes = new Map<string, string>();
-  private last?: { qty: Decimal; price: Decimal; text: string };
+  private names?: LabelNames;
+  /** The latest point, with its line up to the amounts, and from there up to the period's length. */
+  private last?: { ranked: RankedPoint; head: string; amounts: string };
 
   constructor(private readonly scopeKey: string) {}
 
   line(ranked: RankedPoint): string {
-    const { period, point, rank } = ranked;
-    const { head, keyLength, tags } = this.prepare(ranked);
-    const start = rank === 0 ? head : seriesKey(withRank(tags, rank)) + head.slice(keyLength);
-    return `${start}${this.amounts(point)}${period.end - period.begin}i ${period.begin}\n`;
+    const { period, point } = ranked;
+    if (!this.last || !isSameSeries(this.last.ranked, ranked)) {
+      this.last = { ranked, head: this.head(ranked), amounts: amountFields(point) };
+    } else if (this.last.ranked.point.qty !== point.qty || this.last.ranked.point.price !== point.price) {
+      this.last = { ranked, head: this.last.head, amounts: amountFields(point) };
+    }
+    return `${this.last.head}${this.last.amounts}${period.end - period.begin}i ${period.begin}\n`;
   }
 
-  tags(ranked: RankedPoint): Tags {
-    return withRank(this.prepare(ranked).tags, ranked.rank);
+  tags({ type, scopeId, point: { series }, rank }: RankedPoint): Tags {
+    return withRank(encodeSeries(type, series, scopeId, this.namesOf(series)).tags, rank);
   }
 
   /** From now on, writes this metadata field in the type that the server already has for it. */
   adoptFieldType(name: string, type: string): void {
     this.fieldTypes.set(name, type);
-    this.prepared = new WeakMap();
+    this.last = undefined;
   }
 
-  /** Up to the value of the period's field. A series' amounts often repeat from one period to the next. */
-  private amounts({ qty, price }: DataPoint): string {
-    if (this.last?.qty !== qty || this.last.price !== price) {
-      const fields = [amountFields('qty', QTY_LIMBS, qty), amountFields('price', PRICE_LIMBS, price)];
-      // Joining gives one flat string, where concatenation would leave pieces to gather for every line.
-      this.last = { qty, price, text: ['', ...fields, `${PERIOD_FIELD}=`].join(',') };
-    }
-    return this.last.text;
+  private namesOf(series: Series): LabelNames {
+    if (!this.names?.fit(series)) this.names = new LabelNames(series, this.scopeKey);
+    return this.names;
   }
 
-  private prepare({ type, scopeId, point: { series } }: RankedPoint): Prepared {
-    const known = this.prepared.get(series);
-    if (known?.type === type && known.scopeId === scopeId) return known;
-    const { tags, groupbyNames, details } = encodeSeries(type, series, { key: this.scopeKey, id: scopeId });
-    const key = seriesKey(tags);
-    if (Buffer.byteLength(key) > MAX_KEY_BYTES) {
-      throw new TooLargeError(
-        `InfluxDB keeps at most ${MAX_KEY_BYTES} bytes of groupby labels for a point: ${key.slice(0, 200)}`,
-      );
-    }
-    const fields = [
-      ...Object.entries(series.metadata).flatMap(([label, value]) =>
-        this.metadataField(fieldName(label), value),
-      ),
-      `unit=${textField(series.unit)}`,
-      ...(series.description === undefined ? [] : [`description=${textField(series.description)}`]),
-      `groupby=${quote(groupbyNames)}`,
-      `metadata=${quote(Object.keys(series.metadata).map(fieldName).join('|'))}`,
-      `${DETAILS_FIELD}=${quote(details)}`,
-    ];
-    const prepared = { type, scopeId, tags, head: [key, fields.join(',')].join(' '), keyLength: key.length };
-    this.prepared.set(series, prepared);
-    return prepared;
+  private head({ type, scopeId, point: { series }, rank }: RankedPoint): string {
+    const names = this.namesOf(series);
+    const { tags, details } = encodeSeries(type, series, scopeId, names);
+    const fields = [`${seriesKey(withRank(tags, rank), names)} unit=${textField(series.unit)}`, names.fields];
+    for (const { label, stored } of names.metadata)
+      fields.push(...this.metadataField(stored, series.metadata[label]!));
+    if (series.description !== undefined) fields.push(`description=${textField(series.description)}`);
+    if (details !== undefined) fields.push(`${DETAILS_FIELD}=${quote(details)}`);
+    // Joining gives one flat string, where concatenation would leave pieces to gather for every line.
+    return fields.join(',');
   }
 
-  /** These fields serve dashboards. Margay reads the details, so one that cannot be written is left out. */
+  /** These fields serve dashboards. Margay reads the variant, so one that cannot be written is left out. */
   private metadataField(name: string, value: LabelValue): string[] {
     if (value === null) return [];
     if (!this.fieldTypes.has(name)) this.fieldTypes.set(name, naturalType(value));
@@ -119,27 +97,27 @@ function fieldLiteral(text: string, type: string): string | undefined {
   return type === 'boolean' && (text === 'True' || text === 'False') ? text : undefined;
 }
 
-/** Zero limbs are written too: InfluxDB overwrites field by field, and would keep an old one. */
-function amountFields(name: string, [low, middle, high]: readonly string[], amount: Decimal): string {
-  const limbs = toLimbs(amount, LIMB_DIGITS);
-  return `${name}=${amount.toFixed()},${low}=${limbs[0]}i,${middle}=${limbs[1]}i,${high}=${limbs[2]}i`;
+/** Up to the value of the period's field. */
+function amountFields({ series, qty, price }: DataPoint): string {
+  const [qtyLimbs, priceLimbs] = [toLimbs(qty, LIMB_DIGITS), toLimbs(price, LIMB_DIGITS)];
+  let form = series.description === undefined ? 0 : HAS_DESCRIPTION;
+  const fields = [`,qty=${qty.toString()},price=${price.toString()}`];
+  for (const limb of LIMBS) {
+    if (limb.flag !== 0 && qtyLimbs[limb.place] === 0 && priceLimbs[limb.place] === 0) continue;
+    form += limb.flag;
+    fields.push(`${limb.qty}=${qtyLimbs[limb.place]}i,${limb.price}=${priceLimbs[limb.place]}i`);
+  }
+  fields.push(`${FORM_FIELD}=${form}i,${PERIOD_FIELD}=`);
+  return fields.join(',');
 }
 
-function seriesKey(tags: Tags): string {
-  const pairs = Object.keys(tags)
-    .sort()
-    .map((name) => `,${escapeKey(name)}=${escapeKey(tags[name]!)}`);
-  return MEASUREMENT + pairs.join('');
-}
-
-function escapeKey(text: string): string {
-  return /[ ,=]/.test(text) ? text.replace(/[ ,=]/g, '\\$&') : text;
-}
-
-function textField(text: string): string {
-  return quote(text && storedValue(text));
-}
-
-function quote(text: string): string {
-  return `"${text.replace(/["\\]/g, '\\$&')}"`;
+function seriesKey(tags: Tags, names: LabelNames): string {
+  let key = MEASUREMENT;
+  for (const { stored, prefix } of names.tags)
+    if (Object.hasOwn(tags, stored)) key += prefix + escapeKey(tags[stored]!);
+  // A UTF-16 unit takes at most three bytes.
+  if (key.length * 3 <= MAX_KEY_BYTES || Buffer.byteLength(key) <= MAX_KEY_BYTES) return key;
+  throw new TooLargeError(
+    `InfluxDB keeps at most ${MAX_KEY_BYTES} bytes of groupby labels for a point: ${key.slice(0, 200)}`,
+  );
 }

@@ -1,29 +1,19 @@
 import {
   DataPoint,
-  fromLimbs,
   groupValue,
   toFrames,
   type Instant,
   type PointPage,
   type RankedPoint,
   type ScopedFrame,
-  type Series,
   type Total,
 } from '@margay/sdk';
 import { cloudKittyAmount, cloudKittyRows } from './cloudkitty-points';
-import { fieldRef, numberText, type Cell, type Parameters } from './influxql';
-import {
-  DETAILS_FIELD,
-  LIMB_DIGITS,
-  LIMBS,
-  MEASUREMENT,
-  PERIOD_FIELD,
-  tagText,
-  TYPE_TAG,
-  type Tags,
-} from './layout';
+import { numberText, type Cell, type Parameters } from './influxql';
+import { MEASUREMENT, PERIOD_FIELD, tagText, TYPE_TAG, type Tags } from './layout';
+import { MARGAY_FIELDS, margayRows } from './margay-points';
 import { MAX_ALTERNATIVES, type Selection, type Writer } from './selection';
-import { decodeSeries, rankOf, splitNames } from './series-codec';
+import { rankOf } from './series-codec';
 import type { Server } from './server';
 import { readTotals } from './totals-reader';
 
@@ -115,19 +105,8 @@ export class PointReader {
           `SELECT ${fields} FROM ${MEASUREMENT} WHERE ${selection.where(parameters, writer)} GROUP BY *`,
       );
 
-    const ownFields = [PERIOD_FIELD, 'groupby', DETAILS_FIELD, ...LIMBS].map(fieldRef).join(', ');
-    for await (const { tags = {}, values = [] } of select(ownFields, 'margay')) {
-      const known = new Map<Cell | undefined, Series>();
-      for (const [time, length, names, details, ...limbs] of values) {
-        if (!known.has(details)) known.set(details, decodeSeries(tags, splitNames(names), String(details)));
-        const [qty, price] = [amountOf(limbs.slice(0, 3)), amountOf(limbs.slice(3))];
-        add(
-          tags,
-          Number(numberText(time)),
-          length,
-          new DataPoint({ series: known.get(details)!, qty, price }),
-        );
-      }
+    for await (const result of select(MARGAY_FIELDS, 'margay')) {
+      for (const { begin, length, point } of margayRows(result)) add(result.tags ?? {}, begin, length, point);
     }
     for await (const result of select('*::field', 'cloudkitty')) {
       for (const row of cloudKittyRows(result)) {
@@ -142,10 +121,6 @@ export class PointReader {
     }
     return points.sort(comparePoints);
   }
-}
-
-function amountOf(limbs: readonly Cell[]) {
-  return fromLimbs(limbs.map(numberText), LIMB_DIGITS);
 }
 
 function countOf(totals: readonly Total[]): number {

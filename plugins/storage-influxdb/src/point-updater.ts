@@ -5,6 +5,7 @@ import {
   type RankedPoint,
   type ScopedFrame,
 } from '@margay/sdk';
+import { bySeries } from './by-series';
 import { Eraser, Places, type StoredPoint } from './eraser';
 import { fieldRef, numberText, type Parameters } from './influxql';
 import { END_OF_TIME, MEASUREMENT, tagsKey, VARIANT_TAG, type Tags } from './layout';
@@ -105,17 +106,16 @@ export class PointUpdater {
     change: (tags: Tags) => Tags,
   ): (stored: StoredPoint) => boolean {
     const begins = new Map<string, Set<Instant>>();
-    const byTags = new WeakMap<Tags, Set<Instant>>();
-    const beginsOf = (tags: Tags, keyed: (tags: Tags) => Tags) => {
-      if (!byTags.has(tags)) {
-        const key = tagsKey(keyed(tags));
-        if (!begins.has(key)) begins.set(key, new Set());
-        byTags.set(tags, begins.get(key)!);
-      }
-      return byTags.get(tags)!;
+    for (const group of bySeries(points)) {
+      const key = tagsKey(change(this.encoder.tags(group[0]!)));
+      if (!begins.has(key)) begins.set(key, new Set());
+      for (const { period } of group) begins.get(key)!.add(period.begin);
+    }
+    let last: { tags: Tags; begins?: Set<Instant> } | undefined;
+    return ({ begin, tags }) => {
+      if (last?.tags !== tags) last = { tags, begins: begins.get(tagsKey(tags)) };
+      return last.begins?.has(begin) ?? false;
     };
-    for (const point of points) beginsOf(this.encoder.tags(point), change).add(point.period.begin);
-    return ({ begin, tags }) => beginsOf(tags, (same) => same).has(begin);
   }
 
   /** The scopes of `frames`, from their first period to their last. */

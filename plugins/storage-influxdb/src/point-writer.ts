@@ -1,27 +1,25 @@
-import {
-  formatTime,
-  InvalidInputError,
-  messageOf,
-  type Instant,
-  type RankedPoint,
-  type Series,
-} from '@margay/sdk';
+import { formatTime, InvalidInputError, messageOf, type Instant, type RankedPoint } from '@margay/sdk';
+import { bySeries } from './by-series';
 import { END_OF_TIME, FIRST_TIME } from './layout';
 import type { LineEncoder } from './line-encoder';
+import { RequestQueue } from './request-queue';
 import type { Server } from './server';
 
 /** About 3,000 ordinary lines; the server's default limit is 25 MB. */
 const CHARACTERS_PER_REQUEST = 1_500_000;
-const PARALLEL_REQUESTS = 2;
 const MAX_FIELD_CONFLICTS = 50;
 const FIELD_CONFLICT = /input field "(.*?)" on measurement .*? already exists as type (\w+)/;
 
 /** Sends points to the server, and nothing else: it never reads or deletes one. */
 export class PointWriter {
+  private readonly queue: RequestQueue;
+
   constructor(
     private readonly server: Server,
     private readonly encoder: LineEncoder,
-  ) {}
+  ) {
+    this.queue = new RequestQueue((body) => server.write(body));
+  }
 
   async write(points: readonly RankedPoint[]): Promise<void> {
     const begins = new Set<Instant>();
@@ -59,36 +57,21 @@ export class PointWriter {
     }
   }
 
-  /** Even after a failure it waits for every request, so that none can land after a later delete. */
-  private async send(points: readonly RankedPoint[]): Promise<void> {
-    const bodies = this.bodies(points);
-    const sender = async () => {
-      for (const body of bodies) await this.server.write(body);
-    };
-    for (const outcome of await Promise.allSettled(Array.from({ length: PARALLEL_REQUESTS }, sender))) {
-      if (outcome.status === 'rejected') throw outcome.reason;
-    }
+  private send(points: readonly RankedPoint[]): Promise<void> {
+    return this.queue.send(this.bodies(points));
   }
 
+  /** The server's work grows with the series in a request, so it takes each series' points best together. */
   private *bodies(points: readonly RankedPoint[]): Generator<string> {
     let body = '';
-    for (const point of bySeries(points)) {
-      body += this.encoder.line(point);
-      if (body.length < CHARACTERS_PER_REQUEST) continue;
-      yield body;
-      body = '';
+    for (const group of bySeries(points)) {
+      for (const point of group) {
+        body += this.encoder.line(point);
+        if (body.length < CHARACTERS_PER_REQUEST) continue;
+        yield body;
+        body = '';
+      }
     }
     if (body !== '') yield body;
   }
-}
-
-/** The server's work grows with the series in a request, so it takes each series' points best together. */
-function* bySeries(points: readonly RankedPoint[]): Generator<RankedPoint> {
-  const groups = new Map<Series, RankedPoint[]>();
-  for (const ranked of points) {
-    const group = groups.get(ranked.point.series);
-    if (group) group.push(ranked);
-    else groups.set(ranked.point.series, [ranked]);
-  }
-  for (const group of groups.values()) yield* group;
 }

@@ -12,17 +12,20 @@ import {
   type TotalQuery,
 } from '@margay/sdk';
 import { cloudKittyAmount, cloudKittyRows } from './cloudkitty-points';
-import { fieldRef, numberText, quoteName, type Cell, type Parameters } from './influxql';
+import { fieldRef, numberText, quoteName, textRef, type Cell, type Parameters } from './influxql';
 import {
   DETAILS_FIELD,
   fieldName,
+  FORM_FIELD,
   LIMB_DIGITS,
-  LIMBS,
   MAX_POINTS_IN_SUM,
   MEASUREMENT,
+  MIDDLE_LIMB,
+  OPTIONAL_LIMBS,
   tagOfKey,
   tagText,
   VARIANT_TAG,
+  type Limb,
   type Tags,
 } from './layout';
 import type { Selection } from './selection';
@@ -34,6 +37,7 @@ export interface Grouping extends Pick<TotalQuery, 'groupby' | 'byPeriod' | 'max
   readonly countOnly?: boolean;
 }
 
+type Amounts = Pick<Total, 'qty' | 'price' | 'count'>;
 type Outcome = 'done' | 'has-cloudkitty-points' | 'needs-details' | 'too-many-points';
 
 /** Exact sums. The server adds the limbs for each set of tags, and labels that are not tags are resolved here. */
@@ -51,7 +55,8 @@ export async function readTotals(server: Server, selection: Selection, grouping:
   }
   if (outcome === 'too-many-points') return readInHalves(server, selection, grouping);
   if (outcome === 'has-cloudkitty-points') await pass.addCloudKittyPoints();
-  return pass.sums.totals();
+  // A group that was first written between two statements has some of its limbs, and no count.
+  return pass.sums.totals().filter(({ count }) => count > 0);
 }
 
 async function readInHalves(server: Server, selection: Selection, grouping: Grouping): Promise<Total[]> {
@@ -85,25 +90,29 @@ class Pass {
   }
 
   async addServerSums(): Promise<Outcome> {
-    const { grouping, detailed } = this;
+    const { countOnly } = this.grouping;
     let outcome: Outcome = 'done';
-    for await (const { tags = {}, values = [] } of this.server.query((parameters) =>
-      this.sumStatement(parameters),
-    )) {
-      if (!detailed && this.keys.some((key) => !this.tagsAnswer(tags, key))) return 'needs-details';
-      for (const [time, all, own, ...rest] of values) {
-        const count = countOf(grouping.countOnly && !detailed ? all : own);
-        if (count > MAX_POINTS_IN_SUM && !grouping.countOnly) return 'too-many-points';
+    let highestForm = 0;
+    const counts = [`COUNT(${fieldRef('qty')})`, `COUNT(${fieldRef(FORM_FIELD)})`];
+    const columns = countOnly ? counts : [...counts, `MAX(${fieldRef(FORM_FIELD)})`, ...sumsOf(MIDDLE_LIMB)];
+    for await (const { tags, rows } of this.groups(columns)) {
+      if (this.needsDetails(tags)) return 'needs-details';
+      for (const row of rows) {
+        const [, all, own, form, qty, price] = row;
+        const count = countOf(countOnly && !this.detailed ? all : own);
+        if (count > MAX_POINTS_IN_SUM && !countOnly) return 'too-many-points';
         if (countOf(all) > count) outcome = 'has-cloudkitty-points';
         if (count === 0) continue;
-        const series = detailed ? decodeSeries(tags, this.tags, String(rest.pop())) : undefined;
-        const amount = (limbs: Cell[]) =>
-          grouping.countOnly ? ZERO : fromLimbs(limbs.map(numberText), LIMB_DIGITS);
-        this.add(tags, series, Number(numberText(time)), {
-          qty: amount(rest.slice(0, 3)),
-          price: amount(rest.slice(3)),
-          count,
-        });
+        if (!countOnly) highestForm = Math.max(highestForm, countOf(form));
+        const amounts = countOnly ? { qty: ZERO, price: ZERO } : amountsOf(MIDDLE_LIMB, qty, price);
+        this.addRow(tags, row, { ...amounts, count });
+      }
+    }
+    for (const limb of OPTIONAL_LIMBS.filter(({ flag }) => flag <= highestForm)) {
+      const flagged = `${fieldRef(FORM_FIELD)} & ${limb.flag} = ${limb.flag}`;
+      for await (const { tags, rows } of this.groups(sumsOf(limb), flagged)) {
+        if (this.needsDetails(tags)) return 'needs-details';
+        for (const row of rows) this.addRow(tags, row, { ...amountsOf(limb, row[1], row[2]), count: 0 });
       }
     }
     return outcome;
@@ -123,31 +132,35 @@ class Pass {
     }
   }
 
-  private sumStatement(parameters: Parameters): string {
-    const { countOnly, byPeriod } = this.grouping;
-    const columns = [
-      ...['qty', LIMBS[0]].map((name) => `COUNT(${fieldRef(name)})`),
-      ...(countOnly ? [] : LIMBS.map((name) => `SUM(${fieldRef(name)})`)),
-      ...(this.detailed ? [`LAST(${fieldRef(DETAILS_FIELD)})`] : []),
-    ];
+  /** Each row begins with its time and, in a detailed pass, ends with its details. */
+  private async *groups(columns: readonly string[], ...conditions: string[]) {
+    const selected = [...columns, ...(this.detailed ? [`LAST(${textRef(DETAILS_FIELD)})`] : [])];
     // Pushed periods may begin at any second. Empty seconds cost nothing.
     const groups = [
-      ...(byPeriod ? ['time(1s)'] : []),
+      ...(this.grouping.byPeriod ? ['time(1s)'] : []),
       ...[...this.tags, ...(this.detailed ? [VARIANT_TAG] : [])].map(quoteName),
     ];
-    return `SELECT ${columns.join(', ')} FROM ${MEASUREMENT} WHERE ${this.selection.where(parameters)} ${groupBy(groups)} fill(none)`;
+    const statement = (parameters: Parameters) => {
+      const where = [this.selection.where(parameters), ...conditions].join(' AND ');
+      return `SELECT ${selected.join(', ')} FROM ${MEASUREMENT} WHERE ${where} ${groupBy(groups)} fill(none)`;
+    };
+    for await (const { tags = {}, values = [] } of this.server.query(statement)) yield { tags, rows: values };
+  }
+
+  private addRow(tags: Tags, row: readonly Cell[], amounts: Amounts): void {
+    const series = this.detailed ? decodeSeries(tags, this.tags, { details: row.at(-1) }) : undefined;
+    this.add(tags, series, Number(numberText(row[0])), amounts);
+  }
+
+  private needsDetails(tags: Tags): boolean {
+    return !this.detailed && this.keys.some((key) => !this.tagsAnswer(tags, key));
   }
 
   private tagsAnswer(tags: Tags, key: string): boolean {
     return this.selection.isAlwaysTag(key) || tagText(tags, tagOfKey(key)) !== null;
   }
 
-  private add(
-    tags: Tags,
-    series: Series | undefined,
-    begin: Instant,
-    amounts: Pick<Total, 'qty' | 'price' | 'count'>,
-  ): void {
+  private add(tags: Tags, series: Series | undefined, begin: Instant, amounts: Amounts): void {
     const valueOf = (key: string) =>
       !series || this.tagsAnswer(tags, key) ? tagText(tags, tagOfKey(key)) : groupValue('', series, key);
     if (!this.selection.accepts(tags, valueOf)) return;
@@ -157,6 +170,16 @@ class Pass {
       ...amounts,
     });
   }
+}
+
+function sumsOf({ qty, price }: Limb): string[] {
+  return [qty, price].map((name) => `SUM(${fieldRef(name)})`);
+}
+
+function amountsOf({ place }: Limb, qty: Cell | undefined, price: Cell | undefined): Omit<Amounts, 'count'> {
+  const amount = (sum: Cell | undefined) =>
+    fromLimbs([...Array<number>(place).fill(0), sum ? numberText(sum) : 0], LIMB_DIGITS);
+  return { qty: amount(qty), price: amount(price) };
 }
 
 function groupBy(groups: readonly string[]): string {

@@ -89,7 +89,8 @@ export class BatchRunner {
       const routine = report.outcome === 'split' || stopping.aborted;
       const level = routine ? 'info' : report.outcome === 'abandoned' ? 'warn' : 'error';
       this.logger[level]({ ...fields, error: messageOf(report.error) }, `batch ${report.outcome}`);
-    } else if (kind !== 'verify') this.logger.info({ ...fields, points: report.points }, 'batch done');
+    } else if (report.batch.sizing) this.logger.debug(fields, 'scopes sized');
+    else if (kind !== 'verify') this.logger.info({ ...fields, points: report.points }, 'batch done');
     else if (report.writes.length > 0)
       this.logger.warn({ scopes: idsOf(report.writes) }, 'repaired a late write');
   }

@@ -4,9 +4,9 @@ import { CollectStep } from './collect/collect-step';
 import { Discovery } from './discovery';
 import { Dispatcher } from './dispatcher';
 import { Pipeline } from './pipeline';
-
 import { Leases } from './plan/leases';
 import { Planner } from './plan/planner';
+import { Sizing } from './plan/sizing';
 import { Setbacks } from './plan/setbacks';
 import { SingleRun } from './single-run';
 import { Cursors } from './write/cursors';
@@ -15,7 +15,7 @@ import { LateWrites } from './write/late-writes';
 import { WriteStep } from './write/write-step';
 
 const PROVIDERS = [
-  ...[Discovery, Leases, Planner, Setbacks],
+  ...[Discovery, Leases, Planner, Sizing, Setbacks],
   ...[CollectStep, Journal, Cursors, WriteStep, LateWrites],
   ...[Pipeline, BatchRunner, Dispatcher, SingleRun],
 ];

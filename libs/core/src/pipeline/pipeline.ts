@@ -9,6 +9,7 @@ import { CollectStep } from './collect/collect-step';
 import { spanOf, type Batch } from './plan/batch';
 import { Leases } from './plan/leases';
 import { TaskStoppedError } from './plan/setbacks';
+import { Sizing } from './plan/sizing';
 import { RatingStep } from './rating-step';
 import { countUnpriced } from './unpriced';
 import { SkipStep } from './skip-step';
@@ -33,6 +34,7 @@ function unrated(writes: readonly ScopeWrite[]): BatchResult {
 @Injectable()
 export class Pipeline implements OnModuleInit {
   constructor(
+    private readonly sizing: Sizing,
     private readonly collectStep: CollectStep,
     private readonly ratingStep: RatingStep,
     private readonly skipStep: SkipStep,
@@ -51,6 +53,7 @@ export class Pipeline implements OnModuleInit {
 
   /** Does the whole batch and releases its lease, or rejects with no cursor moved. */
   async run(batch: Batch, signal: AbortSignal): Promise<BatchResult> {
+    if (batch.sizing) return this.sizing.run(batch, signal).then(() => unrated([]));
     if (batch.kind === 'replay') return unrated(await this.writeStep.replay(batch));
     const result = await this.produce(batch, signal);
     signal.throwIfAborted();

@@ -32,6 +32,9 @@ export interface Collected {
   readonly skipped: readonly SkippedValue[];
 }
 
+/** What each of some metrics gave. */
+type Measured = readonly (readonly MeasureSeries[])[];
+
 /** Makes one call to a collector, within the limits on time and concurrency. */
 type Caller = <T>(call: (signal: AbortSignal) => T | Promise<T>) => Promise<T>;
 
@@ -47,31 +50,41 @@ export class CollectStep {
   /** `only` is for a trial: a bill needs every metric. */
   async collect(order: CollectOrder, only?: readonly RoutedMetric[]): Promise<Collected> {
     const { scopeIds, periods } = order;
-    const { split_after_seconds, collector_request_timeout, max_threads, batch_points } =
-      this.site.settings.orchestrator;
+    const { orchestrator, collect } = this.site.settings;
     const metrics = only ?? (await this.routing.route());
-    const builder = new FrameBuilder(scopeIds, periods, this.site.settings.collect.scope_key);
+    const measured = await this.measureAll(metrics, order);
+    const size = [...(await countByScope(metrics, measured)).values()].reduce((a, b) => a + b, 0);
+    if (size > orchestrator.batch_points * OVERSIZE_FACTOR && scopeIds.length * periods.length > 1)
+      throw new TooLargeError(`the batch has ${size} points`);
+
+    const builder = new FrameBuilder(scopeIds, periods, collect.scope_key);
+    for (const [index, metric] of metrics.entries())
+      await asCollector(metric, () => builder.add(metric.definition, measured[index] ?? []));
+    return { frames: builder.build(), skipped: builder.skipped };
+  }
+
+  /** How many values there are for each scope that has any. */
+  async count(order: CollectOrder): Promise<Map<string, number>> {
+    const metrics = await this.routing.route();
+    return countByScope(metrics, await this.measureAll(metrics, order));
+  }
+
+  private measureAll(metrics: readonly RoutedMetric[], order: CollectOrder): Promise<Measured> {
+    const { split_after_seconds, collector_request_timeout, max_threads } = this.site.settings.orchestrator;
     const slots = pLimit(max_threads);
     // One scope that hangs must not keep the others waiting for the whole time-out.
     const patience = {
       parent: order.signal,
-      seconds: scopeIds.length > 1 ? split_after_seconds : 0,
+      seconds: order.scopeIds.length > 1 ? split_after_seconds : 0,
       reason: 'the batch is slow',
     };
 
-    const measured = await withDeadline(patience, (signal, signOfLife) => {
+    return withDeadline(patience, (signal, signOfLife) => {
       const seconds = collector_request_timeout;
       const timeout = { parent: signal, seconds, reason: `no answer within ${seconds} s` };
       const call: Caller = (work) => slots(() => withDeadline(timeout, work).finally(signOfLife));
       return Promise.all(metrics.map((metric) => this.measure(metric, { ...order, signal }, call)));
     });
-    for (const [index, metric] of metrics.entries()) {
-      await asCollector(metric, () => builder.add(metric.definition, measured[index] ?? []));
-      if (builder.size > batch_points * OVERSIZE_FACTOR && scopeIds.length * periods.length > 1) {
-        throw new TooLargeError(`the batch has more than ${builder.size} points`);
-      }
-    }
-    return { frames: builder.build(), skipped: builder.skipped };
   }
 
   private measure(
@@ -96,6 +109,23 @@ export class CollectStep {
       }
     });
   }
+}
+
+async function countByScope(
+  metrics: readonly RoutedMetric[],
+  measured: Measured,
+): Promise<Map<string, number>> {
+  const counts = new Map<string, number>();
+  for (const [index, metric] of metrics.entries()) {
+    await asCollector(metric, () => {
+      for (const { scopeId, values } of measured[index] ?? []) {
+        let count = counts.get(scopeId) ?? 0;
+        for (const value of values) if (value !== undefined) count++;
+        counts.set(scopeId, count);
+      }
+    });
+  }
+  return counts;
 }
 
 function asCollector<T>({ collectorName, definition }: RoutedMetric, work: () => T | Promise<T>): Promise<T> {

@@ -27,7 +27,6 @@ export interface SkippedValue {
 
 /** Turns what collectors measured into one frame for each scope and period. */
 export class FrameBuilder {
-  size = 0;
   readonly skipped: SkippedValue[] = [];
   /** By scope, then period, then type. */
   private readonly usage: ReadonlyMap<string, Map<string, DataPoint[]>[]>;
@@ -86,7 +85,6 @@ export class FrameBuilder {
       }
       const point = new DataPoint({ series, qty });
       if (!byType.get(type)?.push(point)) byType.set(type, [point]);
-      this.size++;
     }
   }
 

@@ -23,6 +23,8 @@ export interface Batch {
   readonly tasks: readonly TaskRow[];
   /** Consecutive, for the kinds that rate; otherwise none. */
   readonly periods: readonly Period[];
+  /** New scopes with several periods due: only count their points, so that the next batches can be shaped. */
+  readonly sizing: boolean;
 }
 
 export function spanOf(periods: readonly Period[]): Period {

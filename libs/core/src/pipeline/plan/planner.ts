@@ -159,12 +159,15 @@ export class Planner {
             held.map(({ id }) => id),
           )
         : [];
-    const begin = (held[0] as Candidate).nextBegin;
+    const { nextBegin: begin, lastBegin, pointsPerPeriod } = held[0] as Candidate;
     const length = this.timetable.periodLength;
     const ends = [begin + Math.min(plannedPeriods, this.shape(search, held).periods) * length];
     if (kind === 'reprocess')
       ends.push(...scopes.map(({ nextBegin }) => this.timetable.alignUp(nextBegin, begin)));
-    return { kind, lease, scopes, tasks, periods: this.timetable.periods({ begin, end: Math.min(...ends) }) };
+    const periods = this.timetable.periods({ begin, end: Math.min(...ends) });
+    const sizing =
+      kind === 'forward' && pointsPerPeriod === null && this.timetable.count(begin, lastBegin) > 1;
+    return { kind, lease, scopes, tasks, periods, sizing };
   }
 }
 

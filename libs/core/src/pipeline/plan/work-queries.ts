@@ -25,7 +25,7 @@ export function workQuery(kind: BatchKind, { lastDueBegin, now }: Clocks): WorkQ
       return {
         ...SCOPES,
         where: `s.active = 1 AND ${SETTLED} AND s.next_begin <= ${lastDueBegin}`,
-        alike: ['s.next_begin'],
+        alike: ['s.next_begin', '(s.points_per_period IS NULL)'],
       };
     case 'reprocess':
       return {

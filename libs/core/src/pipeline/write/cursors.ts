@@ -5,6 +5,7 @@ import { RatingLog, type RatedSpan } from '../../state/rating-log';
 import { Scopes } from '../../state/scopes';
 import { Timetable } from '../../state/timetable';
 import type { Batch } from '../plan/batch';
+import { roundedSize } from '../plan/batch-shape';
 import { countPoints, type ScopeWrite } from './scope-write';
 
 const LARGEST_PERIOD_LIMIT = 64;
@@ -118,8 +119,7 @@ function afterForward(
     nextBegin: span.end,
     revision,
     periodLength,
-    // Rounded up to one of a few sizes, so that scopes share their update.
-    pointsPerPeriod: points === 0 ? 0 : Math.ceil(1.25 ** Math.ceil(Math.log(points) / Math.log(1.25))),
+    pointsPerPeriod: roundedSize(points),
     ...(usedUntil > scope.seenAt ? { seenAt: usedUntil } : {}),
     ...(periodLength === scope.periodLength
       ? {}
