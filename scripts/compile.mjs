@@ -9,7 +9,7 @@ const workspaces = ['libs', 'plugins', 'apps']
 
 const swcrc = JSON.parse(readFileSync('.swcrc', 'utf8'));
 // Slow to load and unused by most commands, so these imports take effect at their first use.
-const LAZY = ['undici', 'iconv-lite', 'prom-client', 'cli-progress', './start-api', './check-api'];
+const LAZY = ['iconv-lite', 'prom-client', 'cli-progress', './start-api', './check-api'];
 
 async function compile(workspace) {
   rmSync(join(workspace, 'dist'), { recursive: true, force: true });

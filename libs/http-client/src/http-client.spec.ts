@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import { createServer as createTcpServer, type AddressInfo } from 'node:net';
 import { isMargayError } from '@margay/sdk';
 import { HttpClient, joinUrl, ReplyTimeoutError, type HttpClientOptions, type HttpRequest } from '.';
 
@@ -90,4 +90,30 @@ test('follows a redirect only within the origin', async () => {
 
 test('a missing cafile is a fault of the configuration', async () => {
   expect(await failure({}, { cafile: `${__dirname}/absent.pem` })).toMatchObject({ kind: 'configuration' });
+});
+
+test('a reply that is shorter than it said is never taken for whole', async () => {
+  handle = (request) => request.socket.end('HTTP/1.1 200 OK\r\ncontent-length: 9\r\n\r\n[1]');
+  expect(await failure()).toHaveProperty('message', expect.stringContaining('broke off'));
+});
+
+test('a reply without a length is not cut short in silence by the time-out', async () => {
+  handle = (request) => request.socket.write('HTTP/1.1 200 OK\r\nconnection: close\r\n\r\n[1]');
+  expect(await failure({}, { timeout: 0.2 })).toBeInstanceOf(ReplyTimeoutError);
+});
+
+test('a host that never finishes connecting is down, not slow', async () => {
+  const mute = createTcpServer((socket) => socket.resume().on('error', () => undefined));
+  await once(mute.listen(0, '127.0.0.1'), 'listening');
+  const address = `https://127.0.0.1:${(mute.address() as AddressInfo).port}`;
+  const error = await failure({ url: address }, { timeout: 1, retries: 0 }).finally(() => mute.close());
+  expect(error).toMatchObject({ kind: 'unavailable', message: expect.stringContaining('no connection') });
+});
+
+test('requests in a row share a connection', async () => {
+  handle = (request, response) => response.end(String(request.socket.remotePort));
+  const client = new HttpClient({ service: 'Meter' });
+  const ports = [(await client.request({ url })).text, (await client.request({ url })).text];
+  await client.close();
+  expect(ports[1]).toBe(ports[0]);
 });

@@ -1,11 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import { readFileSync } from 'node:fs';
+import type { IncomingMessage } from 'node:http';
 import { unescape } from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConfigurationError, isMargayError, messageOf, TooLargeError, UnavailableError } from '@margay/sdk';
-import { Agent, type Dispatcher } from 'undici';
 import { basicAuthorization, safeUrl, type HttpOptions } from './options';
 import { describeReply, ReplyTimeoutError, type HttpReply } from './reply';
+import { Transport } from './transport';
 
 export interface HttpClientOptions extends HttpOptions {
   /** The service's name in messages, such as `Prometheus`. */
@@ -34,7 +35,7 @@ export interface HttpRequest {
 const OUTAGE_STATUSES = [429, 502, 503];
 const REDIRECT_STATUSES = [301, 302, 307, 308];
 const MAX_REDIRECTS = 3;
-const CONNECTION_LOST = /^(UND_ERR_SOCKET|UND_ERR_RES_CONTENT_LENGTH_MISMATCH|ECONNRESET|EPIPE|HPE_.*)$/;
+const CONNECTION_LOST = /^(ECONNRESET|EPIPE|HPE_.*)$/;
 const MAX_RETRY_SECONDS = 10;
 const MAX_CONNECT_SECONDS = 10;
 const MAX_REPLY_BYTES = 256 * 1024 * 1024;
@@ -47,7 +48,7 @@ const MAX_REPLY_BYTES = 256 * 1024 * 1024;
  * large or cut short is another kind of error, so that the host tries smaller batches.
  */
 export class HttpClient {
-  private agent?: Agent;
+  private transport?: Transport;
 
   constructor(private readonly options: HttpClientOptions) {}
 
@@ -77,10 +78,10 @@ export class HttpClient {
   }
 
   /** Drops all connections. The client may be used again afterwards. */
-  async close(): Promise<void> {
-    const { agent } = this;
-    this.agent = undefined;
-    await agent?.destroy();
+  close(): Promise<void> {
+    this.transport?.close();
+    this.transport = undefined;
+    return Promise.resolve();
   }
 
   private async attempt(request: HttpRequest): Promise<HttpReply> {
@@ -97,6 +98,9 @@ export class HttpClient {
     request.signal?.addEventListener('abort', abort);
     try {
       return await this.exchange(request, controller.signal);
+    } catch (error) {
+      controller.signal.throwIfAborted();
+      throw error;
     } finally {
       clearTimeout(timer);
       request.signal?.removeEventListener('abort', abort);
@@ -104,29 +108,25 @@ export class HttpClient {
   }
 
   private async exchange(request: HttpRequest, signal: AbortSignal): Promise<HttpReply> {
+    const { method = 'GET', body } = request;
     let url = withQuery(request);
     const headers = { 'user-agent': 'margay', ...credentialsOf(url), ...request.headers };
     for (let redirects = 0; ; redirects++) {
-      const response = await this.dispatcher().request({
-        origin: url.origin,
-        path: url.pathname + url.search,
-        method: request.method ?? 'GET',
-        body: request.body,
-        headers,
-        signal,
-      });
+      const response = await this.open().send(url, { method, body, headers, signal });
       const reply = await this.read(url, response);
+      // A reply without a length ends when its connection does, even if that was this side's doing.
+      signal.throwIfAborted();
       const next = redirects < MAX_REDIRECTS && safeRedirect(url, reply);
       if (!next) return reply;
       url = next;
     }
   }
 
-  private async read(url: URL, response: Dispatcher.ResponseData): Promise<HttpReply> {
+  private async read(url: URL, response: IncomingMessage): Promise<HttpReply> {
     const { service, maxReplyBytes = MAX_REPLY_BYTES } = this.options;
     const chunks: Buffer[] = [];
     let size = 0;
-    for await (const chunk of response.body as AsyncIterable<Buffer>) {
+    for await (const chunk of response as AsyncIterable<Buffer>) {
       size += chunk.length;
       if (size > maxReplyBytes) {
         throw new TooLargeError(`${service} sent more than ${maxReplyBytes} bytes from ${safeUrl(url)}`);
@@ -138,21 +138,20 @@ export class HttpClient {
     );
     return {
       url: safeUrl(url),
-      status: response.statusCode,
+      status: response.statusCode!,
       headers: Object.fromEntries(headers),
       text: Buffer.concat(chunks, size).toString(),
     };
   }
 
-  private dispatcher(): Agent {
+  private open(): Transport {
     const { insecure, timeout = 60 } = this.options;
     // Connecting gives up before the request does, so that a host that is down is not taken for a slow one.
     const connectSeconds = Math.min(MAX_CONNECT_SECONDS, timeout / 2 || MAX_CONNECT_SECONDS);
-    return (this.agent ??= new Agent({
-      headersTimeout: 0,
-      bodyTimeout: 0,
-      connect: { ...this.tlsFiles(), rejectUnauthorized: !insecure, timeout: connectSeconds * 1000 },
-    }));
+    return (this.transport ??= new Transport(
+      { ...this.tlsFiles(), rejectUnauthorized: !insecure },
+      connectSeconds,
+    ));
   }
 
   private tlsFiles(): { ca?: Buffer; cert?: Buffer; key?: Buffer } {

@@ -5,8 +5,11 @@ import { isComputed, withoutFloatNoise } from './usage-query';
 
 /** The labels that a metric asks for. Prometheus does not tell an absent label from an empty one. */
 export function labelsOf({ groupby, metadata }: PrometheusMetric, { labels }: ResultSeries): MeasureLabels {
-  const pick = (names: readonly string[]): Record<string, string> =>
-    Object.fromEntries(names.map((name) => [name, labels[name] ?? '']));
+  const pick = (names: readonly string[]): Record<string, string> => {
+    const picked = Object.setPrototypeOf({}, null) as Record<string, string>;
+    for (const name of names) picked[name] = labels[name] ?? '';
+    return picked;
+  };
   return { groupby: pick(groupby), metadata: pick(metadata) };
 }
 
@@ -32,7 +35,7 @@ export class UsageTable {
 
   /** Whether every sample stands at the end of a period. */
   fits(result: readonly ResultSeries[]): boolean {
-    return result.every(({ samples }) => samples.every(([time]) => this.columns.has(time)));
+    return result.every(({ samples }) => samples.every((sample) => this.columns.has(sample[0])));
   }
 
   /** `time` is that of an instant query. Without it, the result must fit. */
@@ -40,7 +43,8 @@ export class UsageTable {
     const read = valueReader(this.metric);
     for (const series of result) {
       const { values } = this.rowOf(series);
-      for (const [at, value] of series.samples) values[this.columns.get(time ?? at) as number] = read(value);
+      for (const sample of series.samples)
+        values[this.columns.get(time ?? sample[0]) as number] = read(sample[1]);
     }
   }
 
@@ -56,11 +60,11 @@ export class UsageTable {
       );
     }
     const labels = labelsOf(this.metric, series);
-    const key = JSON.stringify(labels);
+    const key = JSON.stringify([Object.values(labels.groupby), Object.values(labels.metadata)]);
     let row = this.rows.get(key);
     if (!row) {
       const values = new Array<string | undefined>(this.columns.size).fill(undefined);
-      this.rows.set(key, (row = { scopeId, ...labels, values }));
+      this.rows.set(key, (row = { scopeId, groupby: labels.groupby, metadata: labels.metadata, values }));
     }
     return row;
   }

@@ -11,8 +11,6 @@ export type RatedFrame = [invented: [type: string, json: string][], usage: [stri
 
 type Pairs = [string, unknown][];
 
-const seriesJson = new WeakMap<Series, string>();
-
 /** Writes one request and reads its answers. Each series and each piece of code is sent only once. */
 export class Wire {
   private readonly series: Series[] = [];
@@ -70,8 +68,6 @@ export class Wire {
   }
 }
 
-function encodeSeries(series: Series): string {
-  let json = seriesJson.get(series);
-  if (!json) seriesJson.set(series, (json = stringifyJson([series.unit, series.groupby, series.metadata])));
-  return json;
+function encodeSeries({ unit, groupby, metadata }: Series): string {
+  return stringifyJson([unit, groupby, metadata]);
 }

@@ -7,6 +7,7 @@ import type {
   PluginContext,
   RatingContext,
   RatingModule,
+  RatingRequest,
   Route,
   RuleCoverage,
 } from '@margay/sdk';
@@ -35,6 +36,13 @@ export class Hashmap implements RatingModule {
 
   async rate(frame: DataFrame, context: RatingContext): Promise<DataFrame> {
     return (await this.priceListAt(context.revision)).rate(frame, context);
+  }
+
+  async rateBatch(requests: readonly RatingRequest[]): Promise<DataFrame[]> {
+    const revisions = new Set(requests.map(({ context }) => context.revision));
+    if (revisions.size === 1)
+      return (await this.priceListAt(requests[0]!.context.revision)).rateBatch(requests);
+    return Promise.all(requests.map(({ frame, context }) => this.rate(frame, context)));
   }
 
   async coverage(period: Period, context: RatingContext): Promise<RuleCoverage> {

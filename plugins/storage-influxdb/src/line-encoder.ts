@@ -4,7 +4,9 @@ import {
   toLimbs,
   TooLargeError,
   type DataPoint,
+  type Instant,
   type LabelValue,
+  type Period,
   type RankedPoint,
   type Series,
 } from '@margay/sdk';
@@ -25,11 +27,13 @@ import { encodeSeries, withRank } from './series-codec';
 
 /** InfluxDB allows 65,535 bytes for a series key and a field's name together. */
 const MAX_KEY_BYTES = 60_000;
+const REMEMBERED_PERIODS = 1000;
 
 /** Turns points into line protocol. It is quickest when given the points of each series in a row. */
 export class LineEncoder {
   /** A field has one type in a shard, whereas a label may be a number here and text there. */
   private readonly fieldTypes = new Map<string, string>();
+  private readonly tails = new Map<Instant, { end: Instant; text: string }>();
   private names?: LabelNames;
   /** The latest point, with its line up to the amounts, and from there up to the period's length. */
   private last?: { ranked: RankedPoint; head: string; amounts: string };
@@ -43,7 +47,7 @@ export class LineEncoder {
     } else if (this.last.ranked.point.qty !== point.qty || this.last.ranked.point.price !== point.price) {
       this.last = { ranked, head: this.last.head, amounts: amountFields(point) };
     }
-    return `${this.last.head}${this.last.amounts}${period.end - period.begin}i ${period.begin}\n`;
+    return this.last.head + this.last.amounts + this.tail(period);
   }
 
   tags({ type, scopeId, point: { series }, rank }: RankedPoint): Tags {
@@ -54,6 +58,15 @@ export class LineEncoder {
   adoptFieldType(name: string, type: string): void {
     this.fieldTypes.set(name, type);
     this.last = undefined;
+  }
+
+  /** The value of the period's field, and the time. */
+  private tail({ begin, end }: Period): string {
+    let known = this.tails.get(begin);
+    if (known?.end === end) return known.text;
+    if (this.tails.size >= REMEMBERED_PERIODS) this.tails.clear();
+    this.tails.set(begin, (known = { end, text: [end - begin, 'i ', begin, '\n'].join('') }));
+    return known.text;
   }
 
   private namesOf(series: Series): LabelNames {

@@ -27,8 +27,6 @@ type SeriesRow = { id: number; family: number };
 
 /** Gives numbers to scopes, series and units. All that changes it runs in a transaction. */
 export class Catalog {
-  private readonly forms = new WeakMap<Series, SeriesForm>();
-
   constructor(
     private readonly database: Database,
     private readonly scopeKey: string,
@@ -86,10 +84,11 @@ export class Catalog {
   /** The numbers for each of `points`, in their order. */
   async addSeries(points: readonly RankedPoint[], scopes: ScopeNumbers): Promise<SeriesNumbers[]> {
     const calendars = new Map<Instant, CalendarLabels>();
+    const known = new Map<Series, SeriesForm>();
     const forms = points.map((point) => {
       const { begin } = point.period;
       if (!calendars.has(begin)) calendars.set(begin, calendarLabels(begin));
-      return this.formOf(point, calendars.get(begin)!);
+      return formOf(point, calendars.get(begin)!, known);
     });
     const distinct = [...new Set(forms)];
     const rows = await this.seriesRows(distinct, scopes);
@@ -100,15 +99,6 @@ export class Catalog {
       numbers.set(form, { scope: scopes.get(form.scopeId)!, series: id, family, unit: units[i]! });
     });
     return forms.map((form) => numbers.get(form)!);
-  }
-
-  private formOf({ scopeId, type, point: { series } }: RankedPoint, calendar: CalendarLabels): SeriesForm {
-    const dated = isDated(series, calendar);
-    let form = this.forms.get(series);
-    if (form?.dated !== dated || form.type !== type || form.scopeId !== scopeId) {
-      this.forms.set(series, (form = new SeriesForm(scopeId, type, series, dated)));
-    }
-    return form;
   }
 
   private async unitNumbers(forms: readonly SeriesForm[]): Promise<number[]> {
@@ -142,4 +132,17 @@ export class Catalog {
     for (const [hash, row] of await find(missing.map((form) => form.hash))) rows.set(hash, row);
     return rows;
   }
+}
+
+function formOf(
+  { scopeId, type, point: { series } }: RankedPoint,
+  calendar: CalendarLabels,
+  known: Map<Series, SeriesForm>,
+): SeriesForm {
+  const dated = isDated(series, calendar);
+  let form = known.get(series);
+  if (form?.dated !== dated || form.type !== type || form.scopeId !== scopeId) {
+    known.set(series, (form = new SeriesForm(scopeId, type, series, dated)));
+  }
+  return form;
 }

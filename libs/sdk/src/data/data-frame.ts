@@ -16,7 +16,7 @@ export class DataFrame {
   readonly period: Period;
   /** How many points there are, of all types. */
   readonly size: number = 0;
-  private readonly usage = new Map<string, readonly DataPoint[]>();
+  private readonly usage = new Map<string, DataPoint[]>();
 
   /** `usage` pairs types with their points. A type may occur several times. */
   constructor(period: Period, usage: Iterable<readonly [type: string, points: readonly DataPoint[]]> = []) {
@@ -25,14 +25,13 @@ export class DataFrame {
       throw new InvalidInputError(`a period runs from a whole second to a later one, not ${begin} to ${end}`);
     }
     this.period = Object.freeze({ begin, end });
-    const byType = new Map<string, DataPoint[]>();
     for (const [type, points] of usage) {
-      const known = byType.get(type);
+      const known = this.usage.get(type);
       if (known) for (const point of points) known.push(point);
-      else if (points.length > 0) byType.set(type, [...points]);
+      else if (points.length > 0) this.usage.set(type, [...points]);
       this.size += points.length;
     }
-    for (const [type, points] of byType) this.usage.set(type, Object.freeze(points));
+    for (const points of this.usage.values()) Object.freeze(points);
     Object.freeze(this);
   }
 
@@ -79,12 +78,19 @@ export class DataFrame {
     return new DataFrame(this.period, [...this.usage, [type, points]]);
   }
 
-  /** A new frame in which each point is what `change` made of it. */
+  /** A frame in which each point is what `change` made of it: this one, if it changed none. */
   mapPoints(change: (point: DataPoint, type: string) => DataPoint): DataFrame {
-    const usage = [...this.usage].map(
-      ([type, points]) => [type, points.map((p) => change(p, type))] as const,
-    );
-    return new DataFrame(this.period, usage);
+    const usage: [string, DataPoint[]][] = [];
+    let same = true;
+    for (const [type, points] of this.usage) {
+      const changed: DataPoint[] = [];
+      for (const point of points) {
+        changed.push(change(point, type));
+        same &&= changed.at(-1) === point;
+      }
+      usage.push([type, changed]);
+    }
+    return same ? this : new DataFrame(this.period, usage);
   }
 
   asDict(options: DictOptions = {}): DataFrameDict {

@@ -25,11 +25,11 @@ const DECIMAL_TEXT = /^[+-]?(?:\d{1,400}(?:\.\d{0,1100})?|\.\d{1,1100})(?:[eE][+
 
 /** Reads a finite decimal, or gives undefined if `value` is not one. */
 export function tryDecimal(value: unknown): Decimal | undefined {
+  if (value instanceof Decimal && value.constructor === Decimal) return value.isFinite() ? value : undefined;
   if (typeof value === 'string') return DECIMAL_TEXT.test(value) ? new Decimal(value) : undefined;
   if (typeof value === 'bigint' || Number.isSafeInteger(value)) return new Decimal(String(value));
   if (Decimal.isDecimal(value) && typeof value.isFinite === 'function') {
-    if (!value.isFinite()) return undefined;
-    return value.constructor === Decimal ? value : new Decimal(value.toString());
+    return value.isFinite() ? new Decimal(value.toString()) : undefined;
   }
   return isJsonNumber(value) ? tryDecimal(value.text) : undefined;
 }

@@ -42,8 +42,19 @@ export function labelText(value: LabelValue | undefined): string | null {
 
 /** JSON with the names sorted: equal for equal labels, whatever their order. */
 export function canonicalLabels(labels: Labels): string {
-  const members = Object.keys(labels)
-    .sort()
-    .map((name) => `${JSON.stringify(name)}:${stringifyJson(labels[name])}`);
+  const members = sortedNames(labels).map(([name, prefix]) => prefix + stringifyJson(labels[name]));
   return `{${members.join(',')}}`;
+}
+
+/** The latest lists of names, since the series of one metric all have the same. */
+const recentNames: { given: string[]; sorted: [name: string, prefix: string][] }[] = [];
+const RECENT_NAMES = 8;
+
+function sortedNames(labels: Labels): [name: string, prefix: string][] {
+  const names = Object.keys(labels);
+  for (const { given, sorted } of recentNames)
+    if (given.length === names.length && given.every((name, index) => name === names[index])) return sorted;
+  const sorted = names.toSorted().map((name): [string, string] => [name, `${JSON.stringify(name)}:`]);
+  if (recentNames.unshift({ given: names, sorted }) > RECENT_NAMES) recentNames.pop();
+  return sorted;
 }

@@ -114,6 +114,11 @@ export class ServiceRules {
     return countWhile(this.bounds, (bound) => bound <= instant);
   }
 
+  /** Whether any rule that applies to this tenant, at any time, is on this field. */
+  hasField(tenant: string | null, name: string): boolean {
+    return Boolean(this.parents.get(null)?.has(name) || this.parents.get(tenant)?.has(name));
+  }
+
   /** The fields that have rules in force for this tenant. */
   fields(tenant: string | null, instant: Instant): string[] {
     const parents = [null, tenant].flatMap((owner) => [...(this.parents.get(owner) ?? [])]);

@@ -9,6 +9,7 @@ import {
   stringifyJson,
   toLabels,
   type CalendarLabels,
+  type Decimal,
   type LabelsInput,
   type MeasureSeries,
   type Period,
@@ -69,11 +70,12 @@ export class FrameBuilder {
     const { scopeId, metadata, values } = measures;
     const byPeriod = this.usageOf(measures);
     let series: Series | undefined;
+    let point: DataPoint | undefined;
     let calendar: CalendarLabels | undefined;
-    for (const [index, byType] of byPeriod.entries()) {
+    for (let index = 0; index < values.length; index++) {
       const value = values[index];
       if (value === undefined) continue;
-      const qty = this.describing(measures, index, () => convert(value));
+      const qty = this.quantityOf(measures, index, convert);
       if (qty === undefined) {
         this.skipped.push({ scopeId, type, begin: this.beginOf(index), labels: measures.groupby });
         continue;
@@ -83,7 +85,9 @@ export class FrameBuilder {
         const groupby = { ...calendar, ...measures.groupby, [this.scopeKey]: scopeId };
         series = new Series({ unit, description, groupby, metadata });
       }
-      const point = new DataPoint({ series, qty });
+      // Points are immutable, so the periods in which nothing changes share one.
+      if (point?.series !== series || point.qty !== qty) point = new DataPoint({ series, qty });
+      const byType = byPeriod[index]!;
       if (!byType.get(type)?.push(point)) byType.set(type, [point]);
     }
   }
@@ -100,9 +104,13 @@ export class FrameBuilder {
     return byPeriod;
   }
 
-  private describing<T>({ groupby }: MeasureSeries, index: number, work: () => T): T {
+  private quantityOf(
+    { groupby, values }: MeasureSeries,
+    index: number,
+    convert: Converter,
+  ): Decimal | undefined {
     try {
-      return work();
+      return convert(values[index]!);
     } catch (cause) {
       throw new Error(`the point ${stringifyJson(groupby)} at ${this.beginOf(index)}: ${messageOf(cause)}`, {
         cause,

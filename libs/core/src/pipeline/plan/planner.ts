@@ -58,6 +58,7 @@ export class Planner {
 
   /** Undefined if the lane has no work that is free now. */
   async claim(lane: Lane, options: PlanOptions): Promise<Batch | undefined> {
+    if (lane !== 'healthy' && !(await this.isInUse(lane))) return undefined;
     const clocks = {
       lastDueBegin: this.timetable.lastDueBegin(options.until),
       now: await this.database.clock(),
@@ -88,6 +89,15 @@ export class Planner {
       return batch;
     }
     return undefined;
+  }
+
+  /** The lanes for trouble are nearly always empty, and one statement can tell. */
+  private async isInUse(lane: Lane): Promise<boolean> {
+    const rows = await this.database.query(
+      `SELECT 1 AS used FROM margay_scope s WHERE ${laneCondition(lane, 's')} UNION ALL
+       SELECT 1 FROM margay_task t WHERE t.status = 'pending' AND ${laneCondition(lane, 't')} LIMIT 1`,
+    );
+    return rows.length > 0;
   }
 
   private async claimFrom(search: Search): Promise<Batch | undefined> {

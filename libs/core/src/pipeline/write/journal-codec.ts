@@ -5,7 +5,9 @@ import type { Effect, ScopeWrite } from './scope-write';
 const FORMAT = 1;
 
 type EncodedSeries = [key: string, unit: string, description: string | null];
-/** Three numbers for each point: its places in the lists of series and, twice, of amounts. */
+/** Its places in the lists of series and, twice, of amounts. */
+type EncodedPoint = [series: number, qty: number, price: number];
+/** Points are given by their places in the list, since most repeat from one period to the next. */
 type EncodedFrame = [begin: number, end: number, usage: [type: string, points: number[]][]];
 
 interface Payload {
@@ -13,6 +15,7 @@ interface Payload {
   effect: Effect;
   series: EncodedSeries[];
   amounts: string[];
+  points: EncodedPoint[];
   frames: EncodedFrame[];
 }
 
@@ -29,21 +32,21 @@ function interner<T, Encoded>(list: Encoded[], encode: (value: T) => Encoded): (
 }
 
 export function encodeWrite({ effect, frames }: Content): Buffer {
-  const payload: Payload = { format: FORMAT, effect, series: [], amounts: [], frames: [] };
+  const payload: Payload = { format: FORMAT, effect, series: [], amounts: [], points: [], frames: [] };
   const seriesPlace = interner(payload.series, (s: Series): EncodedSeries => [
     s.key,
     s.unit,
     s.description ?? null,
   ]);
   const amountPlace = interner(payload.amounts, (amount: Decimal) => amount.toFixed());
+  const pointPlace = interner(payload.points, ({ series, qty, price }: DataPoint): EncodedPoint => [
+    seriesPlace(series),
+    amountPlace(qty),
+    amountPlace(price),
+  ]);
   for (const frame of frames) {
     const usage: EncodedFrame[2] = [];
-    for (const [type, points] of frame.entries()) {
-      const places: number[] = [];
-      for (const { series, qty, price } of points)
-        places.push(seriesPlace(series), amountPlace(qty), amountPlace(price));
-      usage.push([type, places]);
-    }
+    for (const [type, points] of frame.entries()) usage.push([type, Array.from(points, pointPlace)]);
     payload.frames.push([frame.period.begin, frame.period.end, usage]);
   }
   return deflateRawSync(JSON.stringify(payload), { level: 1 });
@@ -57,20 +60,15 @@ export function decodeWrite(bytes: Buffer): Content {
     const [groupby, metadata] = parseJson(key) as LabelsInput[];
     return new Series({ groupby, metadata, unit, description: description ?? undefined });
   });
-  const pointsOf = (places: number[]): DataPoint[] =>
-    Array.from({ length: places.length / 3 }, (_, index) => {
-      const [labels, qty, price] = places.slice(index * 3, index * 3 + 3) as [number, number, number];
-      return new DataPoint({
-        series: series[labels] as Series,
-        qty: payload.amounts[qty] as string,
-        price: payload.amounts[price],
-      });
-    });
+  const points = payload.points.map(
+    ([labels, qty, price]) =>
+      new DataPoint({ series: series[labels]!, qty: payload.amounts[qty]!, price: payload.amounts[price] }),
+  );
   const frames = payload.frames.map(
     ([begin, end, usage]) =>
       new DataFrame(
         { begin, end },
-        usage.map(([type, places]) => [type, pointsOf(places)]),
+        usage.map(([type, places]) => [type, places.map((place) => points[place]!)]),
       ),
   );
   return { effect: payload.effect, frames };
