@@ -17,6 +17,9 @@ export class Wire {
   private readonly seriesIndex = new Map<Series, number>();
   private readonly codeIndex = new Map<Code, number>();
   private readonly amounts = new Map<string, Decimal>();
+  private readonly amountTexts = new Map<Decimal, string>();
+  /** The latest point read of each series. Later steps do less for a point that several periods share. */
+  private readonly latest: (DataPoint | undefined)[] = [];
 
   code(code: Code): number {
     if (!this.codeIndex.has(code)) this.codeIndex.set(code, this.codeIndex.size);
@@ -28,7 +31,7 @@ export class Wire {
     for (const { series, qty, price } of points) {
       let index = this.seriesIndex.get(series);
       if (index === undefined) this.seriesIndex.set(series, (index = this.series.push(series) - 1));
-      columns.push(index, qty.toString(), price.isZero() ? '0' : price.toString());
+      columns.push(index, this.text(qty), this.text(price));
     }
     return columns;
   }
@@ -54,11 +57,21 @@ export class Wire {
   private readPoints(type: string, columns: readonly (number | string)[]): DataPoint[] {
     const points = [];
     for (let cell = 0; cell < columns.length; cell += 3) {
-      const series = this.series[columns[cell] as number]!;
+      const index = columns[cell] as number;
       const qty = this.amount(columns[cell + 1] as string, type);
-      points.push(new DataPoint({ series, qty, price: this.amount(columns[cell + 2] as string, type) }));
+      const price = this.amount(columns[cell + 2] as string, type);
+      let point = this.latest[index];
+      if (point?.qty !== qty || point.price !== price)
+        this.latest[index] = point = new DataPoint({ series: this.series[index]!, qty, price });
+      points.push(point);
     }
     return points;
+  }
+
+  private text(amount: Decimal): string {
+    let text = this.amountTexts.get(amount);
+    if (text === undefined) this.amountTexts.set(amount, (text = amount.toString()));
+    return text;
   }
 
   private amount(text: string, type: string): Decimal {

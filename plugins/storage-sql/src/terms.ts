@@ -17,6 +17,7 @@ export function encodeTerm(value: string): string {
 }
 
 export function decodeTerm(term: string): string {
+  if (!term.includes('~')) return term;
   return term.replace(/~(.{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 }
 

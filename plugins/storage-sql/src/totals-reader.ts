@@ -18,16 +18,16 @@ import {
   LIMB_DIGITS,
   LIMBS,
   POINTS,
-  PRICE_LIMBS,
   QTY_LIMBS,
   SERIES_DAYS,
   type Level,
-  type Limb,
   type RollUp,
 } from './tables';
+import { selectMany } from './statements';
 import { decodeTerm } from './terms';
 
-type TotalRow = Record<Limb | 'points', string> & Record<`g${number}`, string | null> & { begin_at: Instant };
+/** `sums` is the count and the limbs, joined by commas: fetching a row costs by the column. */
+type TotalRow = Record<'sums' | `g${number}`, string | null> & { begin_at: Instant };
 
 /** Answers sums from the coarsest roll-up that can tell the groups apart. */
 export class TotalsReader {
@@ -61,25 +61,25 @@ export class TotalsReader {
   private async sum(query: TotalQuery, level: Level): Promise<Total[]> {
     const selection = await Selection.of(this.database, this.catalog, query, level.dictionary);
     if (!selection) return [];
-    const rows = await this.database.query<TotalRow>(
+    const keys = query.groupby.map((_, i) => `g${i}` as const);
+    const rows = await selectMany<TotalRow>(
+      this.database,
+      [...keys, ...(query.byPeriod ? ['begin_at'] : []), 'sums'],
       this.sumSql(query, level, selection),
       selection.parameters,
     );
-    const groups = rows.filter((row) => row.points !== null);
+    const groups = rows.filter((row) => row.sums !== null);
     checkGroupCount(groups.length, query.maxGroups);
-    return groups.map((row) => ({
-      group: query.groupby.map((_, i) => row[`g${i}`] ?? null).map((term) => term && decodeTerm(term)),
-      ...(query.byPeriod && { begin: row.begin_at }),
-      qty: fromLimbs(
-        QTY_LIMBS.map((limb) => row[limb]),
-        LIMB_DIGITS,
-      ),
-      price: fromLimbs(
-        PRICE_LIMBS.map((limb) => row[limb]),
-        LIMB_DIGITS,
-      ),
-      count: Number(row.points),
-    }));
+    return groups.map((row) => {
+      const sums = row.sums!.split(',');
+      const total = {
+        group: keys.map((key) => (row[key] ? decodeTerm(row[key]) : (row[key] ?? null))),
+        qty: fromLimbs(sums.slice(1, 1 + QTY_LIMBS.length), LIMB_DIGITS),
+        price: fromLimbs(sums.slice(1 + QTY_LIMBS.length), LIMB_DIGITS),
+        count: Number(sums[0]),
+      };
+      return query.byPeriod ? { ...total, begin: row.begin_at } : total;
+    });
   }
 
   private sumSql(query: TotalQuery, level: Level, selection: Selection): string {
@@ -93,8 +93,9 @@ export class TotalsReader {
     const columns = values.map((value, i) => `${mysql ? `MIN(${value})` : value} AS g${i}`);
     const groups = values.map((value, i) => (mysql ? `SHA2(${value}, 256)` : `g${i}`));
     if (query.byPeriod) for (const list of [columns, groups]) list.push('p.begin_at');
-    const sums = ['points', ...LIMBS].map((column) => `CAST(SUM(p.${column}) AS CHAR) AS ${column}`);
-    return `SELECT ${[...columns, ...sums].join(', ')}
+    const sums = ['points', ...LIMBS].map((column) => `SUM(p.${column})`);
+    const joined = mysql ? `CONCAT(${sums.join(", ',', ")})` : sums.join(" || ',' || ");
+    return `SELECT ${[...columns, `${joined} AS sums`].join(', ')}
       FROM (${parts.join(' UNION ALL ')}) p ${selection.joins(level.dictionary, query.groupby)}
       WHERE ${selection.filter()} ${groups.length > 0 ? `GROUP BY ${groups.join(', ')}` : ''}
       LIMIT ${Math.min(query.maxGroups + 1, Number.MAX_SAFE_INTEGER)}`;

@@ -1,5 +1,13 @@
 import { parseAggregates, Reports, type Summary } from '@margay/core';
-import { defineRoute, field, formatLocalTime, InvalidInputError, type Caller, type Route } from '@margay/sdk';
+import {
+  defineRoute,
+  field,
+  formatLocalTime,
+  InvalidInputError,
+  type Caller,
+  type Instant,
+  type Route,
+} from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { FILTER_FIELDS, PAGE_FIELDS, selectionOf, WINDOW_FIELDS } from './inputs';
 
@@ -43,12 +51,12 @@ export class SummaryRoutes {
 
 function present({ total, columns, rows }: Summary, wanted: 'table' | 'object', caller: Caller): object {
   const format = caller.isAdmin || caller.projectId ? wanted : undefined;
-  const results = rows.map(({ begin, end, figures, group }) => [
-    formatLocalTime(begin),
-    formatLocalTime(end),
-    ...figures,
-    ...group,
-  ]);
+  // Rows come period by period, and most summaries have only one.
+  let span: { begin: Instant; texts: unknown[] } | undefined;
+  const results = rows.map(({ begin, end, figures, group }) => {
+    if (span?.begin !== begin) span = { begin, texts: [formatLocalTime(begin), formatLocalTime(end)] };
+    return span.texts.concat(figures, group);
+  });
   if (wanted === 'table') return { total, columns: results.length > 0 ? columns : [], results, format };
   const twice = columns.find((name, index) => columns.indexOf(name) !== index);
   if (twice) throw new InvalidInputError(`Two columns are named '${twice}': use response_format=table.`);

@@ -38,11 +38,13 @@ export function toLimbs(amount: Decimal, digits: LimbDigits): number[] {
 /** The inverse of {@link toLimbs}, also for limbs that are sums. Beyond 2^53, pass text or a bigint. */
 export function fromLimbs(limbs: readonly (number | bigint | string)[], digits: LimbDigits): Decimal {
   const base = BigInt(POWERS[digits]!);
-  const units = limbs.reduceRight<bigint>((higher, limb) => {
+  let units = 0n;
+  for (let index = limbs.length - 1; index >= 0; index--) {
+    const limb = limbs[index]!;
     if (typeof limb === 'number' && !Number.isSafeInteger(limb)) {
       throw new RangeError(`the limb ${limb} is not an exact whole number`);
     }
-    return higher * base + BigInt(limb);
-  }, 0n);
+    units = limb === '0' ? units * base : units * base + BigInt(limb);
+  }
   return fromUnits(units);
 }
