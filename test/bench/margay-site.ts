@@ -61,7 +61,9 @@ export async function prepareSite(sandbox: Sandbox, setup: Setup) {
 
 async function startStore(sandbox: Sandbox, store: Setup['store']): Promise<Conf> {
   if (store === 'influxdb') {
-    const { host, port, createDatabase } = await owned(sandbox, startInfluxDb());
+    // By default it refuses more than 100,000 resources.
+    const env = { INFLUXDB_DATA_MAX_VALUES_PER_TAG: '0' };
+    const { host, port, createDatabase } = await owned(sandbox, startInfluxDb({ env }));
     return {
       storage: { backend: store },
       storage_influxdb: { host, port, database: await createDatabase() },

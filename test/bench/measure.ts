@@ -42,6 +42,16 @@ export function childCpuSeconds(): Record<string, number> {
   return Object.fromEntries(used.filter(([, seconds]) => seconds > 0));
 }
 
+/** Starts a count. The function gives the percentage of CPU time since then that a hypervisor withheld. */
+export function watchSteal(): () => number {
+  const ticks = () => readFileSync('/proc/stat', 'utf8').split(/\s+/).slice(1, 9).map(Number);
+  const before = ticks();
+  return () => {
+    const spent = ticks().map((now, column) => now - before[column]);
+    return Math.round((100 * spent[7]) / spent.reduce((a, b) => a + b));
+  };
+}
+
 /** Runs `work` in a sandbox that goes afterwards. */
 export function inSandbox<T>(work: (sandbox: Sandbox) => Promise<T>): Promise<T> {
   return Sandbox.open('bench', (sandbox) => work(sandbox).finally(() => sandbox.close()));

@@ -3,6 +3,7 @@ import { measureFloor } from './floor';
 import { latencyWhileServing, type Latency } from './latency';
 import { helpSeconds, runMargay, type MargayRun } from './margay-run';
 import type { Setup } from './margay-site';
+import { percentile, watchSteal } from './measure';
 import { describeWorkload, manyRules, pointsOf, RULES, type Workload } from './workload';
 
 /** One line of the table. A line without a target is only reported. */
@@ -17,6 +18,7 @@ export interface Line {
 const MOST_MEGABYTES = 500;
 /** How much more memory still counts as flat. */
 const FLAT = 1.25;
+const SHORT_RUNS = 5;
 
 const whole = (value: number) => Math.round(value).toLocaleString('en');
 const s = (seconds: number) => `${seconds.toFixed(1)} s`;
@@ -39,14 +41,39 @@ const under = (seconds: number, limit: number) => ({
   target: `under ${ms(limit)}`,
   met: seconds < limit,
 });
+const memory = (measure: string, { peakMegabytes }: MargayRun): Line => ({
+  measure: `${measure}: peak memory of a process`,
+  figures: `${whole(peakMegabytes)} MB`,
+  target: `under ${MOST_MEGABYTES} MB`,
+  met: peakMegabytes < MOST_MEGABYTES,
+});
 const latency = ({ requests, median, p99, worst }: Latency) =>
   `${whole(requests)} requests: median ${ms(median)}, 99% ${ms(p99)}, worst ${ms(worst)}`;
 
 /** Several rows share a run, which is made when the first one asks for it. */
 function once<T>(name: string, measure: () => Promise<T>): () => Promise<T> {
   let made: Promise<T> | undefined;
-  const report = (result: T) => (console.error(`${name}: ${JSON.stringify(result)}`), result);
-  return () => (made ??= measure().then(report));
+  const reported = async () => {
+    const stolen = watchSteal();
+    const result = await measure();
+    console.error(`${name}: ${JSON.stringify({ ...result, stolenPercent: stolen() })}`);
+    return result;
+  };
+  return () => (made ??= reported());
+}
+
+/** A run of a few seconds is at the mercy of whatever else the machine does, so the median one is taken. */
+async function medianRun(setup: Setup): Promise<MargayRun & { allSeconds: number[] }> {
+  const runs = [];
+  for (let i = 0; i < SHORT_RUNS; i++) runs.push(await runMargay(setup));
+  runs.sort((a, b) => a.seconds - b.seconds);
+  const summaries = runs.flatMap(({ summarySeconds }) => summarySeconds ?? []);
+  return {
+    ...runs[(SHORT_RUNS - 1) / 2],
+    peakMegabytes: Math.max(...runs.map(({ peakMegabytes }) => peakMegabytes)),
+    summarySeconds: percentile(summaries, 0.5),
+    allSeconds: runs.map(({ seconds }) => seconds),
+  };
 }
 
 /** The rows by name. `scale` multiplies the number of projects and of extra rules, for a trial. */
@@ -56,7 +83,10 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
     hours,
   });
   const [small, large, wide] = [sized(100, 24), sized(200, 168), sized(1000, 24)];
-  const margay = (name: string, setup: Setup) => once(`Margay, ${name}`, () => runMargay(setup));
+  const margay = (name: string, setup: Setup) =>
+    once(`Margay, ${name}`, () =>
+      setup.workload === small && setup.store !== 'elasticsearch' ? medianRun(setup) : runMargay(setup),
+    );
   const peer = once('CloudKitty 17, small', () => runCloudKitty('cloudkitty-17', small));
   const smallInflux = margay('small into InfluxDB', { workload: small, store: 'influxdb' });
   const smallSql = margay('small into sql', { workload: small, store: 'sqlite', summary: true });
@@ -114,12 +144,7 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
       const measure = 'Large into embedded `sql`, against InfluxDB';
       return [
         { measure, figures: speed(large, sql.seconds), ...atMost(sql.seconds / influx.seconds, 1) },
-        {
-          measure: 'Large into embedded `sql`: peak memory of a process',
-          figures: `${whole(sql.peakMegabytes)} MB`,
-          target: `under ${MOST_MEGABYTES} MB`,
-          met: sql.peakMegabytes < MOST_MEGABYTES,
-        },
+        memory('Large into embedded `sql`', sql),
       ];
     },
     async summary() {
@@ -143,25 +168,28 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
       ];
     },
     async period() {
-      // Not into InfluxDB, which runs past its own write time-out on 500,000 new series.
       const [few, many] = [sized(1000, 1), sized(10_000, 1)];
-      const before = await margay('one period, few projects', {
-        workload: few,
-        held: wide,
-        store: 'mariadb',
-      })();
-      const after = await margay('one period, many projects', { workload: many, store: 'mariadb' })();
-      const requests = (after.queries as number) + (after.statements as number);
-      return [
-        growth('One period into `sql` on MariaDB, ten times the projects', [few, many], before, after)[0],
-        {
-          measure: `One period for ${whole(many.projects)} projects: queries`,
-          figures: `${after.queries} to Prometheus, ${after.statements} to MariaDB; peak ${whole(after.peakMegabytes)} MB`,
-          result: `${(requests / many.projects).toFixed(2)} a project`,
-          target: 'none for each project',
-          met: requests < many.projects,
-        },
-      ];
+      const lines = [];
+      for (const store of ['influxdb', 'mariadb'] as const) {
+        const before = await margay(`one period, few projects, ${store}`, {
+          workload: few,
+          held: wide,
+          store,
+        })();
+        const after = await margay(`one period, many projects, ${store}`, { workload: many, store })();
+        const requests = (after.queries as number) + (after.statements as number);
+        lines.push(
+          ...growth(`One period into ${store}, ten times the projects`, [few, many], before, after),
+          {
+            measure: `One period into ${store}, ${whole(many.projects)} projects: queries`,
+            figures: `${after.queries} to Prometheus, ${after.statements} to MariaDB`,
+            result: `${(requests / many.projects).toFixed(2)} a project`,
+            target: 'none for each project',
+            met: requests < many.projects,
+          },
+        );
+      }
+      return lines;
     },
     async periods() {
       // The large workload has ten and a half times these periods, which errs against the target.
@@ -187,16 +215,19 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
         const many = await margay(`many rules, ${name}`, { workload, store: 'sqlite', rules })();
         const { seconds } = await few();
         const measure = `${whole(rules.length)} rules in place of 40, ${name} into \`sql\``;
-        lines.push({
-          measure,
-          figures: `${s(many.seconds)}; ${s(seconds)}`,
-          ...atMost(many.seconds / seconds, 1.2),
-        });
+        lines.push(
+          {
+            measure,
+            figures: `${s(many.seconds)}; ${s(seconds)}`,
+            ...atMost(many.seconds / seconds, 1.2),
+          },
+          memory(measure, many),
+        );
       }
       return lines;
     },
     async pyscript() {
-      const workload = sized(50, 24);
+      const workload = small;
       const ours = await margay('a script', { workload, store: 'influxdb', script: true })();
       const theirs = await once('CloudKitty 17, a script', () =>
         runCloudKitty('cloudkitty-17', workload, { script: true }),
@@ -210,7 +241,9 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
     ],
     async current() {
       const workload = sized(10, 24);
-      const { seconds } = await runCloudKitty('cloudkitty', workload, { held: small });
+      const { seconds } = await once('Current CloudKitty', () =>
+        runCloudKitty('cloudkitty', workload, { held: small }),
+      )();
       return [
         { measure: `Current CloudKitty, ${describeWorkload(workload)}`, figures: speed(workload, seconds) },
       ];

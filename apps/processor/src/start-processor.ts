@@ -11,6 +11,7 @@ import {
   type Site,
 } from '@margay/core';
 import { isMargayError } from '@margay/sdk';
+import { limitHeapGrowth } from './heap-growth';
 import { Reinforcements } from './reinforcements';
 import type { WorkerOrder } from './worker-process';
 
@@ -27,6 +28,7 @@ export async function startProcessor(
   order: WorkerOrder,
   stopping: AbortSignal,
 ): Promise<RunningProcessor> {
+  limitHeapGrowth();
   // Loaded here, because a single run has no use for the scheduler.
   const { ProcessorModule } = await import('./processor.module.js');
   const imports = [ProcessorModule.ofRank(order.rank)];
@@ -63,6 +65,7 @@ export type OnceOptions = Omit<WorkerOrder, 'once'> & RunOptions & { readonly si
 /** Rates all that is due and ends. When `signal` aborts, it stops early and reports the rest as left behind. */
 export async function processOnce(site: Site, logger: HostLogger, options: OnceOptions): Promise<RunResult> {
   const { sources, rank, quiet, signal, onProgress } = options;
+  limitHeapGrowth();
   const app = await createApplication(site, logger, { imports: [PipelineModule] });
   const [dispatcher, timetable] = [app.get(Dispatcher), app.get(Timetable)];
   const until = timetable.lastDueBegin(options.until) + timetable.periodLength;

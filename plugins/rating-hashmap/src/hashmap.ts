@@ -16,6 +16,7 @@ import { HashmapCard } from './card/editor';
 import { importHashmap } from './cloudkitty-import';
 import { diagnoseRules } from './diagnosis';
 import { PriceList } from './pricing/price-list';
+import { forPricing } from './pricing/rule-index';
 import { catalogRoutes } from './routes/catalog-routes';
 import { overviewRoute } from './routes/overview-route';
 import { ruleRoutes } from './routes/rule-routes';
@@ -23,11 +24,16 @@ import { RuleBook } from './rules/rule-book';
 
 /** The latest revision, and a few old ones for explanations. */
 const REVISIONS_KEPT = 8;
+/** A rule takes about a kilobyte, so of a large set only one revision is kept. */
+const RULES_KEPT = 50_000;
 
 export class Hashmap implements RatingModule {
   readonly rateCard: HashmapCard;
   private readonly book: RuleBook;
-  private readonly priceLists = new LRUCache<number, Promise<PriceList>>({ max: REVISIONS_KEPT });
+  private readonly priceLists = new LRUCache<number, Promise<PriceList>>({
+    max: REVISIONS_KEPT,
+    maxSize: RULES_KEPT,
+  });
 
   constructor(private readonly context: PluginContext) {
     this.book = new RuleBook(context);
@@ -63,13 +69,18 @@ export class Hashmap implements RatingModule {
   }
 
   private priceListAt(revision: number): Promise<PriceList> {
-    let priceList = this.priceLists.get(revision);
-    if (!priceList) {
-      priceList = this.book.atRevision(revision).then((rules) => new PriceList(rules));
-      this.priceLists.set(revision, priceList);
-      // The caller gets the failure; the next one reads the rules again.
-      priceList.catch(() => this.priceLists.delete(revision));
-    }
-    return priceList;
+    const known = this.priceLists.get(revision);
+    if (known) return known;
+    const loading = this.book.atRevision(revision).then((rules) => {
+      const priceList = new PriceList(rules.map(forPricing));
+      this.priceLists.set(revision, Promise.resolve(priceList), {
+        size: Math.min(rules.length + 1, RULES_KEPT),
+      });
+      return priceList;
+    });
+    this.priceLists.set(revision, loading, { size: 1 });
+    // The caller gets the failure; the next one reads the rules again.
+    loading.catch(() => this.priceLists.delete(revision));
+    return loading;
   }
 }

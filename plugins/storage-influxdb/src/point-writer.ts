@@ -7,6 +7,8 @@ import type { Server } from './server';
 
 /** About 3,000 ordinary lines; the server's default limit is 25 MB. */
 const CHARACTERS_PER_REQUEST = 1_500_000;
+/** A new series costs the server as much as ten points. */
+const SERIES_PER_REQUEST = 1000;
 const MAX_FIELD_CONFLICTS = 50;
 const FIELD_CONFLICT = /input field "(.*?)" on measurement .*? already exists as type (\w+)/;
 
@@ -63,13 +65,14 @@ export class PointWriter {
 
   /** The server's work grows with the series in a request, so it takes each series' points best together. */
   private *bodies(points: readonly RankedPoint[]): Generator<string> {
-    let body = '';
+    let [body, series] = ['', 0];
     for (const group of bySeries(points)) {
+      series++;
       for (const point of group) {
         body += this.encoder.line(point);
-        if (body.length < CHARACTERS_PER_REQUEST) continue;
+        if (body.length < CHARACTERS_PER_REQUEST && series < SERIES_PER_REQUEST) continue;
         yield body;
-        body = '';
+        [body, series] = ['', 0];
       }
     }
     if (body !== '') yield body;

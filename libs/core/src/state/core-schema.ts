@@ -40,7 +40,15 @@ async function createStateTables(database: Database): Promise<void> {
       ...ATTEMPT_COLUMNS,
     },
     unique: [['scope_id']],
-    indexes: [['next_begin'], ['lease_id'], ['reset_to'], ['unwritten'], ['verify_at']],
+    indexes: [
+      ['next_begin'],
+      ['lease_id'],
+      ['reset_to'],
+      ['unwritten'],
+      ['verify_at'],
+      ['failures'],
+      ['max_scopes'],
+    ],
   });
   await database.createTable('margay_task', {
     columns: {
