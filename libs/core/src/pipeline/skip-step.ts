@@ -35,6 +35,7 @@ export class SkipStep implements OnModuleDestroy {
 
   /** The same frames, in the same order. One may be left with no points. */
   async apply(frames: readonly ScopedFrame[], signal: AbortSignal): Promise<ScopedFrame[]> {
+    if (!this.general && this.byType.size === 0) return [...frames];
     const expressionOf = (type: string) => (this.byType.has(type) ? this.byType.get(type) : this.general);
     const kept = await blaming(OPTION, () =>
       this.python.dropMatching(
