@@ -116,6 +116,82 @@ describe('failures', () => {
   });
 });
 
+describe('batches', () => {
+  const resources = (count: number) => Object.fromEntries(range(count).map((id) => [`vm${id}`, '1']));
+
+  async function sizesOfWrites(untilHour: number, batch_points: string) {
+    const store = new MemoryStorage();
+    const append = jest.spyOn(store, 'append');
+    await open({ orchestrator: { batch_points } }, store);
+    expect((await host.rate(untilHour)).problems).toEqual([]);
+    return append.mock.calls.map(([frames]) => frames.reduce((sum, { frame }) => sum + frame.size, 0));
+  }
+
+  it('are shaped by the size of a new scope, whose first period is not written apart', async () => {
+    world.usage = (scopeId) => resources(scopeId === 'a' ? 2 : 100);
+    const sizes = await sizesOfWrites(24, '1000');
+    expect(sizes).toContain(2 * 24);
+    expect(Math.max(...sizes)).toBeLessThanOrEqual(1000);
+    expect(await host.bill()).toHaveLength(102 * 24);
+  });
+
+  it('of one period hold fewer points, since each is a series of its own', async () => {
+    world.scopes = MANY;
+    world.usage = () => resources(50);
+    expect(await sizesOfWrites(1, '1000')).toEqual([250, 250, 250, 250]);
+  });
+});
+
+describe('a card that is applied with reprocessing', () => {
+  const repricedFrom2 = (scopes: string[]) =>
+    [...billOf(scopes, [0, 1], 'vm 1 1'), ...billOf(scopes, [2, 3, 4, 5], 'vm 1 2')].sort();
+
+  /** Does `work` before the store's next call of `method`. */
+  function before(store: MemoryStorage, method: 'append' | 'total', work: () => Promise<unknown>) {
+    const original = store[method].bind(store) as (argument: unknown) => Promise<never>;
+    jest.spyOn(store, method).mockImplementationOnce((argument) => work().then(() => original(argument)));
+  }
+
+  it.each([1, 4])('reaches the batch that is being written, after %i rated periods', async (rated) => {
+    const store = new MemoryStorage();
+    await open({}, store);
+    await host.rate(rated);
+    before(store, 'append', () => host.reprice('2', 2));
+    expect((await host.rate(6)).problems).toEqual([]);
+    expect(await host.bill()).toEqual(repricedFrom2(['a', 'b']));
+  });
+
+  it('reaches a write that is replayed afterwards', async () => {
+    const store = new MemoryStorage();
+    await open({}, store);
+    before(store, 'append', () => Promise.reject(new UnavailableError('down')));
+    expect((await host.rate(6)).problems).toHaveLength(2);
+    await host.reprice('2', 2);
+    expect((await host.rate(6)).problems).toEqual([]);
+    expect(await host.bill()).toEqual(repricedFrom2(['a', 'b']));
+  });
+
+  it('reaches the periods and scopes that are rated while it looks for stored charges', async () => {
+    const store = new MemoryStorage();
+    await open({}, store);
+    await host.rate(3);
+    world.scopes = ['a', 'b', 'c'];
+    before(store, 'total', () => host.rate(6));
+    await host.reprice('2', 2);
+    expect((await host.rate(6)).problems).toEqual([]);
+    expect(await host.bill()).toEqual(repricedFrom2(['a', 'b', 'c']));
+  });
+
+  it('makes no task for later batches, and none is made without being asked for', async () => {
+    const store = new MemoryStorage();
+    await open({}, store);
+    await host.reprice('2', 0);
+    before(store, 'append', () => host.reprice('3', 0, false));
+    await host.rate(2);
+    expect([await host.tasks.list(), await host.bill()]).toEqual([[], billOf(['a', 'b'], [0, 1], 'vm 1 2')]);
+  });
+});
+
 describe('reset and reprocessing', () => {
   it('touch one scope only, also while that scope is being rated', async () => {
     await open({ orchestrator: { batch_points: '4' } });

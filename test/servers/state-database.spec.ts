@@ -1,6 +1,8 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { CORE_SCHEMA, Counters, databaseTarget, Revisions, StateDatabase } from '@margay/core';
+import { eventually } from '../support/margay';
 import { startMariaDb, type MariaDb } from '../support/servers';
 
 let server: MariaDb;
@@ -40,4 +42,28 @@ it('reports a connection that is lost at any point of a transaction, and goes on
   const args = ['-e', LOSE_CONNECTIONS, await server.createDatabase()];
   const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: join(__dirname, '../..') });
   expect(JSON.parse(stdout)).toEqual([Array(4).fill('unavailable'), []]);
+});
+
+it('lets no rule change, not even the first, slip between a held revision and its commit', async () => {
+  const database = await StateDatabase.open(databaseTarget(await server.createDatabase(), ''));
+  const revisions = new Revisions(database, new Counters(database));
+  try {
+    for (const migration of CORE_SCHEMA.migrations) await migration.up(database);
+    const events: string[] = [];
+    let commit: (() => void) | undefined;
+    const holding = database.transaction(async () => {
+      await revisions.hold();
+      await new Promise<void>((resolve) => (commit = resolve));
+      events.push('committed');
+    });
+    await eventually(() => commit !== undefined);
+    const change = revisions.change(async () => events.push('changed'));
+    const waits = "SHOW GLOBAL STATUS LIKE 'Innodb_row_lock_current_waits'";
+    await eventually(async () => events.length > 0 || (await server.sql(waits))[0][1] === '1');
+    commit?.();
+    await Promise.all([holding, change]);
+    expect(events).toEqual(['committed', 'changed']);
+  } finally {
+    await database.close();
+  }
 });

@@ -6,6 +6,7 @@ import { testSites } from '../../support/margay';
 import { START_TIMEOUT_MS, startInfluxDb, type InfluxDb } from '../../support/servers';
 import { describeCloudKittyPoints } from './cloudkitty-points';
 import { describeFaults } from './faults';
+import { describeLayout } from './layout';
 
 const makeSite = testSites();
 let server: InfluxDb;
@@ -17,6 +18,7 @@ beforeAll(async () => {
 afterAll(() => server?.stop());
 
 describe('faults and limits', () => describeFaults(() => server));
+describe('the layout', () => describeLayout(() => server));
 describeCloudKittyPoints(() => server);
 
 describe('the storage contract', () => {

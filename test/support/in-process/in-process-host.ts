@@ -3,6 +3,7 @@ import {
   Dispatcher,
   loadSite,
   PipelineModule,
+  RateCards,
   Scopes,
   SingleRun,
   StateDatabase,
@@ -19,6 +20,8 @@ import {
   STORAGE_DRIVER,
   type CollectRequest,
   type Metric,
+  type RateCard,
+  type RateCardEditor,
   type StorageDriver,
 } from '@margay/sdk';
 import { silentLogger } from './plugin-context';
@@ -80,6 +83,11 @@ async function siteOf(
     create: () => ({
       rate: (frame) =>
         frame.mapPoints((point) => point.setPrice(point.price.plus(point.qty.times(world.price)))),
+      // A card is the price alone.
+      rateCard: {
+        plan: async () => ({ changes: [], warnings: [] }),
+        apply: async ({ text }: RateCard) => ((world.price = text), { changes: [], warnings: [] }),
+      } as unknown as RateCardEditor,
     }),
   });
   return Object.setPrototypeOf(
@@ -125,6 +133,8 @@ export async function openHost(folder: string, world: World, store?: StorageDriv
       const request = { scopeIds, start: hour(first), end: hour(last), reason: 'test', createdBy: 'test' };
       return app.get(Tasks).schedule({ ...request, ...options });
     },
+    reprice: (price: string, fromHour: number, reprocess = true) =>
+      app.get(RateCards).apply({ text: price, from: hour(fromHour), force: true, reprocess }, 'test'),
     /** `scope hour id qty price` for each stored point, sorted. */
     async bill(scopeIds: string[] | 'all' = 'all') {
       const lines: string[] = [];

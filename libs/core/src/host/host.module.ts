@@ -15,6 +15,7 @@ import { CollectorRouting } from '../state/collector-routing';
 import { Counters } from '../state/counters';
 import { ModuleStates } from '../state/module-states';
 import { RatingLog } from '../state/rating-log';
+import { Reratings } from '../state/reratings';
 import { Revisions } from '../state/revisions';
 import { Scopes } from '../state/scopes';
 import { Tasks } from '../state/tasks';
@@ -38,6 +39,7 @@ const SERVICES = [
   RatingStep,
   Exporter,
   Reports,
+  Reratings,
   Scopes,
   Simulator,
   SkipStep,

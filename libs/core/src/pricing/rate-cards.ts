@@ -13,8 +13,9 @@ import { Site } from '../config/site';
 import { RatingStep, type ChainLink } from '../pipeline/rating-step';
 import { OPERATOR, Reports } from '../reports';
 import { ModuleStates } from '../state/module-states';
+import { reratingReason, Reratings } from '../state/reratings';
 import { Revisions } from '../state/revisions';
-import { Scopes } from '../state/scopes';
+import { Scopes, type Scope } from '../state/scopes';
 import { Tasks } from '../state/tasks';
 import { now, Timetable } from '../state/timetable';
 
@@ -64,6 +65,7 @@ export class RateCards {
     private readonly reports: Reports,
     private readonly scopes: Scopes,
     private readonly tasks: Tasks,
+    private readonly reratings: Reratings,
     private readonly timetable: Timetable,
   ) {}
 
@@ -84,7 +86,7 @@ export class RateCards {
   /** Changes the rules, enables the module and schedules any re-rating, all or nothing. */
   async apply(request: ApplyRequest, userId: string): Promise<AppliedCard> {
     const isPast = request.from !== undefined && request.from < now();
-    const { plan, card, editor, ranges } = await this.prepare(request);
+    const { plan, card, editor, ranges, scopes } = await this.prepare(request);
     const changesSomething = plan.changes.length > 0 || plan.enablesModule;
     if (!changesSomething && !request.reprocess) return { ...plan, reprocessedScopes: 0 };
     if (isPast && !request.force) {
@@ -93,10 +95,12 @@ export class RateCards {
           "Add 'reprocess' to give the new prices to the periods that are rated already.",
       );
     }
-    return this.revisions.change(async () => {
+    return this.revisions.change(async (revision) => {
       const { changes } = await editor.apply(card, userId);
       await this.states.update(plan.module, { enabled: true });
-      const reprocessedScopes = request.reprocess ? await this.reprocess(ranges, card.from, userId) : 0;
+      if (!request.reprocess) return { ...plan, changes, reprocessedScopes: 0 };
+      const reprocessedScopes = await this.reprocess(ranges, card.from, userId);
+      await this.reratings.order(revision, card.from, scopes);
       return { ...plan, changes, reprocessedScopes };
     });
   }
@@ -118,7 +122,8 @@ export class RateCards {
     const { module, editor } = this.editorOf(request.module);
     const card = this.cardOf(request);
     const { changes, warnings } = await editor.plan(card);
-    const ranges = await this.ratedSince(card.from);
+    const scopes = await this.scopes.list();
+    const ranges = await this.ratedSince(scopes, card.from);
     const inactive = ranges.filter(({ active }) => !active).map(({ scopeId }) => scopeId);
     const plan: CardPlan = {
       module,
@@ -128,11 +133,11 @@ export class RateCards {
       enablesModule: !(await this.states.get(module)).enabled,
       staleScopes: ranges.length,
     };
-    return { plan, card, editor, ranges };
+    return { plan, card, editor, ranges, scopes };
   }
 
-  private async ratedSince(from: Instant): Promise<RatedRange[]> {
-    const scopes = (await this.scopes.list()).filter(({ lastProcessed }) => lastProcessed >= from);
+  private async ratedSince(all: readonly Scope[], from: Instant): Promise<RatedRange[]> {
+    const scopes = all.filter(({ lastProcessed }) => lastProcessed >= from);
     if (scopes.length === 0) return [];
     const window = { begin: from, end: now() };
     const [oldest] = (await this.reports.points(OPERATOR, { ...window, offset: 0, limit: 1 })).frames;
@@ -153,7 +158,7 @@ export class RateCards {
       windows.set(end, window);
       window.scopeIds.push(scopeId);
     }
-    const reason = `Rate card applied from ${formatTime(from)}`;
+    const reason = reratingReason(from);
     let count = 0;
     for (const window of windows.values()) {
       count += await this.tasks.schedule({ ...window, reason, source: 'stored', createdBy });

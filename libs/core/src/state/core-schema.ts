@@ -1,7 +1,9 @@
 import type { Database } from '@margay/sdk';
 import type { Schema } from '../database/schema';
+import { insertRows } from '../database/sql';
 import { IMPORT_MIGRATION } from '../import/ledger';
 import { API_TOKENS_MIGRATION } from './api-tokens';
+import { REVISION_COUNTER } from './revisions';
 
 const ATTEMPT_COLUMNS = {
   next_begin: 'integer',
@@ -16,6 +18,10 @@ async function createStateTables(database: Database): Promise<void> {
   await database.createTable('margay_counter', {
     columns: { name: 'key', value: 'integer' },
     primaryKey: ['name'],
+  });
+  // Only a row that exists can be locked.
+  await insertRows(database, 'margay_counter', [{ name: REVISION_COUNTER, value: 0 }], {
+    skipExisting: true,
   });
   await database.createTable('margay_scope', {
     columns: {

@@ -6,8 +6,10 @@ import { StateDatabase } from '../database/state-database';
 export class Counters {
   constructor(private readonly database: StateDatabase) {}
 
-  async get(name: string): Promise<number | undefined> {
-    const sql = 'SELECT value FROM margay_counter WHERE name = ?';
+  /** With `hold`, writers of an existing counter wait until the transaction ends. On SQLite they always do. */
+  async get(name: string, { hold = false } = {}): Promise<number | undefined> {
+    const lock = hold && this.database.dialect === 'mysql' ? ' LOCK IN SHARE MODE' : '';
+    const sql = `SELECT value FROM margay_counter WHERE name = ?${lock}`;
     return (await this.database.query<{ value: number }>(sql, [name]))[0]?.value;
   }
 

@@ -26,6 +26,13 @@ export class RatingLog {
     return insertRows(this.database, 'margay_rating_log', rows);
   }
 
+  /** Undefined if Margay has never rated the scope. */
+  async firstBegin(scopeId: string): Promise<Instant | undefined> {
+    const sql = 'SELECT MIN(span_begin) AS first_begin FROM margay_rating_log WHERE scope_id = ?';
+    const [row] = await this.database.query<{ first_begin: Instant | null }>(sql, [scopeId]);
+    return row?.first_begin ?? undefined;
+  }
+
   /** Gives the revision that rated the scope's period at a begin; undefined if Margay did not rate it. */
   async historyOf(scopeId: string): Promise<(begin: Instant) => number | undefined> {
     const spans = await this.database.query<{ span_begin: Instant; span_end: Instant; revision: number }>(

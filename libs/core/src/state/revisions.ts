@@ -4,7 +4,7 @@ import type { RuleRevisions } from '@margay/sdk';
 import { StateDatabase } from '../database/state-database';
 import { Counters } from './counters';
 
-const COUNTER = 'rule_revision';
+export const REVISION_COUNTER = 'rule_revision';
 
 /** Every batch and quote reads the current revision first, so a change needs no restart anywhere. */
 @Injectable()
@@ -17,14 +17,19 @@ export class Revisions implements RuleRevisions {
   ) {}
 
   async current(): Promise<number> {
-    return (await this.counters.get(COUNTER)) ?? 0;
+    return (await this.counters.get(REVISION_COUNTER)) ?? 0;
+  }
+
+  /** The current revision, which then stays so until the caller's transaction ends. */
+  async hold(): Promise<number> {
+    return (await this.counters.get(REVISION_COUNTER, { hold: true })) ?? 0;
   }
 
   change<T>(work: (revision: number) => Promise<T>): Promise<T> {
     const open = this.changing.getStore();
     if (open !== undefined) return work(open);
     return this.database.transaction(async () => {
-      await this.counters.add(COUNTER, 1);
+      await this.counters.add(REVISION_COUNTER, 1);
       const revision = await this.current();
       return this.changing.run(revision, () => work(revision));
     });

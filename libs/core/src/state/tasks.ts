@@ -59,28 +59,36 @@ export class Tasks {
       const scopes = await this.activeScopes(request.scopeIds);
       for (const scope of scopes) this.checkWindow(scope, request);
       await this.checkOverlaps(scopes, request);
-      await insertRows(
-        this.database,
-        'margay_task',
-        scopes.map(({ scopeId }) => ({
-          scope_id: scopeId,
-          reason,
-          first_begin: start,
-          last_begin: end,
-          next_begin: start,
-          source: request.source ?? 'collector',
-          accept_empty: Number(request.acceptEmpty ?? false),
-          status: 'pending',
-          created_at: now(),
-          created_by: request.createdBy,
-          failures: 0,
-          retry_at: 0,
-        })),
+      await this.add(
+        scopes.map(({ scopeId }) => ({ scopeId, start, end })),
+        request,
       );
       return scopes.length;
     });
     this.signals.announce('reprocess');
     return count;
+  }
+
+  /** Records tasks unchecked and unannounced, in the caller's transaction. */
+  add(
+    windows: readonly Pick<Task, 'scopeId' | 'start' | 'end'>[],
+    request: Omit<TaskRequest, 'scopeIds' | 'start' | 'end'>,
+  ): Promise<void> {
+    const rows = windows.map(({ scopeId, start, end }) => ({
+      scope_id: scopeId,
+      reason: request.reason,
+      first_begin: start,
+      last_begin: end,
+      next_begin: start,
+      source: request.source ?? 'collector',
+      accept_empty: Number(request.acceptEmpty ?? false),
+      status: 'pending',
+      created_at: now(),
+      created_by: request.createdBy,
+      failures: 0,
+      retry_at: 0,
+    }));
+    return insertRows(this.database, 'margay_task', rows);
   }
 
   async list(query: Page & { scopeIds?: readonly string[]; order?: 'asc' | 'desc' } = {}): Promise<Task[]> {

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { StateDatabase } from '../../database/state-database';
 import { ScopeEntity, TaskEntity, type Attempts, type ScopeRow, type TaskRow } from '../../state/entities';
 import { RatingLog, type RatedSpan } from '../../state/rating-log';
+import { Reratings, type ScopeSpan } from '../../state/reratings';
 import { Scopes } from '../../state/scopes';
 import { Timetable } from '../../state/timetable';
 import type { Batch } from '../plan/batch';
@@ -32,6 +33,7 @@ export class Cursors {
     private readonly timetable: Timetable,
     private readonly scopes: Scopes,
     private readonly ratingLog: RatingLog,
+    private readonly reratings: Reratings,
   ) {}
 
   async advance(batch: Batch, writes: readonly ScopeWrite[]): Promise<void> {
@@ -81,6 +83,18 @@ export class Cursors {
     }
     await this.clearResets(writes);
     await this.ratingLog.record(rated);
+    await this.followReratings(writes);
+  }
+
+  /** The writes of a replay may stem from several revisions. */
+  private async followReratings(writes: readonly ScopeWrite[]): Promise<void> {
+    const byRevision = new Map<number, ScopeSpan[]>();
+    for (const { scopeId, span, effect } of writes) {
+      if (effect.kind !== 'forward') continue;
+      if (!byRevision.has(effect.revision)) byRevision.set(effect.revision, []);
+      byRevision.get(effect.revision)!.push({ scopeId, ...span });
+    }
+    for (const [revision, spans] of byRevision) await this.reratings.followOrdersAfter(revision, spans);
   }
 
   private afterReset(scope: ScopeRow, time: number): Partial<ScopeRow> {
