@@ -18,6 +18,8 @@ export interface MargayRun {
   readonly serverCpuSeconds: Record<string, number>;
   /** Of the largest process. */
   readonly peakMegabytes: number;
+  /** To fetch the total from a new API, and to work out the bill that it is checked against. */
+  readonly checkSeconds: number;
   readonly queries?: number;
   readonly statements?: number;
   readonly summarySeconds?: number;
@@ -50,13 +52,14 @@ export function runMargay(setup: Setup): Promise<MargayRun> {
       .map((line) => JSON.parse(line));
     const api = await site.api();
     sandbox.defer(() => api.process.stop());
-    await checkTotal(api, workload, setup);
+    const checkSeconds = await secondsOf(() => checkTotal(api, workload, setup));
     return {
       seconds,
       processes: usage.length,
       cpuSeconds: usage.reduce((sum, used) => sum + used.userCPUTime + used.systemCPUTime, 0) / 1e6,
       serverCpuSeconds,
       peakMegabytes: (Math.max(...usage.map(({ maxRSS }) => maxRSS)) * 1024) / 1e6,
+      checkSeconds,
       queries: source && (await queriesAnswered(source)),
       statements,
       diskMegabytes: database ? undefined : folderBytes(sandbox.path('state')) / 1e6,

@@ -66,7 +66,7 @@ async function startStore(sandbox: Sandbox, store: Setup['store']): Promise<Conf
     const { host, port, createDatabase } = await owned(sandbox, startInfluxDb({ env }));
     return {
       storage: { backend: store },
-      storage_influxdb: { host, port, database: await createDatabase() },
+      storage_influxdb: { host, port, database: await createDatabase(), query_timeout: 600_000 },
     };
   }
   if (store !== 'elasticsearch') return { storage: { backend: 'sql' } };

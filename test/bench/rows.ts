@@ -88,7 +88,7 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
       setup.workload === small && setup.store !== 'elasticsearch' ? medianRun(setup) : runMargay(setup),
     );
   const peer = once('CloudKitty 17, small', () => runCloudKitty('cloudkitty-17', small));
-  const smallInflux = margay('small into InfluxDB', { workload: small, store: 'influxdb' });
+  const smallInflux = margay('small into InfluxDB', { workload: small, store: 'influxdb', summary: true });
   const smallSql = margay('small into sql', { workload: small, store: 'sqlite', summary: true });
   const largeInflux = margay('large into InfluxDB', { workload: large, store: 'influxdb' });
   const largeSql = margay('large into sql', { workload: large, store: 'sqlite' });
@@ -152,6 +152,10 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
       const figures = `${ms(ours)}; CloudKitty 17 ${ms(theirs)}`;
       return [
         { measure: 'Summary by project and type on `sql`, small', figures, ...atLeast(theirs / ours, 10) },
+        {
+          measure: 'The same summary on InfluxDB',
+          figures: ms((await smallInflux()).summarySeconds as number),
+        },
       ];
     },
     async month() {

@@ -47,7 +47,7 @@ export class VersionedTable<Rule extends VersionedRule> {
     ownColumns: readonly (keyof Rule & string)[],
   ) {
     this.columns = [...(Object.keys(RULE_COLUMNS) as (keyof VersionedRule)[]), ...ownColumns];
-    this.columnList = this.columns.map((column) => `\`${column}\``).join(', ');
+    this.columnList = listOf(this.columns);
   }
 
   /** The latest versions, deleted rules included, whose columns equal `where`; oldest rule first. */
@@ -59,9 +59,16 @@ export class VersionedTable<Rule extends VersionedRule> {
     );
   }
 
-  /** The rules that were not deleted at `revision`, as they stood then; oldest first. */
-  atRevision(revision: number): Promise<Rule[]> {
-    return this.select(['valid_from <= ?', 'valid_until > ?', 'deleted IS NULL'], [revision, revision]);
+  /** The rules that were not deleted at `revision`, as they stood then; oldest first. By default with all columns. */
+  atRevision<Column extends keyof Rule & string = keyof Rule & string>(
+    revision: number,
+    columns?: readonly Column[],
+  ): Promise<Pick<Rule, Column>[]> {
+    return this.select(
+      ['valid_from <= ?', 'valid_until > ?', 'deleted IS NULL'],
+      [revision, revision],
+      columns,
+    );
   }
 
   async insert(rules: readonly Rule[], revision: number): Promise<void> {
@@ -100,9 +107,13 @@ export class VersionedTable<Rule extends VersionedRule> {
     }
   }
 
-  private select(conditions: readonly string[], parameters: readonly SqlValue[]): Promise<Rule[]> {
+  private select(
+    conditions: readonly string[],
+    parameters: readonly SqlValue[],
+    columns: readonly string[] = this.columns,
+  ): Promise<Rule[]> {
     return this.database.query<Rule>(
-      `SELECT ${this.columnList} FROM ${this.table} WHERE ${conditions.join(' AND ')} ` +
+      `SELECT ${listOf(columns)} FROM ${this.table} WHERE ${conditions.join(' AND ')} ` +
         'ORDER BY created_at, seq',
       parameters,
     );
@@ -111,6 +122,10 @@ export class VersionedTable<Rule extends VersionedRule> {
   private valuesOf(rule: Rule): SqlValue[] {
     return this.columns.map((column) => rule[column] as SqlValue);
   }
+}
+
+function listOf(columns: readonly string[]): string {
+  return columns.map((column) => `\`${column}\``).join(', ');
 }
 
 function* chunksOf<T>(items: readonly T[]): Generator<T[]> {

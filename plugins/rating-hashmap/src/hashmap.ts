@@ -16,7 +16,6 @@ import { HashmapCard } from './card/editor';
 import { importHashmap } from './cloudkitty-import';
 import { diagnoseRules } from './diagnosis';
 import { PriceList } from './pricing/price-list';
-import { forPricing } from './pricing/rule-index';
 import { catalogRoutes } from './routes/catalog-routes';
 import { overviewRoute } from './routes/overview-route';
 import { ruleRoutes } from './routes/rule-routes';
@@ -71,8 +70,8 @@ export class Hashmap implements RatingModule {
   private priceListAt(revision: number): Promise<PriceList> {
     const known = this.priceLists.get(revision);
     if (known) return known;
-    const loading = this.book.atRevision(revision).then((rules) => {
-      const priceList = new PriceList(rules.map(forPricing));
+    const loading = this.book.termsAt(revision).then((rules) => {
+      const priceList = new PriceList(rules);
       this.priceLists.set(revision, Promise.resolve(priceList), {
         size: Math.min(rules.length + 1, RULES_KEPT),
       });

@@ -8,13 +8,6 @@ export interface NamedRule extends Terms {
   readonly name: string;
 }
 
-/** Without the audit fields and ids of a stored rule, which would double the memory. */
-export function forPricing(rule: NamedRule): NamedRule {
-  const { id, name, kind, service, field, group, tenant_id, value, level, type, cost, per, start, end } =
-    rule;
-  return { id, name, kind, service, field, group, tenant_id, value, level, type, cost, per, start, end };
-}
-
 type Group = string | null;
 
 /** How many leading items pass `test`, given that all that pass come first. */
