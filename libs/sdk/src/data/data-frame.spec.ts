@@ -109,3 +109,11 @@ describe('DataFrame', () => {
     expect(() => DataFrame.fromDict(dict)).toThrow(message);
   });
 });
+
+test('mapping gives the same frame only if no point changed', () => {
+  const points = [1, 2].map((qty) => new DataPoint({ unit: 'GiB', qty }));
+  const frame = new DataFrame({ begin: 0, end: 60 }, [['disk', points]]);
+  expect(frame.mapPoints((point) => point)).toBe(frame);
+  const changed = frame.mapPoints((point) => (point === points[0] ? point.setPrice(5) : point));
+  expect(changed.points('disk').map(({ price }) => price.toFixed())).toEqual(['5', '0']);
+});

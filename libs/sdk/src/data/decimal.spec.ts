@@ -103,3 +103,8 @@ describe('amounts', () => {
     );
   });
 });
+
+test('what is not finite is refused, whichever copy of decimal.js made it', () => {
+  for (const Maker of [Decimal, Decimal.clone()])
+    for (const text of ['NaN', '-Infinity']) expect(tryDecimal(new Maker(text))).toBeUndefined();
+});

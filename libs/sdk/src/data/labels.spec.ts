@@ -70,3 +70,10 @@ describe('Series', () => {
     ]);
   });
 });
+
+test('canonical labels are right however many lists of names alternate', () => {
+  for (const index of [...Array(20).keys(), 0, 19]) {
+    const labels = toLabels({ z: 'last', [`n${index}`]: index });
+    expect(canonicalLabels(labels)).toBe(`{"n${index}":${index},"z":"last"}`);
+  }
+});
