@@ -3,7 +3,7 @@ import { measureFloor } from './floor';
 import { latencyWhileServing, type Latency } from './latency';
 import { helpSeconds, runMargay, type MargayRun } from './margay-run';
 import type { Setup } from './margay-site';
-import { percentile, watchSteal } from './measure';
+import { inTurns, logged, typicalOf } from './repetition';
 import { describeWorkload, manyRules, pointsOf, RULES, type Workload } from './workload';
 
 /** One line of the table. A line without a target is only reported. */
@@ -18,7 +18,8 @@ export interface Line {
 const MOST_MEGABYTES = 500;
 /** How much more memory still counts as flat. */
 const FLAT = 1.25;
-const SHORT_RUNS = 5;
+const SMALL_ROUNDS = 5;
+const LARGE_ROUNDS = 3;
 
 const whole = (value: number) => Math.round(value).toLocaleString('en');
 const s = (seconds: number) => `${seconds.toFixed(1)} s`;
@@ -50,32 +51,6 @@ const memory = (measure: string, { peakMegabytes }: MargayRun): Line => ({
 const latency = ({ requests, median, p99, worst }: Latency) =>
   `${whole(requests)} requests: median ${ms(median)}, 99% ${ms(p99)}, worst ${ms(worst)}`;
 
-/** Several rows share a run, which is made when the first one asks for it. */
-function once<T>(name: string, measure: () => Promise<T>): () => Promise<T> {
-  let made: Promise<T> | undefined;
-  const reported = async () => {
-    const stolen = watchSteal();
-    const result = await measure();
-    console.error(`${name}: ${JSON.stringify({ ...result, stolenPercent: stolen() })}`);
-    return result;
-  };
-  return () => (made ??= reported());
-}
-
-/** A run of a few seconds is at the mercy of whatever else the machine does, so the median one is taken. */
-async function medianRun(setup: Setup): Promise<MargayRun & { allSeconds: number[] }> {
-  const runs = [];
-  for (let i = 0; i < SHORT_RUNS; i++) runs.push(await runMargay(setup));
-  runs.sort((a, b) => a.seconds - b.seconds);
-  const summaries = runs.flatMap(({ summarySeconds }) => summarySeconds ?? []);
-  return {
-    ...runs[(SHORT_RUNS - 1) / 2],
-    peakMegabytes: Math.max(...runs.map(({ peakMegabytes }) => peakMegabytes)),
-    summarySeconds: percentile(summaries, 0.5),
-    allSeconds: runs.map(({ seconds }) => seconds),
-  };
-}
-
 /** The rows by name. `scale` multiplies the number of projects and of extra rules, for a trial. */
 export function createRows(scale: number): Record<string, () => Promise<Line[]>> {
   const sized = (projects: number, hours: number): Workload => ({
@@ -83,15 +58,28 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
     hours,
   });
   const [small, large, wide] = [sized(100, 24), sized(200, 168), sized(1000, 24)];
-  const margay = (name: string, setup: Setup) =>
-    once(`Margay, ${name}`, () =>
-      setup.workload === small && setup.store !== 'elasticsearch' ? medianRun(setup) : runMargay(setup),
-    );
-  const peer = once('CloudKitty 17, small', () => runCloudKitty('cloudkitty-17', small));
-  const smallInflux = margay('small into InfluxDB', { workload: small, store: 'influxdb', summary: true });
-  const smallSql = margay('small into sql', { workload: small, store: 'sqlite', summary: true });
-  const largeInflux = margay('large into InfluxDB', { workload: large, store: 'influxdb' });
-  const largeSql = margay('large into sql', { workload: large, store: 'sqlite' });
+  const margay = (name: string, setup: Setup) => logged(`Margay, ${name}`, () => runMargay(setup));
+  const rules = manyRules(Math.max(Math.ceil(40_000 * scale), RULES.length));
+  const [smallInflux, peer] = inTurns(
+    SMALL_ROUNDS,
+    margay('small into InfluxDB', { workload: small, store: 'influxdb', summary: true }),
+    logged('CloudKitty 17, small', () => runCloudKitty('cloudkitty-17', small)),
+  );
+  const [largeInflux, largeFloor] = inTurns(
+    LARGE_ROUNDS,
+    margay('large into InfluxDB', { workload: large, store: 'influxdb' }),
+    logged('Floor', () => measureFloor(large)),
+  );
+  const [smallSql, smallManyRules] = inTurns(
+    SMALL_ROUNDS,
+    margay('small into sql', { workload: small, store: 'sqlite', summary: true }),
+    margay('many rules, small', { workload: small, store: 'sqlite', rules }),
+  );
+  const [largeSql, largeManyRules] = inTurns(
+    LARGE_ROUNDS,
+    margay('large into sql', { workload: large, store: 'sqlite' }),
+    margay('many rules, large', { workload: large, store: 'sqlite', rules }),
+  );
 
   const growth = (measure: string, [less, more]: Workload[], before: MargayRun, after: MargayRun): Line[] => [
     {
@@ -109,8 +97,8 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
         (less.hours === more.hours || after.peakMegabytes <= before.peakMegabytes * FLAT),
     },
   ];
-  const reported = async (measure: string, setup: Setup): Promise<Line[]> => {
-    const { seconds } = await margay(measure, setup)();
+  const reported = async (measure: string, setup: Setup, runs = 1): Promise<Line[]> => {
+    const { seconds } = await typicalOf(runs, margay(measure, setup));
     return [
       { measure: `${measure}, ${describeWorkload(setup.workload)}`, figures: speed(setup.workload, seconds) },
     ];
@@ -129,7 +117,7 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
       ];
     },
     async floor() {
-      const [ours, floor] = [await largeInflux(), await once('Floor', () => measureFloor(large))()];
+      const [ours, floor] = [await largeInflux(), await largeFloor()];
       const figures = `${speed(large, ours.seconds)}; floor ${s(floor.readSeconds)} + ${s(floor.writeSeconds)}`;
       return [
         {
@@ -210,13 +198,12 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
       return growth('Ten times the projects', [small, wide], await smallInflux(), more);
     },
     async rules() {
-      const rules = manyRules(Math.max(Math.ceil(40_000 * scale), RULES.length));
       const lines = [];
-      for (const [name, workload, few] of [
-        ['large', large, largeSql],
-        ['small', small, smallSql],
+      for (const [name, few, withMany] of [
+        ['large', largeSql, largeManyRules],
+        ['small', smallSql, smallManyRules],
       ] as const) {
-        const many = await margay(`many rules, ${name}`, { workload, store: 'sqlite', rules })();
+        const many = await withMany();
         const { seconds } = await few();
         const measure = `${whole(rules.length)} rules in place of 40, ${name} into \`sql\``;
         lines.push(
@@ -232,8 +219,11 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
     },
     async pyscript() {
       const workload = small;
-      const ours = await margay('a script', { workload, store: 'influxdb', script: true })();
-      const theirs = await once('CloudKitty 17, a script', () =>
+      const ours = await typicalOf(
+        SMALL_ROUNDS,
+        margay('a script', { workload, store: 'influxdb', script: true }),
+      );
+      const theirs = await logged('CloudKitty 17, a script', () =>
         runCloudKitty('cloudkitty-17', workload, { script: true }),
       )();
       const figures = `${speed(workload, ours.seconds)}; CloudKitty 17 ${speed(workload, theirs.seconds)}`;
@@ -245,7 +235,7 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
     ],
     async current() {
       const workload = sized(10, 24);
-      const { seconds } = await once('Current CloudKitty', () =>
+      const { seconds } = await logged('Current CloudKitty', () =>
         runCloudKitty('cloudkitty', workload, { held: small }),
       )();
       return [
@@ -253,11 +243,14 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
       ];
     },
     elasticsearch: () => reported('Into Elasticsearch', { workload: small, store: 'elasticsearch' }),
-    mysql: () => reported('Into `sql` on MariaDB', { workload: small, store: 'mariadb' }),
+    mysql: () => reported('Into `sql` on MariaDB', { workload: small, store: 'mariadb' }, SMALL_ROUNDS),
     gnocchi: () =>
       reported('From Gnocchi into `sql`', { workload: sized(4, 168), store: 'sqlite', source: 'gnocchi' }),
     async workers() {
-      const one = await margay('one processor', { workload: large, store: 'sqlite', workers: 1 })();
+      const one = await typicalOf(
+        LARGE_ROUNDS,
+        margay('one processor', { workload: large, store: 'sqlite', workers: 1 }),
+      );
       const two = await largeSql();
       const figures = `one ${s(one.seconds)}; two ${s(two.seconds)}`;
       return [
