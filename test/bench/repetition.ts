@@ -19,22 +19,17 @@ export function logged<T extends object>(name: string, measure: Measure<T>): Mea
   };
 }
 
-/** Several rows share a run, which is made when the first one asks for it. */
-function once<T>(measure: Measure<T>): Measure<T> {
-  let made: Promise<T> | undefined;
-  return () => (made ??= measure());
-}
-
 /**
  * The typical run of each of two measures, which take turns. A shared machine's speed drifts
  * from minute to minute, and that would otherwise count for or against one side of a ratio.
+ * Several rows share the runs, which are made when the first one asks for either side.
  */
 export function inTurns<A extends Run, B extends Run>(
   rounds: number,
   first: Measure<A>,
   second: Measure<B>,
 ): [Measure<A>, Measure<B>] {
-  const both = once(async () => {
+  const runBoth = async () => {
     const firsts: A[] = [];
     const seconds: B[] = [];
     for (let round = 0; round < rounds; round++) {
@@ -42,7 +37,9 @@ export function inTurns<A extends Run, B extends Run>(
       seconds.push(await second());
     }
     return [typical(firsts), typical(seconds)] as const;
-  });
+  };
+  let made: Promise<readonly [A, B]> | undefined;
+  const both = () => (made ??= runBoth());
   return [async () => (await both())[0], async () => (await both())[1]];
 }
 
@@ -59,8 +56,9 @@ function typical<T extends Run>(runs: readonly T[]): T {
       runs.flatMap((run) => run[key] ?? []),
       fraction,
     );
+  const median = quantile('seconds', 0.5);
   return {
-    ...(runs.find(({ seconds }) => seconds === quantile('seconds', 0.5)) as T),
+    ...(runs.find(({ seconds }) => seconds === median) as T),
     summarySeconds: quantile('summarySeconds', 0.5),
     peakMegabytes: quantile('peakMegabytes', 1),
   };
