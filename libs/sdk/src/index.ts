@@ -1,3 +1,5 @@
+export * from './back-off';
+export * from './chunks';
 export * from './contracts/cloudkitty-import';
 export * from './contracts/collector';
 export * from './contracts/component';
@@ -23,6 +25,7 @@ export * from './http/route';
 export * from './plugin/context';
 export * from './plugin/database';
 export * from './plugin/descriptor';
+export * from './storable-text';
 export * from './text';
 export * from './storage/limbs';
 export * from './storage/placed-points';
