@@ -1,27 +1,21 @@
-import {
-  ApiTokens,
-  HostModule,
-  MonitoringModule,
-  PluginRegistry,
-  type HostLogger,
-  type Site,
-} from '@margay/core';
+import { ApiTokens, HostModule, PluginRegistry, type HostLogger, type Site } from '@margay/core';
 import { Module, type DynamicModule, type OnModuleInit } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
-import { AuthRoutes } from './auth/auth-routes';
 import { Authenticator } from './auth/authenticator';
 import { KeystoneAuthenticator } from './auth/keystone-authenticator';
 import { NoAuthenticator } from './auth/no-authenticator';
 import { TokenAuthenticator } from './auth/token-authenticator';
+import { FEATURES } from './features';
 import { Dispatcher } from './http/dispatcher';
 import { Responder } from './http/responder';
 import { Router } from './http/router';
-import { MonitoringRoutes, WITH_PROCESSOR } from './monitoring/monitoring-routes';
+import { MonitoringRoutes, WITH_PROCESSOR } from './monitoring/monitoring.routes';
 import { openApiRoute } from './openapi/openapi-route';
 import { Authorizer } from './policy/authorizer';
-import { ROUTE_PROVIDERS } from './routes';
 import { ApiSettings } from './settings';
 import { topLevelRoutes } from './top-level-routes';
+
+const ROUTE_PROVIDERS = FEATURES.flatMap(({ routes }) => routes);
 
 /** The host, with its own routes and its plugins' on one server. */
 @Module({})
@@ -31,7 +25,6 @@ export class ApiModule implements OnModuleInit {
     private readonly plugins: PluginRegistry,
     private readonly settings: ApiSettings,
     private readonly authorizer: Authorizer,
-    private readonly auth: AuthRoutes,
     private readonly router: Router,
     private readonly monitoring: MonitoringRoutes,
   ) {}
@@ -49,14 +42,12 @@ export class ApiModule implements OnModuleInit {
     };
     return {
       module: ApiModule,
-      imports: [HostModule.forSite(site, logger), MonitoringModule],
+      imports: [HostModule.forSite(site, logger), ...FEATURES.flatMap(({ imports = [] }) => imports)],
       providers: [
         { provide: ApiSettings, useValue: settings },
         { provide: Authorizer, useValue: authorizer },
         { provide: Authenticator, useFactory: authenticatorOf, inject: [ApiTokens] },
-        AuthRoutes,
         Dispatcher,
-        MonitoringRoutes,
         { provide: WITH_PROCESSOR, useValue: withProcessor },
         Responder,
         Router,
@@ -66,15 +57,14 @@ export class ApiModule implements OnModuleInit {
   }
 
   onModuleInit(): void {
+    const providers = ROUTE_PROVIDERS.map((provider) => this.providers.get(provider));
     const routes = [
-      ...ROUTE_PROVIDERS.flatMap((provider) => this.providers.get(provider).routes()),
-      ...this.auth.routes(),
+      ...providers.flatMap((provider) => provider.routes?.() ?? []),
       ...this.plugins.started.flatMap(({ instance }) => instance.routes?.() ?? []),
     ];
     const open = [
       ...topLevelRoutes(this.settings),
-      ...this.auth.publicRoutes(),
-      ...this.monitoring.publicRoutes(),
+      ...providers.flatMap((provider) => provider.publicRoutes?.() ?? []),
     ];
     this.monitoring.timeRequests();
     this.router.mount(routes, [...open, openApiRoute([...open, ...routes], this.authorizer.rules)]);

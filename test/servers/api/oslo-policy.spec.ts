@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import fc from 'fast-check';
+import { ROUTE_POLICIES } from '../../../apps/api/src/features';
 import { BASE_RULES } from '../../../apps/api/src/policy/base-rules';
 import { Policy } from '../../../apps/api/src/policy/policy';
 import { readOverrides } from '../../../apps/api/src/policy/policy-files';
-import { ROUTE_POLICIES } from '../../../apps/api/src/routes/policies';
 import { scratchFolders } from '../../support/scratch';
 import { pythonExecutable } from '../../support/servers';
 

@@ -1,7 +1,6 @@
 import type { PolicyRule } from '@margay/sdk';
 
 export const ADMIN_RULE = 'context_is_admin';
-export const IDENTITY_RULE = 'auth:get_identity';
 
 export const LEGACY_RULE: PolicyRule = {
   name: 'admin_or_owner',
@@ -25,7 +24,6 @@ export const PROJECT_RULES: readonly PolicyRule[] = ['member', 'reader'].flatMap
 
 export const BASE_RULES: readonly PolicyRule[] = [
   { name: ADMIN_RULE, default: 'role:admin', description: "Who may see every scope's charges." },
-  { name: IDENTITY_RULE, default: '', description: 'Ask who one is and what one may do.' },
   { name: 'default', default: '', description: 'Anyone with a valid token.' },
   LEGACY_RULE,
   ...PROJECT_RULES,

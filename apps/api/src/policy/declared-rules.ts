@@ -1,6 +1,6 @@
 import { selectedPlugins, type Site } from '@margay/core';
 import { ConfigurationError, type PolicyRule } from '@margay/sdk';
-import { ROUTE_POLICIES } from '../routes';
+import { ROUTE_POLICIES } from '../features';
 import { BASE_RULES } from './base-rules';
 
 /** Every rule that Margay or a selected plugin declares. Several may declare one, if they agree on its default. */

@@ -1,28 +1,5 @@
 import { parseFilters, windowOf, type Selection } from '@margay/core';
 import { field, InvalidInputError, parseFields, type Values } from '@margay/sdk';
-import { atMostItems } from './list-limit';
-
-export const NOTHING_FOUND = 'No resource found for provided filters.';
-
-/** What fits a name column of the database. */
-export const NAME = { minLength: 1, maxLength: 255 } as const;
-
-const MAX_LIST_ITEMS = 30_000;
-
-/** A list of names that narrows a selection. */
-export function nameList(description: string) {
-  const checks = [atMostItems(MAX_LIST_ITEMS)];
-  return field.list(field.text(), { description, checks });
-}
-
-export function unlessEmpty<T>(list: T[] | undefined): T[] | undefined {
-  return list?.length ? list : undefined;
-}
-
-export const PAGE_FIELDS = {
-  offset: field.integer({ default: 0, min: 0, description: 'How many results to skip.' }),
-  limit: field.integer({ default: 100, min: 1, description: 'Most results to give.' }),
-};
 
 export const WINDOW_FIELDS = {
   begin: field.time({

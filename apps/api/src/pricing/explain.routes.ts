@@ -10,8 +10,9 @@ import {
 } from '@margay/core';
 import { defineRoute, field, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { FILTER_FIELDS, PAGE_FIELDS, selectionOf, WINDOW_FIELDS } from './inputs';
-import { QUOTE_FIELDS } from './quote.routes';
+import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from '../charges/selection';
+import { PAGE_FIELDS } from '../http/inputs';
+import { QUOTE_FIELDS } from '../rating/quote.routes';
 
 /** Why usage has the price it has, or none. */
 @Injectable()

@@ -1,7 +1,7 @@
 import { EXPORT_FORMATS, Exporter } from '@margay/core';
 import { defineRoute, field, formatTime, reply, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from './inputs';
+import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from './selection';
 
 const FILES = {
   csv: { mediaType: 'text/csv; charset=utf-8', extension: 'csv' },

@@ -1,7 +1,7 @@
 import { now, quoteFrame, RatingStep, Site } from '@margay/core';
 import { defineRoute, field, InvalidInputError, isRecord, ZERO, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { atMostItems } from './list-limit';
+import { atMostItems } from '../http/inputs';
 
 const MAX_RESOURCES = 10_000;
 

@@ -12,7 +12,8 @@ import {
   type StorageDriver,
 } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
-import { FILTER_FIELDS, NOTHING_FOUND, PAGE_FIELDS, selectionOf, WINDOW_FIELDS } from './inputs';
+import { NOTHING_FOUND, PAGE_FIELDS } from '../http/inputs';
+import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from './selection';
 
 @Injectable()
 export class DataframesRoutes {

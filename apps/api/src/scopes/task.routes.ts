@@ -1,7 +1,7 @@
 import { Tasks, taskView, type TaskRequest } from '@margay/core';
 import { defineRoute, field, InvalidInputError, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { nameList, PAGE_FIELDS, unlessEmpty } from './inputs';
+import { nameList, PAGE_FIELDS, unlessEmpty } from '../http/inputs';
 
 const PATH = '/v2/task/reprocesses';
 const EVERY_SCOPE = 'ALL';

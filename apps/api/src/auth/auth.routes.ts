@@ -3,7 +3,6 @@ import { defineRoute, field, formatTime, NotFoundError, type Route } from '@marg
 import { Injectable } from '@nestjs/common';
 import { definePublicRoute, type PublicRoute } from '../http/endpoint';
 import { Authorizer } from '../policy/authorizer';
-import { IDENTITY_RULE } from '../policy/base-rules';
 import { ApiSettings, AUTH_STRATEGIES } from '../settings';
 import { Authenticator } from './authenticator';
 
@@ -25,7 +24,7 @@ export class AuthRoutes {
         method: 'GET',
         path: '/v2/identity',
         summary: 'Show who the caller is, and which policy rules they pass on their own project',
-        policy: IDENTITY_RULE,
+        policy: 'auth:get_identity',
         handle: (_input, { caller }) => ({
           user_id: caller.userId,
           user_name: this.authorizer.identityOf(caller).userName,

@@ -11,7 +11,7 @@ import {
   type Values,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { WINDOW_FIELDS } from './inputs';
+import { WINDOW_FIELDS } from './selection';
 import { v1Rate } from './v1-rate';
 
 const NO_OWNER = '__UNDEF__';

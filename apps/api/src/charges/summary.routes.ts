@@ -9,7 +9,8 @@ import {
   type Route,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { FILTER_FIELDS, PAGE_FIELDS, selectionOf, WINDOW_FIELDS } from './inputs';
+import { PAGE_FIELDS } from '../http/inputs';
+import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from './selection';
 
 @Injectable()
 export class SummaryRoutes {

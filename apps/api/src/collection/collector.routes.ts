@@ -1,7 +1,7 @@
 import { CollectorRouting } from '@margay/core';
 import { defineRoute, field, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { NAME } from './inputs';
+import { NAME } from '../http/inputs';
 
 const service = field.text({
   ...NAME,

@@ -8,7 +8,8 @@ import {
 } from '@margay/core';
 import { defineRoute, field, formatTime, reply, stringifyJson, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { PAGE_FIELDS, WINDOW_FIELDS } from './inputs';
+import { WINDOW_FIELDS } from '../charges/selection';
+import { PAGE_FIELDS } from '../http/inputs';
 
 const MODULE_FIELD = field.text({
   description: 'The rating module. Default: the first that has a rate card.',

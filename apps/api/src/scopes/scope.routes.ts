@@ -9,7 +9,7 @@ import {
   type Values,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { NAME, nameList, NOTHING_FOUND, PAGE_FIELDS, unlessEmpty } from './inputs';
+import { NAME, nameList, NOTHING_FOUND, PAGE_FIELDS, unlessEmpty } from '../http/inputs';
 
 const FILTER_FIELDS = {
   scope_id: nameList('Only these scopes.'),

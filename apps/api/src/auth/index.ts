@@ -1,0 +1,8 @@
+import type { Feature } from '../feature';
+import { OPEN, rule } from '../policy/rule';
+import { AuthRoutes } from './auth.routes';
+
+export const auth: Feature = {
+  routes: [AuthRoutes],
+  policies: [rule('auth:get_identity', OPEN, 'Ask who one is and what one may do.')],
+};

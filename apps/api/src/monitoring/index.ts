@@ -1,0 +1,5 @@
+import { MonitoringModule } from '@margay/core';
+import type { Feature } from '../feature';
+import { MonitoringRoutes } from './monitoring.routes';
+
+export const monitoring: Feature = { imports: [MonitoringModule], routes: [MonitoringRoutes], policies: [] };
