@@ -1,12 +1,38 @@
 import { Command } from 'commander';
-import { declareGuideCommands } from './declarations/guides';
-import { declareImportCommands } from './declarations/import';
-import { declarePricingCommands } from './declarations/pricing';
-import { declareConfigurationCommands } from './declarations/configuration';
-import { declareDailyCommands } from './declarations/daily';
-import { declareServiceCommands } from './declarations/service';
-import { declareTokenCommands } from './declarations/token';
-import { declareStorageCommands } from './declarations/storage';
+import { declareChargeCommands, declareStorageCommands } from './charges/commands';
+import { declareConfigCommands } from './config/commands';
+import { declareDatabaseCommands } from './database/commands';
+import { declareDemoCommands } from './demo/commands';
+import { declareDoctorCommands } from './doctor/commands';
+import { declareHostCommands } from './host/commands';
+import { declareImportCommands } from './import/commands';
+import { declarePipelineCommands } from './pipeline/commands';
+import { declarePluginCommands } from './plugins/commands';
+import { declarePricingCommands } from './pricing/commands';
+import { declareRatingCommands } from './rating/commands';
+import { declareScopeCommands } from './scopes/commands';
+import { declareTokenCommands } from './tokens/commands';
+
+/**
+ * In the order of `--help`. A feature's `commands.ts` declares its commands, and imports their actions only
+ * when one is chosen.
+ */
+const FEATURES = [
+  declareDemoCommands,
+  declareDoctorCommands,
+  declareHostCommands,
+  declarePipelineCommands,
+  declareDatabaseCommands,
+  declarePricingCommands,
+  declareConfigCommands,
+  declarePluginCommands,
+  declareChargeCommands,
+  declareScopeCommands,
+  declareRatingCommands,
+  declareTokenCommands,
+  declareStorageCommands,
+  declareImportCommands,
+];
 
 /** Runs the `margay` command. Only commander is loaded until a command is chosen, so that help is instant. */
 export function main(argv: readonly string[]): void {
@@ -16,14 +42,7 @@ export function main(argv: readonly string[]): void {
     .description('Turns metered usage into exact, explainable charges.')
     .version(version)
     .showHelpAfterError('(add --help for usage)');
-  declareGuideCommands(program);
-  declareServiceCommands(program);
-  declarePricingCommands(program);
-  declareConfigurationCommands(program);
-  declareDailyCommands(program);
-  declareTokenCommands(program);
-  declareStorageCommands(program);
-  declareImportCommands(program);
+  for (const declareCommands of FEATURES) declareCommands(program);
 
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,6 +1,6 @@
 import { OPERATOR, type Reports, type UnpricedRow } from '@margay/core';
 import { formatTime, ZERO, type Decimal, type Period } from '@margay/sdk';
-import { formatTable, print } from '../output';
+import { formatTable, print } from '../common/output';
 
 export interface Charge {
   readonly project: string;

@@ -1,0 +1,75 @@
+import { SingleBar } from 'cli-progress';
+import { stringifyJson } from '@margay/sdk';
+import type { OutputOptions } from './site-command';
+
+export type Row = Readonly<Record<string, unknown>>;
+
+const NUMBER = /^-?\d+(\.\d+)?$/;
+
+export function print(line: string): void {
+  process.stdout.write(`${line}\n`);
+}
+
+/** Exact JSON with `--json`, and otherwise whatever `forPeople` prints. */
+export function printResult({ json }: OutputOptions, value: unknown, forPeople: () => void): void {
+  if (json) print(stringifyJson(value));
+  else forPeople();
+}
+
+/** Rows that all have the same keys, as a table or as a JSON list. */
+export function printRows(
+  options: OutputOptions,
+  rows: readonly Row[],
+  whenEmpty = 'Nothing to show.',
+): void {
+  printResult(options, rows, () => print(rows.length === 0 ? whenEmpty : formatTable(rows)));
+}
+
+/** Columns of numbers are aligned to the right. */
+export function formatTable(rows: readonly Row[]): string {
+  const columns = Object.keys(rows[0] ?? {}).map((name) => {
+    const cells = rows.map((row) => cellText(row[name]));
+    const texts = [printable(name), ...cells];
+    const width = texts.reduce((widest, text) => Math.max(widest, text.length), 0);
+    const numeric = cells.every((cell) => cell === '' || NUMBER.test(cell));
+    return texts.map((text) => (numeric ? text.padStart(width) : text.padEnd(width)));
+  });
+  const lineAt = (index: number): string =>
+    columns
+      .map((cells) => cells[index])
+      .join('  ')
+      .trimEnd();
+  return Array.from({ length: rows.length + 1 }, (_, index) => lineAt(index)).join('\n');
+}
+
+/** Labels are anyone's text, and must not be able to steer a terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
+}
+
+function cellText(value: unknown): string {
+  if (value === null || value === undefined) return '';
+  return printable(typeof value === 'string' ? value : stringifyJson(value));
+}
+
+export interface ProgressBar {
+  update(done: number, total: number, detail?: string): void;
+  stop(): void;
+}
+
+/** A bar on standard error if that is a terminal; otherwise undefined. */
+export function progressBar(unit: string): ProgressBar | undefined {
+  if (!process.stderr.isTTY) return undefined;
+  const bar = new SingleBar({
+    format: `{bar} {percentage}% | {value}/{total} ${unit} | {detail}`,
+    clearOnComplete: true,
+  });
+  bar.start(1, 0, { detail: '' });
+  return {
+    update: (done, total, detail = '') => {
+      bar.setTotal(Math.max(total, 1));
+      bar.update(done, { detail });
+    },
+    stop: () => bar.stop(),
+  };
+}

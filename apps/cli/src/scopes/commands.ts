@@ -1,0 +1,42 @@
+import type { Command } from 'commander';
+import { reportCommand, type OutputOptions, type SiteOptions } from '../common/site-command';
+import type { ResetOptions, ScopeListOptions } from './scopes';
+import type { ReprocessOptions } from './tasks';
+
+type Options = SiteOptions & OutputOptions;
+
+const scopes = () => import('./scopes.js');
+const tasks = () => import('./tasks.js');
+
+export function declareScopeCommands(program: Command): void {
+  declareScopes(program.command('scope').description('see how far scopes are rated, or reset them'));
+  declareTasks(program);
+}
+
+function declareScopes(scope: Command): void {
+  reportCommand(scope, 'list [scope...]', 'list the scopes, with their lag and last error')
+    .option('--failing', 'only those whose last attempt failed')
+    .action(async (ids: string[], options: ScopeListOptions) => (await scopes()).listScopes(ids, options));
+  reportCommand(scope, 'reset [scope...]', 'drop the charges of scopes from a time on, and rate them again')
+    .requiredOption('--to <time>', 'the begin of the first period to drop')
+    .option('--all', 'every active scope')
+    .action(async (ids: string[], options: ResetOptions) => (await scopes()).resetScopes(ids, options));
+}
+
+function declareTasks(program: Command): void {
+  reportCommand(program, 'reprocess [scope...]', 'schedule periods to be rated again')
+    .requiredOption('--from <time>', 'the begin of the first period')
+    .requiredOption('--to <time>', 'the begin of the last period, which is included')
+    .requiredOption('--reason <text>', 'why, for the record')
+    .option('--all', 'every active scope')
+    .option('--stored', 're-rate the stored quantities and leave the source alone')
+    .option('--accept-empty', 'drop the points of a period for which the source now has nothing')
+    .action(async (ids: string[], options: ReprocessOptions) => (await tasks()).reprocess(ids, options));
+  const task = program.command('task').description('follow or cancel reprocessing tasks');
+  reportCommand(task, 'list [scope...]', 'list the tasks, newest first').action(
+    async (ids: string[], options: Options) => (await tasks()).listTasks(ids, options),
+  );
+  reportCommand(task, 'cancel <id>', 'cancel a pending task').action(async (id: string, options: Options) =>
+    (await tasks()).cancelTask(id, options),
+  );
+}
