@@ -25,7 +25,7 @@ module.exports = {
     forbid('imports-resolve', {}, { couldNotResolve: true }),
   ],
   options: {
-    exclude: { path: '/plugin-templates/' },
+    exclude: { path: '/plugin-templates/|^test/releases/' },
     doNotFollow: { path: 'node_modules|/dist/' },
     tsConfig: { fileName: 'tsconfig.json' },
     tsPreCompilationDeps: true,

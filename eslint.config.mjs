@@ -4,7 +4,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 export default defineConfig(
-  { ignores: ['**/dist/', '**/plugin-templates/', 'coverage/', '.cache/'] },
+  { ignores: ['**/dist/', '**/plugin-templates/', 'test/releases/', 'coverage/', '.cache/'] },
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.jest } } },
   { files: ['**/*.{ts,tsx}'], extends: [typescript.configs.recommended] },

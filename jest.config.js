@@ -6,7 +6,7 @@ const common = {
     '^@margay/([^/]*)$': '<rootDir>/libs/$1/src',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'],
   },
-  modulePathIgnorePatterns: ['<rootDir>/\\.cache/'],
+  modulePathIgnorePatterns: ['<rootDir>/\\.cache/', '<rootDir>/test/releases/'],
 };
 
 const project = (displayName, testMatch) => ({ ...common, displayName, testMatch });
