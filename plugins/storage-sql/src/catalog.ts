@@ -1,6 +1,7 @@
 import {
   CALENDAR_LABELS,
   calendarLabels,
+  chunks,
   monthOf,
   type CalendarLabels,
   type Database,
@@ -8,9 +9,10 @@ import {
   type RankedPoint,
   type Series,
 } from '@margay/sdk';
+import { dialectOf } from './dialects';
 import { entryOf, insertEntries, intern, lookUp, type Entry } from './dictionary';
 import { isDated, SeriesForm, unitEntry } from './series-form';
-import { chunks, placeholders, skipKnown } from './statements';
+import { placeholders, ROWS_PER_STATEMENT } from './statements';
 import { CALENDAR, dayOf, FAMILIES, SCOPE_KEYS, SCOPES, SERIES, UNITS } from './tables';
 
 export type ScopeNumbers = ReadonlyMap<string | null, number>;
@@ -45,16 +47,8 @@ export class Catalog {
   }
 
   /** Every row of amounts belongs to one scope, so whoever holds the scope may read and change it. */
-  async lockScopes(scopes: Iterable<number>): Promise<void> {
-    if (this.database.dialect === 'sqlite') return;
-    for (const chunk of chunks(
-      [...scopes].sort((a, b) => a - b),
-      500,
-    )) {
-      await this.database.query(
-        `SELECT id FROM ${SCOPES} WHERE id IN (${chunk.join(',')}) ORDER BY id FOR UPDATE`,
-      );
-    }
+  lockScopes(scopes: Iterable<number>): Promise<void> {
+    return dialectOf(this.database).lockRows(this.database, SCOPES, scopes);
   }
 
   /** Whether every family can answer for the present scope key, which holds unless the key was changed. */
@@ -66,7 +60,9 @@ export class Catalog {
   /** Records the calendar labels of each begin, and of its day and month. */
   async addBegins(begins: Iterable<Instant>): Promise<void> {
     const instants = new Set([...new Set(begins)].flatMap((b) => [b, dayOf(b).begin, monthOf(b).begin]));
-    for (const chunk of chunks([...instants].sort((a, b) => a - b))) {
+    const ordered = [...instants].sort((a, b) => a - b);
+    const skipKnown = dialectOf(this.database).skipKnown('begin_at');
+    for (const chunk of chunks(ordered, ROWS_PER_STATEMENT)) {
       const sql = `SELECT begin_at FROM ${CALENDAR} WHERE begin_at IN (${chunk.join(',')})`;
       const known = new Set(
         (await this.database.query<{ begin_at: number }>(sql)).map((row) => row.begin_at),
@@ -75,7 +71,7 @@ export class Catalog {
       if (missing.length === 0) continue;
       await this.database.execute(
         `INSERT INTO ${CALENDAR} (begin_at, ${CALENDAR_LABELS.join(', ')})
-         VALUES ${missing.map(() => `(${placeholders(5)})`).join(',')} ${skipKnown(this.database, 'begin_at')}`,
+         VALUES ${missing.map(() => `(${placeholders(5)})`).join(',')} ${skipKnown}`,
         missing.flatMap((begin) => [begin, ...CALENDAR_LABELS.map((name) => calendarLabels(begin)[name])]),
       );
     }

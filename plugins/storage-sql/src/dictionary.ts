@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
-import type { Database } from '@margay/sdk';
-import { chunks, placeholders, selectMany, skipKnown } from './statements';
+import { chunks, type Database } from '@margay/sdk';
+import { dialectOf } from './dialects';
+import { placeholders, ROWS_PER_STATEMENT } from './statements';
 
 /** A row of a table that gives a number to each distinct text. */
 export type Entry = { readonly hash: string; readonly body: string } & Readonly<
@@ -31,10 +32,15 @@ export async function lookUp<Row extends { id: number }>(
   columns = ['id'],
 ): Promise<Map<string, Row>> {
   const found = new Map<string, Row>();
-  for (const chunk of chunks(hashes)) {
+  for (const chunk of chunks(hashes, ROWS_PER_STATEMENT)) {
     const sql = `SELECT hash, ${columns.join(', ')} FROM ${table} WHERE hash IN (${placeholders(chunk.length)})`;
-    for (const row of await selectMany<Row & { hash: string }>(database, ['hash', ...columns], sql, chunk))
-      found.set(row.hash, row);
+    const rows = await dialectOf(database).selectMany<Row & { hash: string }>(
+      database,
+      ['hash', ...columns],
+      sql,
+      chunk,
+    );
+    for (const row of rows) found.set(row.hash, row);
   }
   return found;
 }
@@ -49,7 +55,7 @@ export async function insertEntries(
     const columns = Object.keys(chunk[0]!);
     const rows = Array<string>(chunk.length).fill(`(${placeholders(columns.length)})`);
     await database.execute(
-      `INSERT INTO ${table} (${columns.join(', ')}) VALUES ${rows.join(',')} ${skipKnown(database, 'hash')}`,
+      `INSERT INTO ${table} (${columns.join(', ')}) VALUES ${rows.join(',')} ${dialectOf(database).skipKnown('hash')}`,
       chunk.flatMap((entry) => Object.values(entry)),
     );
   }
@@ -96,9 +102,16 @@ export async function readEntries<Row = { body: string }>(
   columns = ['body'],
 ): Promise<(Row & { id: number })[]> {
   const rows: (Row & { id: number })[] = [];
-  for (const chunk of chunks([...ids])) {
+  for (const chunk of chunks(ids, ROWS_PER_STATEMENT)) {
     const sql = `SELECT id, ${columns.join(', ')} FROM ${table} WHERE id IN (${placeholders(chunk.length)})`;
-    rows.push(...(await selectMany<Row & { id: number }>(database, ['id', ...columns], sql, chunk)));
+    rows.push(
+      ...(await dialectOf(database).selectMany<Row & { id: number }>(
+        database,
+        ['id', ...columns],
+        sql,
+        chunk,
+      )),
+    );
   }
   return rows;
 }

@@ -1,8 +1,8 @@
 import type { Database, Instant, PageQuery, Period, PointPage, PointQuery, ScopedFrame } from '@margay/sdk';
 import type { Catalog } from './catalog';
+import { dialectOf } from './dialects';
 import { FrameRestorer } from './frame-restorer';
 import { Selection } from './selection';
-import { selectMany } from './statements';
 import { POINT_COLUMNS, POINTS, SERIES, type PointRow } from './tables';
 
 const SCAN_ROWS = 10_000;
@@ -63,7 +63,7 @@ export class PointReader {
   }
 
   private rows(selection: Selection, span: Period, limit: string, condition = '1 = 1'): Promise<PointRow[]> {
-    return selectMany<PointRow>(
+    return dialectOf(this.database).selectMany<PointRow>(
       this.database,
       POINT_COLUMNS,
       `SELECT p.* FROM ${POINTS.table} p ${selection.joins(SERIES)}

@@ -1,4 +1,5 @@
 import {
+  chunks,
   rankPoints,
   toLimbs,
   TooLargeError,
@@ -8,8 +9,8 @@ import {
   type ScopedFrame,
 } from '@margay/sdk';
 import type { Catalog, ScopeNumbers } from './catalog';
+import { dialectOf } from './dialects';
 import { RollUpChanges, truncate } from './roll-ups';
-import { chunks, selectMany, writeIntegers } from './statements';
 import { LIMB_DIGITS, LIMBS, POINT_COLUMNS, POINTS, SERIES, type PointRow } from './tables';
 
 const MAX_POINTS = 9_000_000;
@@ -39,7 +40,8 @@ export class PointWriter {
         throw new TooLargeError(`one write may change at most ${MAX_POINTS} points`);
       }
       const verb = mode === 'append' && displaced > 0 ? 'REPLACE' : 'INSERT';
-      await writeIntegers(database, `${verb} INTO ${POINTS.table} (${POINT_COLUMNS.join(', ')})`, rows);
+      const head = `${verb} INTO ${POINTS.table} (${POINT_COLUMNS.join(', ')})`;
+      await dialectOf(database).writeIntegers(database, head, rows);
       await changes.apply(database);
     });
   }
@@ -80,7 +82,7 @@ export class PointWriter {
     let identities: Set<string> | undefined;
     let displaced = 0;
     for (const place of places) {
-      const stored = await selectMany<PointRow & { family: number }>(
+      const stored = await dialectOf(this.database).selectMany<PointRow & { family: number }>(
         this.database,
         [...POINT_COLUMNS, 'family'],
         `SELECT p.*, (SELECT family FROM ${SERIES} WHERE id = p.series) AS family FROM ${POINTS.table} p WHERE ${place}`,
@@ -117,12 +119,11 @@ function* placesOf(frames: readonly ScopedFrame[], scopes: ScopeNumbers): Genera
   }
   const beginsByScopes = new Map<string, Set<Instant>>();
   for (const [begin, numbers] of scopesByBegin) {
-    for (const list of [...chunks([...numbers], 500)].map(String)) {
+    for (const list of [...chunks(numbers, 500)].map(String)) {
       beginsByScopes.set(list, (beginsByScopes.get(list) ?? new Set<Instant>()).add(begin));
     }
   }
   for (const [list, begins] of beginsByScopes) {
-    for (const chunk of chunks([...begins], 50))
-      yield `begin_at IN (${chunk.join(',')}) AND scope IN (${list})`;
+    for (const chunk of chunks(begins, 50)) yield `begin_at IN (${chunk.join(',')}) AND scope IN (${list})`;
   }
 }

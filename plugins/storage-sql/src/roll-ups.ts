@@ -1,6 +1,7 @@
-import type { Database, Instant } from '@margay/sdk';
+import { chunks, type Database, type Instant } from '@margay/sdk';
 import type { SeriesNumbers } from './catalog';
-import { chunks, writeIntegers } from './statements';
+import { dialectOf } from './dialects';
+import { ROWS_PER_STATEMENT } from './statements';
 import {
   FAMILY_DAYS,
   FAMILY_MONTHS,
@@ -49,20 +50,21 @@ class Changes {
   async apply(database: Database): Promise<void> {
     const { table } = this.level;
     const rows = this.rows().filter((row) => row.some((value, i) => i >= KEY_WIDTH && value !== 0));
-    await writeIntegers(database, `INSERT INTO ${table} (${COLUMNS})`, rows, addToKnown(database));
-    for (const chunk of chunks(rows.filter((row) => row[KEY_WIDTH]! < 0))) {
+    const dialect = dialectOf(database);
+    await dialect.writeIntegers(
+      database,
+      `INSERT INTO ${table} (${COLUMNS})`,
+      rows,
+      dialect.addToKnown(SUMS),
+    );
+    const shrunk = rows.filter((row) => row[KEY_WIDTH]! < 0);
+    for (const chunk of chunks(shrunk, ROWS_PER_STATEMENT)) {
       const among = (column: number) => [...new Set(chunk.map((row) => row[column]))].join(',');
       await database.execute(
         `DELETE FROM ${table} WHERE begin_at IN (${among(0)}) AND scope IN (${among(1)}) AND points = 0`,
       );
     }
   }
-}
-
-function addToKnown(database: Database): string {
-  return database.dialect === 'sqlite'
-    ? `ON CONFLICT DO UPDATE SET ${SUMS.map((sum) => `${sum} = ${sum} + excluded.${sum}`).join(', ')}`
-    : `ON DUPLICATE KEY UPDATE ${SUMS.map((sum) => `${sum} = ${sum} + VALUES(${sum})`).join(', ')}`;
 }
 
 /** Collects the points that a write adds and removes, and brings every roll-up into line. */

@@ -1,15 +1,16 @@
 import { TooLargeError, type Database, type Instant, type Period, type PointQuery } from '@margay/sdk';
 import type { Catalog } from './catalog';
+import { dialectOf, type Dialect } from './dialects';
 import { isCalendarLabel } from './series-form';
 import { placeholders } from './statements';
 import { CALENDAR, type Level } from './tables';
-import { encodeTerm, exactSql, termSql } from './terms';
+import { encodeTerm, termPath } from './terms';
 
 const MAX_FILTER_VALUES = 30_000;
 /** Up to this many pairs of begin and scope are sought one by one; beyond it the window is read through. */
 const MAX_SEEKS = 100_000;
-/** MariaDB turns a longer list into a table, and no longer seeks with it. */
-const MAX_SEEK_LIST = 999;
+/** The most scopes that are sought one by one. Every dialect seeks with a list of this length. */
+const MAX_SOUGHT_SCOPES = 999;
 
 /** A query in SQL, over amounts `p` joined with their series `s` and calendar `c`. */
 export class Selection {
@@ -21,7 +22,7 @@ export class Selection {
   private begins?: readonly Instant[];
 
   private constructor(
-    private readonly dialect: Database['dialect'],
+    private readonly dialect: Dialect,
     private readonly filters: PointQuery['filters'],
   ) {
     this.parameters = [...filters.values()].flatMap((values) => values.map(encodeTerm));
@@ -38,14 +39,14 @@ export class Selection {
     dictionary: Level['dictionary'],
   ): Promise<Selection | undefined> {
     if (query.begin >= query.end || [...query.filters.values()].some((values) => values.length === 0)) return;
-    const selection = new Selection(database.dialect, query.filters);
+    const selection = new Selection(dialectOf(database), query.filters);
     const scopes =
       query.scopeIds === 'all'
         ? await selection.matchingScopes(database, dictionary)
         : await catalog.findScopes(query.scopeIds);
     if (scopes?.length === 0) return;
     selection.scopes = scopes;
-    if (scopes && scopes.length <= MAX_SEEK_LIST) {
+    if (scopes && scopes.length <= MAX_SOUGHT_SCOPES) {
       const most = Math.floor(MAX_SEEKS / scopes.length);
       const rows = await database.query<{ begin_at: Instant }>(
         `SELECT begin_at FROM ${CALENDAR} WHERE begin_at >= ? AND begin_at < ? LIMIT ${most}`,
@@ -61,7 +62,7 @@ export class Selection {
     const begins = this.begins?.filter((begin) => begin >= span.begin && begin < span.end);
     if (begins?.length === 0) return '0 = 1';
     const time =
-      begins && (this.dialect === 'sqlite' || begins.length <= MAX_SEEK_LIST)
+      begins && begins.length <= this.dialect.maxSeekList
         ? `p.begin_at IN (${begins.join(',')})`
         : `p.begin_at >= ${span.begin} AND p.begin_at < ${span.end}`;
     return this.scopes ? `${time} AND p.scope IN (${this.scopes.join(',')})` : time;
@@ -70,7 +71,7 @@ export class Selection {
   /** The joins that the filters and `keys` need, in an order that keeps `p` outermost. */
   joins(dictionary: Level['dictionary'], keys: readonly string[] = []): string {
     const all = [...this.filters.keys(), ...keys];
-    const join = this.dialect === 'sqlite' ? 'CROSS JOIN' : 'STRAIGHT_JOIN';
+    const join = this.dialect.orderedJoin;
     const series = all.length > 0 ? `${join} ${dictionary} s ON s.id = p.series` : '';
     return all.some(isCalendarLabel) ? `${series} ${join} ${CALENDAR} c ON c.begin_at = p.begin_at` : series;
   }
@@ -84,9 +85,9 @@ export class Selection {
 
   /** What a row has under `key`, encoded as a term. */
   value(key: string): string {
-    const stored = termSql(this.dialect, key);
+    const stored = this.dialect.jsonText('s.terms', termPath(key));
     if (!isCalendarLabel(key)) return stored;
-    return `CASE WHEN s.dated = 1 THEN ${exactSql(this.dialect, `c.${key}`)} ELSE ${stored} END`;
+    return `CASE WHEN s.dated = 1 THEN ${this.dialect.exactText(`c.${key}`)} ELSE ${stored} END`;
   }
 
   /** A filter on a project or a resource leaves few scopes, whose rows can then be sought. */
@@ -95,9 +96,9 @@ export class Selection {
     if (telling.length === 0) return undefined;
     const narrow = new Selection(this.dialect, new Map(telling));
     const rows = await database.query<{ scope: number }>(
-      `SELECT DISTINCT scope FROM ${dictionary} s WHERE ${narrow.filter()} LIMIT ${MAX_SEEK_LIST + 1}`,
+      `SELECT DISTINCT scope FROM ${dictionary} s WHERE ${narrow.filter()} LIMIT ${MAX_SOUGHT_SCOPES + 1}`,
       narrow.parameters,
     );
-    return rows.length > MAX_SEEK_LIST ? undefined : rows.map((row) => row.scope);
+    return rows.length > MAX_SOUGHT_SCOPES ? undefined : rows.map((row) => row.scope);
   }
 }

@@ -1,5 +1,3 @@
-import type { Database } from '@margay/sdk';
-
 // Terms are the labels of a series as the database filters and groups them: a JSON object in plain
 // ASCII, so that no collation, JSON dialect or path syntax can make two texts alike.
 
@@ -30,13 +28,7 @@ export function encodeTerms(keys: Iterable<string>, valueOf: (key: string) => st
   return `{${members.join(',')}}`;
 }
 
-/** SQL for the term `key` of the series `s`, or null. */
-export function termSql(dialect: Database['dialect'], key: string): string {
-  const extracted = `JSON_EXTRACT(s.terms, '$.${encodeName(key)}')`;
-  return dialect === 'sqlite' ? extracted : exactSql(dialect, `JSON_UNQUOTE(${extracted})`);
-}
-
-/** Makes text compare with its case. */
-export function exactSql(dialect: Database['dialect'], text: string): string {
-  return dialect === 'sqlite' ? text : `CONVERT(${text} USING utf8mb4) COLLATE utf8mb4_bin`;
+/** The JSON path of the term `key`. It is safe within quotes in SQL. */
+export function termPath(key: string): string {
+  return `$.${encodeName(key)}`;
 }

@@ -9,6 +9,7 @@ import {
   type TotalQuery,
 } from '@margay/sdk';
 import type { Catalog } from './catalog';
+import { dialectOf } from './dialects';
 import { Selection } from './selection';
 import { isCalendarLabel } from './series-form';
 import {
@@ -23,7 +24,6 @@ import {
   type Level,
   type RollUp,
 } from './tables';
-import { selectMany } from './statements';
 import { decodeTerm } from './terms';
 
 /** `sums` is the count and the limbs, joined by commas: fetching a row costs by the column. */
@@ -62,7 +62,7 @@ export class TotalsReader {
     const selection = await Selection.of(this.database, this.catalog, query, level.dictionary);
     if (!selection) return [];
     const keys = query.groupby.map((_, i) => `g${i}` as const);
-    const rows = await selectMany<TotalRow>(
+    const rows = await dialectOf(this.database).selectMany<TotalRow>(
       this.database,
       [...keys, ...(query.byPeriod ? ['begin_at'] : []), 'sums'],
       this.sumSql(query, level, selection),
@@ -87,15 +87,13 @@ export class TotalsReader {
       ([{ table, count }, span]) =>
         `SELECT begin_at, series, ${count} AS points, ${LIMBS.join(', ')} FROM ${table} p WHERE ${selection.within(span)}`,
     );
-    const values = query.groupby.map((key) => selection.value(key));
-    // MySQL sorts long text by its first kilobyte only.
-    const mysql = this.database.dialect === 'mysql';
-    const columns = values.map((value, i) => `${mysql ? `MIN(${value})` : value} AS g${i}`);
-    const groups = values.map((value, i) => (mysql ? `SHA2(${value}, 256)` : `g${i}`));
+    const dialect = dialectOf(this.database);
+    const terms = query.groupby.map((key, i) => dialect.groupByText(selection.value(key), `g${i}`));
+    const columns = terms.map(({ column }) => column);
+    const groups = terms.map(({ key }) => key);
     if (query.byPeriod) for (const list of [columns, groups]) list.push('p.begin_at');
     const sums = ['points', ...LIMBS].map((column) => `SUM(p.${column})`);
-    const joined = mysql ? `CONCAT(${sums.join(", ',', ")})` : sums.join(" || ',' || ");
-    return `SELECT ${[...columns, `${joined} AS sums`].join(', ')}
+    return `SELECT ${[...columns, `${dialect.commaSeparated(sums)} AS sums`].join(', ')}
       FROM (${parts.join(' UNION ALL ')}) p ${selection.joins(level.dictionary, query.groupby)}
       WHERE ${selection.filter()} ${groups.length > 0 ? `GROUP BY ${groups.join(', ')}` : ''}
       LIMIT ${Math.min(query.maxGroups + 1, Number.MAX_SAFE_INTEGER)}`;

@@ -1,0 +1,47 @@
+import type { Database, SqlValue } from '@margay/sdk';
+
+/** All that differs between database engines. The methods that give text take and give SQL. */
+export interface Dialect {
+  /** Runs `head VALUES ... tail` for rows of whole numbers. */
+  writeIntegers(
+    database: Database,
+    head: string,
+    rows: readonly (readonly number[])[],
+    tail?: string,
+  ): Promise<void>;
+
+  /** The rows of `sql`, whose columns these are. */
+  selectMany<Row>(
+    database: Database,
+    columns: readonly string[],
+    sql: string,
+    parameters?: readonly SqlValue[],
+  ): Promise<Row[]>;
+
+  /** Keeps other writers from the rows with these ids until the transaction ends. */
+  lockRows(database: Database, table: string, ids: Iterable<number>): Promise<void>;
+
+  /** What follows an INSERT to skip rows whose unique `column` is taken, and to hide no other error. */
+  skipKnown(column: string): string;
+
+  /** What follows an INSERT to add these columns to those of a row that has the same key. */
+  addToKnown(columns: readonly string[]): string;
+
+  /** The text at `path` in a JSON column, or null. It compares with its case. */
+  jsonText(column: string, path: string): string;
+
+  /** Makes text compare with its case. */
+  exactText(text: string): string;
+
+  /** How to select `text` as the column `alias`, and what to group by so that all of it counts. */
+  groupByText(text: string, alias: string): { column: string; key: string };
+
+  /** One text that holds the values, with commas between them. */
+  commaSeparated(values: readonly string[]): string;
+
+  /** A join whose left table stays the outer one. */
+  readonly orderedJoin: string;
+
+  /** The most values in an `IN` list with which an index is still searched. */
+  readonly maxSeekList: number;
+}
