@@ -3,7 +3,14 @@ import { readFileSync } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
 import { unescape } from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ConfigurationError, isMargayError, messageOf, TooLargeError, UnavailableError } from '@margay/sdk';
+import {
+  backOff,
+  ConfigurationError,
+  isMargayError,
+  messageOf,
+  TooLargeError,
+  UnavailableError,
+} from '@margay/sdk';
 import { basicAuthorization, safeUrl, type HttpOptions } from './options';
 import { describeReply, ReplyTimeoutError, type HttpReply } from './reply';
 import { Transport } from './transport';
@@ -59,7 +66,7 @@ export class HttpClient {
     if (signal) setMaxListeners(0, signal);
     for (let attempt = 0; ; attempt++) {
       let failure: Error;
-      let wait = retryDelay * 2 ** attempt * (0.5 + Math.random() / 2);
+      let wait = backOff(attempt + 1, retryDelay) * (0.5 + Math.random() / 2);
       try {
         const reply = await this.attempt(request);
         if (!isOutage(reply)) return reply;

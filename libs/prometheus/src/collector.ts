@@ -1,5 +1,6 @@
 import { ReplyTimeoutError } from '@margay/http-client';
 import {
+  chunks,
   InvalidInputError,
   isMargayError,
   type CollectBatchRequest,
@@ -54,9 +55,7 @@ export class PrometheusCollector implements Collector<PrometheusExtraArgs> {
   async collectBatch(batch: Batch): Promise<MeasureSeries[] | undefined> {
     if (!canBatch(batch.metric.extraArgs)) return undefined;
     const table = new UsageTable(batch.metric, this.scopeKey, batch.scopeIds, batch.periods);
-    for (let start = 0; start < batch.periods.length; start += MAX_STEPS) {
-      await this.fill(table, { ...batch, periods: batch.periods.slice(start, start + MAX_STEPS) });
-    }
+    for (const periods of chunks(batch.periods, MAX_STEPS)) await this.fill(table, { ...batch, periods });
     return table.all();
   }
 

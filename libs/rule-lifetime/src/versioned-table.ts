@@ -1,4 +1,4 @@
-import type { Database, SqlValue, TableDefinition } from '@margay/sdk';
+import { chunks, type Database, type SqlValue, type TableDefinition } from '@margay/sdk';
 import type { Lifetime } from './lifetime';
 
 /** A rule as a row of plain values. Its `id` stays the same through all its versions. */
@@ -73,7 +73,7 @@ export class VersionedTable<Rule extends VersionedRule> {
 
   async insert(rules: readonly Rule[], revision: number): Promise<void> {
     const row = `(?, ?, ${this.columns.map(() => '?').join(', ')})`;
-    for (const chunk of chunksOf(rules)) {
+    for (const chunk of chunks(rules, ROWS_PER_STATEMENT)) {
       await this.database.execute(
         `INSERT INTO ${this.table} (valid_from, valid_until, ${this.columnList}) ` +
           `VALUES ${chunk.map(() => row).join(', ')}`,
@@ -91,7 +91,7 @@ export class VersionedTable<Rule extends VersionedRule> {
   async patch(ids: readonly string[], changes: Partial<Rule>, revision: number): Promise<void> {
     const columns = this.columns.filter((column) => changes[column] !== undefined);
     const assignments = columns.map((column) => `\`${column}\` = ?`).join(', ');
-    for (const chunk of chunksOf(ids)) {
+    for (const chunk of chunks(ids, ROWS_PER_STATEMENT)) {
       const latest = `id IN (${chunk.map(() => '?').join(', ')}) AND valid_until = ?`;
       await this.database.execute(
         `INSERT INTO ${this.table} (valid_from, valid_until, ${this.columnList}) ` +
@@ -126,9 +126,4 @@ export class VersionedTable<Rule extends VersionedRule> {
 
 function listOf(columns: readonly string[]): string {
   return columns.map((column) => `\`${column}\``).join(', ');
-}
-
-function* chunksOf<T>(items: readonly T[]): Generator<T[]> {
-  for (let at = 0; at < items.length; at += ROWS_PER_STATEMENT)
-    yield items.slice(at, at + ROWS_PER_STATEMENT);
 }

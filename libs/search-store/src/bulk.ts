@@ -48,7 +48,7 @@ export async function bulk<Op extends Operation>(
     for (let attempt = 0; batch.size > 0; attempt++) {
       const failed = await send(index, batch);
       const postponed = failed.filter(({ status }) => isOverload(status));
-      if (postponed.length > 0 && !(await index.connection.backOff(attempt))) failOn(index, postponed);
+      if (postponed.length > 0 && !(await index.connection.waitToRetry(attempt))) failOn(index, postponed);
       rejected.push(...failed.filter(({ status }) => !isOverload(status)));
       batch = new Map(postponed.map(({ operation }) => [operation, operation.lines()]));
     }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { safeUrl } from '@margay/http-client';
-import { MargayError, messageOf, UnavailableError, type ErrorKind } from '@margay/sdk';
+import { backOff, MargayError, messageOf, UnavailableError, type ErrorKind } from '@margay/sdk';
 import { clientSettings, type ClientSettings, type SearchClient } from './client';
 import type { SearchOptions } from './options';
 
@@ -95,9 +95,9 @@ export class Connection {
   }
 
   /** Waits before repeating a request that failed `attempt` times before. False when it is time to give up. */
-  async backOff(attempt: number): Promise<boolean> {
+  async waitToRetry(attempt: number): Promise<boolean> {
     if (attempt >= this.options.retries) return false;
-    const pause = Math.min(FIRST_PAUSE_MS * 2 ** attempt, LONGEST_PAUSE_MS);
+    const pause = backOff(attempt + 1, FIRST_PAUSE_MS, LONGEST_PAUSE_MS);
     await sleep(pause * (0.5 + Math.random() / 2));
     return true;
   }
@@ -108,7 +108,7 @@ export class Connection {
         return await this.send(request);
       } catch (error) {
         const overloaded = error instanceof RefusedError && isOverload(error.status);
-        if (!overloaded || request.once || !(await this.backOff(attempt))) throw error;
+        if (!overloaded || request.once || !(await this.waitToRetry(attempt))) throw error;
       }
     }
   }

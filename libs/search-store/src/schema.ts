@@ -84,7 +84,7 @@ export class Schema {
     for (let attempt = 0; ; attempt++) {
       const reply = await this.index.request<CapabilitiesReply>(request);
       if (reply.indices.length > 0 && !reply.failed_indices) return reply;
-      if (request.once || !(await connection.backOff(attempt))) {
+      if (request.once || !(await connection.waitToRetry(attempt))) {
         throw new UnavailableError(`the shards of '${name}' on ${connection.server} are not available`);
       }
     }

@@ -1,4 +1,5 @@
 import {
+  chunks,
   formatTime,
   groupValue,
   parseTime,
@@ -28,10 +29,7 @@ export const EVERYTHING: PointQuery = {
 const IS_OWN = { exists: { field: 'margay.format' } };
 
 export function anyTerm(field: string, terms: readonly string[]): object {
-  const should = [];
-  for (let first = 0; first < terms.length; first += MAX_TERMS) {
-    should.push({ terms: { [field]: terms.slice(first, first + MAX_TERMS) } });
-  }
+  const should = Array.from(chunks(terms, MAX_TERMS), (chunk) => ({ terms: { [field]: chunk } }));
   return should.length === 0 ? { match_none: {} } : { bool: { should } };
 }
 

@@ -77,7 +77,7 @@ export class Writer {
         rejected.filter(({ status }) => status !== 409),
       );
       if (rejected.length === 0) return existing;
-      if (!(await this.index.connection.backOff(attempt))) failOn(this.index, rejected);
+      if (!(await this.index.connection.waitToRetry(attempt))) failOn(this.index, rejected);
       pending = rejected.map(({ operation }) => operation);
     }
   }

@@ -1,5 +1,6 @@
 import { oneOf, type Filter, type GnocchiClient } from '@margay/gnocchi';
 import {
+  chunks,
   formatTime,
   labelText,
   toLabels,
@@ -81,10 +82,8 @@ export class ResourceIndex {
       const notOver = { or: [{ '=': { ended_at: null } }, { '>=': { ended_at: formatTime(begin) } }] };
       return [{ and: [oneOf(this.scopeKey, scopeIds), notOver, { '<=': { started_at: formatTime(end) } }] }];
     }
-    const ids = [...new Set(readings.map(({ group }) => group.id))];
-    const filters = [];
-    while (ids.length > 0) filters.push(oneOf('id', ids.splice(0, IDS_PER_SEARCH)));
-    return filters;
+    const ids = new Set(readings.map(({ group }) => group.id));
+    return Array.from(chunks(ids, IDS_PER_SEARCH), (chunk) => oneOf('id', chunk));
   }
 }
 

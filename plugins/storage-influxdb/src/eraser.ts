@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UnavailableError, type Instant, type Period } from '@margay/sdk';
+import { backOff, chunks, UnavailableError, type Instant, type Period } from '@margay/sdk';
 import { fieldRef, numberText, tagRef, type Parameters } from './influxql';
 import { MEASUREMENT, tagName, type Tags } from './layout';
 import {
@@ -12,6 +12,7 @@ import {
 } from './selection';
 import type { Server } from './server';
 
+const FIRST_PAUSE_MS = 200;
 const DELETE_ATTEMPTS = 5;
 
 type ScopeId = string | null;
@@ -56,8 +57,7 @@ export class Eraser {
   }
 
   async deleteSpan(span: Period, scopeIds: readonly ScopeId[], writer?: Writer): Promise<void> {
-    for (let start = 0; start < scopeIds.length; start += MAX_ALTERNATIVES) {
-      const some = scopeIds.slice(start, start + MAX_ALTERNATIVES);
+    for (const some of chunks(scopeIds, MAX_ALTERNATIVES)) {
       await this.delete(span, writer, (parameters) => [
         tagCondition(parameters, tagName(this.scopeKey), some),
       ]);
@@ -101,7 +101,7 @@ export class Eraser {
       return `FROM ${MEASUREMENT} WHERE ${all.join(' AND ')}`;
     };
     for (let attempt = 0; attempt < DELETE_ATTEMPTS; attempt++) {
-      if (attempt > 0) await sleep(100 * 2 ** attempt);
+      if (attempt > 0) await sleep(backOff(attempt, FIRST_PAUSE_MS));
       await this.server.delete((parameters) => `DELETE ${points(parameters)}`);
       const left = await this.server.rows(
         (parameters) => `SELECT COUNT(${fieldRef('qty')}) ${points(parameters)}`,

@@ -1,5 +1,7 @@
 // The names and spellings under which points are stored. The README describes the whole layout.
 
+import { isStorableText } from '@margay/sdk';
+
 export const MEASUREMENT = 'dataframes';
 export const FORMAT_MEASUREMENT = 'margay_format';
 export const TYPE_TAG = 'type';
@@ -85,7 +87,7 @@ function cloudKittyValue(text: string): string {
 /** Each way in which a tag may hold `text`. */
 export function tagSpellings(text: string): string[] {
   return [...new Set([storedValue(text), cloudKittyValue(text)])].filter((spelling) => {
-    return spelling !== '' && !/\p{Cs}|\0/u.test(spelling) && restoreText(spelling) === text;
+    return spelling !== '' && isStorableText(spelling) && restoreText(spelling) === text;
   });
 }
 

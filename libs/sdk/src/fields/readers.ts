@@ -3,9 +3,8 @@ import { isRecord } from '../data/json';
 import { isJsonNumber } from '../data/json-number';
 import { parseTime, type Instant } from '../data/time';
 import { InvalidInputError } from '../errors';
+import { isStorableText } from '../storable-text';
 
-// With the `u` flag, this range matches only halves of a surrogate pair that stand alone.
-const UNSTORABLE = /[\0\ud800-\udfff]/u;
 const TRUE = /^(true|t|yes|y|on|1)$/i;
 const FALSE = /^(false|f|no|n|off|0)$/i;
 
@@ -17,7 +16,7 @@ function scalarText(raw: unknown): string | undefined {
 export function text(raw: unknown): string {
   const value = scalarText(raw);
   if (value === undefined) throw new InvalidInputError('must be text');
-  if (UNSTORABLE.test(value)) throw new InvalidInputError('must be valid Unicode with no NUL character');
+  if (!isStorableText(value)) throw new InvalidInputError('must be valid Unicode with no NUL character');
   return value;
 }
 
