@@ -11,13 +11,13 @@ import { PAGE_SIZE, type Bucket, type Location, type SearchIndex } from './searc
 import { foreignQuery, matcher, ownQuery } from './selection';
 
 /** A point as it was found. */
-export interface Found extends PlacedPoint {
+export interface FoundPoint extends PlacedPoint {
   /** Fixes its place within its period. */
   readonly id: string;
 }
 
 /** A point that CloudKitty wrote: its document lacks our fields. */
-export interface Foreign extends Found {
+export interface ForeignPoint extends FoundPoint {
   readonly hit: Location & { readonly _source: Record<string, unknown> };
 }
 
@@ -40,7 +40,7 @@ export class PointSource {
   ) {}
 
   /** Our points that match a query of the server's, by period and id, in pages of `size`. */
-  async *own(query: object, size = PAGE_SIZE): AsyncGenerator<Found> {
+  async *own(query: object, size = PAGE_SIZE): AsyncGenerator<FoundPoint> {
     const decoder = new Decoder(this.scopeKey);
     const search = { query, size, sort: IN_ORDER, _source: ['margay.id', 'margay.point'] };
     for await (const hits of this.index.scroll<OwnHit>(search)) {
@@ -49,10 +49,10 @@ export class PointSource {
   }
 
   /** CloudKitty's points, page by page and in no order. */
-  async *foreign(query: PointQuery): AsyncGenerator<Foreign[]> {
+  async *foreign(query: PointQuery): AsyncGenerator<ForeignPoint[]> {
     const matches = matcher(query);
     const search = { query: foreignQuery(query, this.scopeKey) };
-    for await (const hits of this.index.scroll<Foreign['hit']>(search, true)) {
+    for await (const hits of this.index.scroll<ForeignPoint['hit']>(search, true)) {
       const decoder = new Decoder(this.scopeKey);
       yield hits.map((hit) => this.readForeign(hit, decoder)).filter(matches);
     }
@@ -86,7 +86,7 @@ export class PointSource {
     if (count > 0) yield { begin, end: query.end };
   }
 
-  private readForeign(hit: Foreign['hit'], decoder: Decoder): Foreign {
+  private readForeign(hit: ForeignPoint['hit'], decoder: Decoder): ForeignPoint {
     const id = `${hit._index}/${hit._id}`;
     try {
       return { ...decoder.foreign(hit._source), id, hit };

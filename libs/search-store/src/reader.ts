@@ -1,5 +1,5 @@
 import { toFrames, type PageQuery, type PointPage, type PointQuery, type ScopedFrame } from '@margay/sdk';
-import type { Found, PointSource } from './point-source';
+import type { FoundPoint, PointSource } from './point-source';
 import { PAGE_SIZE } from './search-index';
 import { ownQuery } from './selection';
 
@@ -31,9 +31,9 @@ export class Reader {
     }
   }
 
-  private async slice(query: PointQuery, skip: number, limit: number): Promise<Found[]> {
+  private async slice(query: PointQuery, skip: number, limit: number): Promise<FoundPoint[]> {
     const needed = skip + limit;
-    const points: Found[] = [];
+    const points: FoundPoint[] = [];
     for await (const found of this.source.own(ownQuery(query), Math.min(needed, PAGE_SIZE))) {
       if (points.push(found) === needed) break;
     }
@@ -42,6 +42,6 @@ export class Reader {
   }
 }
 
-function inOrder(a: Found, b: Found): number {
+function inOrder(a: FoundPoint, b: FoundPoint): number {
   return a.period.begin - b.period.begin || (a.id < b.id ? -1 : Number(a.id > b.id));
 }

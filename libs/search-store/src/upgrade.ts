@@ -1,7 +1,7 @@
 import { stringifyJson, type Logger, type PointQuery } from '@margay/sdk';
 import { bulk, failOn, overwriteLine, type Operation } from './bulk';
 import { encodeOwnFields, IdSequence } from './document';
-import type { Foreign, PointSource } from './point-source';
+import type { ForeignPoint, PointSource } from './point-source';
 import { EVERYTHING, ownQuery } from './selection';
 
 /**
@@ -20,7 +20,7 @@ export async function upgradeDocuments(source: PointSource, logger: Logger): Pro
 }
 
 async function upgradeWindow(source: PointSource, query: PointQuery): Promise<number> {
-  const foreign: Foreign[] = [];
+  const foreign: ForeignPoint[] = [];
   for await (const page of source.foreign(query)) foreign.push(...page);
   if (foreign.length === 0) return 0;
 
@@ -36,7 +36,7 @@ async function upgradeWindow(source: PointSource, query: PointQuery): Promise<nu
   return operations.length;
 }
 
-function upgrade(found: Foreign, id: string): Operation {
+function upgrade(found: ForeignPoint, id: string): Operation {
   const members = stringifyJson({ ...found.hit._source, margay: undefined }).slice(1, -1);
   return { lines: () => `${overwriteLine(found.hit)}{${members},"margay":${encodeOwnFields(found, id)}}\n` };
 }

@@ -1,12 +1,12 @@
 export type { Check } from './check';
 export { MemoryStorage } from './storage/memory-storage';
 export { STORAGE_CHECKS } from './storage/storage-checks';
-export type { OpenStorage } from './storage/trial';
+export type { OpenStorage } from './storage/harness';
 export { COLLECTOR_CHECKS } from './collector/collector-checks';
-export type { CollectorSubject } from './collector/trial';
+export type { CollectorSubject } from './collector/harness';
 export type { ComponentSubject } from './component-checks';
 export { createPlugin, sampleMetric } from './create-plugin';
 export { FETCHER_CHECKS, type FetcherSubject } from './fetcher/fetcher-checks';
 export { RATING_CHECKS } from './rating/rating-checks';
-export type { RatingSubject } from './rating/trial';
+export type { RatingSubject } from './rating/fixtures';
 export { SAMPLE_SCOPES, sampleUsage, type SampleUsageOptions, type UsageSample } from './sample-usage';

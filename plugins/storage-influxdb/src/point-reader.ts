@@ -17,18 +17,18 @@ import { rankOf } from './series-codec';
 import type { Server } from './server';
 import { readTotals } from './totals-reader';
 
-const SCAN_TILE_POINTS = 50_000;
-const PAGE_TILE_POINTS = 2000;
+const SCAN_PARTITION_POINTS = 50_000;
+const PAGE_PARTITION_POINTS = 2000;
 
 /** Some whole frames, few enough to hold in memory. */
-interface Tile {
+interface Partition {
   readonly selection: Selection;
   readonly count: number;
 }
 
 /**
  * Reads points in a fixed order: begin, scope, type, labels, rank. InfluxDB orders by time alone, so
- * a window is counted, cut into tiles, and each tile sorted here.
+ * a window is counted, cut into partitions, and each partition sorted here.
  */
 export class PointReader {
   constructor(
@@ -42,19 +42,22 @@ export class PointReader {
     let skip = offset;
     while (periods[0] && periods[0].count <= skip) skip -= periods.shift()!.count;
     let points: RankedPoint[] = [];
-    const size = Math.min(Math.max(limit, PAGE_TILE_POINTS), SCAN_TILE_POINTS);
-    for await (const tile of this.tiles(selection, periods, size)) {
-      if (skip < tile.count)
-        points = points.concat((await this.read(tile.selection)).slice(skip, skip + limit - points.length));
-      skip = Math.max(0, skip - tile.count);
+    const size = Math.min(Math.max(limit, PAGE_PARTITION_POINTS), SCAN_PARTITION_POINTS);
+    for await (const partition of this.partitions(selection, periods, size)) {
+      if (skip < partition.count) {
+        const found = await this.read(partition.selection);
+        points = points.concat(found.slice(skip, skip + limit - points.length));
+      }
+      skip = Math.max(0, skip - partition.count);
       if (points.length >= limit) break;
     }
     return { total, frames: toFrames(points) };
   }
 
   async *scan(selection: Selection): AsyncIterable<ScopedFrame> {
-    for await (const tile of this.tiles(selection, await this.countPeriods(selection), SCAN_TILE_POINTS)) {
-      yield* toFrames(await this.read(tile.selection));
+    const periods = await this.countPeriods(selection);
+    for await (const partition of this.partitions(selection, periods, SCAN_PARTITION_POINTS)) {
+      yield* toFrames(await this.read(partition.selection));
     }
   }
 
@@ -63,18 +66,22 @@ export class PointReader {
     return (await readTotals(this.server, selection, grouping)).sort((a, b) => a.begin! - b.begin!);
   }
 
-  private async *tiles(selection: Selection, periods: readonly Total[], size: number): AsyncGenerator<Tile> {
+  private async *partitions(
+    selection: Selection,
+    periods: readonly Total[],
+    size: number,
+  ): AsyncGenerator<Partition> {
     for (const run of runs(periods, size)) {
-      const tile = {
+      const partition = {
         selection: selection.narrowed({ begin: run[0]!.begin!, end: run.at(-1)!.begin! + 1 }),
         count: countOf(run),
       };
-      if (tile.count <= size) yield tile;
-      else yield* await this.splitByScope(tile.selection, size);
+      if (partition.count <= size) yield partition;
+      else yield* await this.splitByScope(partition.selection, size);
     }
   }
 
-  private async splitByScope(period: Selection, size: number): Promise<Tile[]> {
+  private async splitByScope(period: Selection, size: number): Promise<Partition[]> {
     const grouping = { groupby: [period.scopeKey], byPeriod: false, maxGroups: Infinity, countOnly: true };
     const scopes = (await readTotals(this.server, period, grouping)).sort((a, b) =>
       compare(a.group[0]!, b.group[0]!),

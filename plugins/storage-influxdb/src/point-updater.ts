@@ -6,7 +6,7 @@ import {
   type ScopedFrame,
 } from '@margay/sdk';
 import { bySeries } from './by-series';
-import { Eraser, Places, type StoredPoint } from './eraser';
+import { Places, PointDeleter, type StoredPoint } from './point-deleter';
 import { fieldRef, numberText, type Parameters } from './influxql';
 import { END_OF_TIME, MEASUREMENT, tagsKey, VARIANT_TAG, type Tags } from './layout';
 import { LineEncoder } from './line-encoder';
@@ -18,7 +18,7 @@ import type { Server } from './server';
 export class PointUpdater {
   private readonly encoder: LineEncoder;
   private readonly writer: PointWriter;
-  private readonly eraser: Eraser;
+  private readonly deleter: PointDeleter;
   /** CloudKitty is known to have written nothing from this time on. */
   private cloudKittyEnd = END_OF_TIME;
   private cloudKittyEndIsExact = false;
@@ -29,7 +29,7 @@ export class PointUpdater {
   ) {
     this.encoder = new LineEncoder(scopeKey);
     this.writer = new PointWriter(server, this.encoder);
-    this.eraser = new Eraser(server, scopeKey);
+    this.deleter = new PointDeleter(server, scopeKey);
   }
 
   async append(frames: readonly ScopedFrame[]): Promise<void> {
@@ -52,20 +52,20 @@ export class PointUpdater {
     const isNew = this.matcher(points, (tags) => tags);
     const stale = { margay: new Places(), cloudkitty: new Places() };
     const begins = new Set<Instant>();
-    for await (const stored of this.eraser.list(selection)) {
+    for await (const stored of this.deleter.list(selection)) {
       begins.add(stored.begin);
       if (!replaced.has(stored.begin, stored.scopeId) || isNew(stored)) continue;
       stale[stored.tags[VARIANT_TAG] ? 'margay' : 'cloudkitty'].add(stored.begin, stored.scopeId);
     }
-    await this.eraser.deletePlaces(stale.cloudkitty, begins, 'cloudkitty');
+    await this.deleter.deletePlaces(stale.cloudkitty, begins, 'cloudkitty');
     // Deleting series one by one is far slower than emptying their period and writing it again.
-    await this.eraser.deletePlaces(stale.margay, begins);
+    await this.deleter.deletePlaces(stale.margay, begins);
     await this.writer.write(points.filter(({ period, scopeId }) => stale.margay.has(period.begin, scopeId)));
   }
 
   async delete({ scopeIds, begin }: DeleteRequest): Promise<void> {
     const selection = new Selection({ begin, end: END_OF_TIME, scopeIds }, this.scopeKey);
-    if (!selection.isEmpty) await this.eraser.deleteSpan(selection, scopeIds);
+    if (!selection.isEmpty) await this.deleter.deleteSpan(selection, scopeIds);
   }
 
   /** CloudKitty may have stopped between writing a period and recording that it had. */
@@ -74,16 +74,16 @@ export class PointUpdater {
     const twins: StoredPoint[] = [];
     const [withTwins, withOthers] = [new Places(), new Places()];
     const begins = new Set<Instant>();
-    for await (const stored of this.eraser.list(selection, 'cloudkitty')) {
+    for await (const stored of this.deleter.list(selection, 'cloudkitty')) {
       begins.add(stored.begin);
       if (isNew(stored)) twins.push(stored);
       else withOthers.add(stored.begin, stored.scopeId);
     }
     for (const twin of twins) {
-      if (withOthers.has(twin.begin, twin.scopeId)) await this.eraser.deletePoint(twin);
+      if (withOthers.has(twin.begin, twin.scopeId)) await this.deleter.deletePoint(twin);
       else withTwins.add(twin.begin, twin.scopeId);
     }
-    await this.eraser.deletePlaces(withTwins, begins, 'cloudkitty');
+    await this.deleter.deletePlaces(withTwins, begins, 'cloudkitty');
   }
 
   /** Asks the server only when a write reaches further back than all before it. */

@@ -10,7 +10,7 @@ const SLOW_MS = 1500;
  * all end together, and leave the server idle while the next ones are rated.
  */
 export class RequestQueue {
-  private readonly turns = pLimit(1);
+  private readonly mutex = pLimit(1);
   /** These never reject. */
   private readonly inFlight = new Set<Promise<unknown>>();
   private allowed = MAX_IN_FLIGHT;
@@ -25,7 +25,7 @@ export class RequestQueue {
     const failures: unknown[] = [];
     const fail = (error: unknown) => failures.push(error);
     const own: Promise<unknown>[] = [];
-    await this.turns(async () => {
+    await this.mutex(async () => {
       for (const body of bodies) {
         while (this.inFlight.size >= this.allowed) await Promise.race(this.inFlight);
         if (failures.length > 0) return;

@@ -4,12 +4,13 @@ import { Connection } from './connection';
 import { Parameters, quoteName, readResults, type Cell, type ResultSeries, type Statement } from './influxql';
 import { FORMAT_MEASUREMENT } from './layout';
 import { version1Url, type Options } from './options';
-import { Turns } from './turns';
+import { ReadWriteLock } from './read-write-lock';
 
 /** One database or bucket. Both versions answer InfluxQL at `/query`; all else that differs is here. */
 export abstract class Server {
   /** Old releases can lose the series of a write from their index if a delete runs beside it. */
-  private readonly turns = new Turns();
+  /** Writes share it, and a delete holds it alone. */
+  private readonly lock = new ReadWriteLock();
 
   protected constructor(
     protected readonly connection: Connection,
@@ -51,12 +52,12 @@ export abstract class Server {
   }
 
   async delete(statement: Statement): Promise<void> {
-    await this.turns.alone(() => this.rows(statement));
+    await this.lock.exclusive(() => this.rows(statement));
   }
 
   protected async post(path: string, query: Record<string, string>, body: string): Promise<void> {
     const { timeout } = this.options;
-    await this.turns.shared(() =>
+    await this.lock.shared(() =>
       this.connection.text({ method: 'POST', path, query: { ...query, precision: 's' }, body, timeout }),
     );
   }

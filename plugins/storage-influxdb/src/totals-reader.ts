@@ -47,10 +47,10 @@ export async function readTotals(server: Server, selection: Selection, grouping:
   const likelyTags = keys.every(
     (key) => selection.isAlwaysTag(key) || CALENDAR_LABELS.some((name) => name === key),
   );
-  let pass = new Pass(server, selection, grouping, keys, !likelyTags);
+  let pass = new AggregationPass(server, selection, grouping, keys, !likelyTags);
   let outcome = await pass.addServerSums();
   if (outcome === 'needs-details') {
-    pass = new Pass(server, selection, grouping, keys, true);
+    pass = new AggregationPass(server, selection, grouping, keys, true);
     outcome = await pass.addServerSums();
   }
   if (outcome === 'too-many-points') return readInHalves(server, selection, grouping);
@@ -74,7 +74,7 @@ async function readInHalves(server: Server, selection: Selection, grouping: Grou
 }
 
 /** One attempt at the totals. With `detailed`, series are also kept apart by variant, and their details are read. */
-class Pass {
+class AggregationPass {
   readonly sums: TotalAccumulator;
   private readonly tags: readonly string[];
 

@@ -4,18 +4,18 @@ import { check, type Check } from '../check';
 import { answerOf, assertFails, componentChecks, started } from '../component-checks';
 import { assertSameLines } from '../same-lines';
 import {
-  CollectorTrial,
+  CollectorHarness,
   fullLine,
   labelOf,
   placeLine,
   valueLine,
   type CollectorSubject,
   type Reading,
-} from './trial';
+} from './harness';
 
-function collectorCheck(name: string, body: (trial: CollectorTrial) => Promise<void>) {
+function collectorCheck(name: string, body: (harness: CollectorHarness) => Promise<void>) {
   return check<CollectorSubject>(name, (subject) =>
-    started(subject.create(), (collector) => body(new CollectorTrial(collector, subject))),
+    started(subject.create(), (collector) => body(new CollectorHarness(collector, subject))),
   );
 }
 
@@ -30,9 +30,9 @@ function compare(
 
 /** The promises of a collector. */
 export const COLLECTOR_CHECKS: readonly Check<CollectorSubject>[] = [
-  collectorCheck("a scope is never given another scope's usage", async (trial) => {
-    const owners = new Map(trial.subject.usage.map(({ id, scopeId }) => [id, scopeId]));
-    for (const reading of [...(await trial.singly()), ...((await trial.batched()) ?? [])]) {
+  collectorCheck("a scope is never given another scope's usage", async (harness) => {
+    const owners = new Map(harness.subject.usage.map(({ id, scopeId }) => [id, scopeId]));
+    for (const reading of [...(await harness.singly()), ...((await harness.batched()) ?? [])]) {
       const claims = [owners.get(labelOf(reading, 'id') ?? ''), labelOf(reading, 'project_id')];
       const other = claims.find((owner) => owner && owner !== reading.scopeId);
       assert.ok(!other, `${placeLine(reading)} belongs to the scope ${JSON.stringify(other)}`);
@@ -41,45 +41,45 @@ export const COLLECTOR_CHECKS: readonly Check<CollectorSubject>[] = [
 
   collectorCheck(
     'each resource appears once in each period in which it was used, with its labels',
-    async (trial) => {
-      compare(await trial.singly(), trial.expected(), placeLine, 'collect');
+    async (harness) => {
+      compare(await harness.singly(), harness.expected(), placeLine, 'collect');
     },
   ),
 
-  collectorCheck('values are exact to the last digit', async (trial) => {
-    compare(await trial.singly(), trial.expected(), valueLine, 'collect');
+  collectorCheck('values are exact to the last digit', async (harness) => {
+    compare(await harness.singly(), harness.expected(), valueLine, 'collect');
   }),
 
-  collectorCheck('overlapping and repeated calls give the same usage', async (trial) => {
-    const overlapping = await trial.singly(trial.request(), true);
-    compare(overlapping, await trial.singly(), fullLine, 'collect, called many times at once,');
+  collectorCheck('overlapping and repeated calls give the same usage', async (harness) => {
+    const overlapping = await harness.singly(harness.request(), true);
+    compare(overlapping, await harness.singly(), fullLine, 'collect, called many times at once,');
   }),
 
-  collectorCheck('a batch gives the same usage as single calls', async (trial) => {
-    const whole = trial.request();
+  collectorCheck('a batch gives the same usage as single calls', async (harness) => {
+    const whole = harness.request();
     const part = { ...whole, scopeIds: whole.scopeIds.slice(0, 1), periods: whole.periods.slice(2, 3) };
     for (const request of [whole, part]) {
-      const batched = await trial.batched(request);
-      if (batched) compare(batched, await trial.singly(request), fullLine, 'collectBatch');
+      const batched = await harness.batched(request);
+      if (batched) compare(batched, await harness.singly(request), fullLine, 'collectBatch');
     }
   }),
 
-  collectorCheck('the request is left unchanged', async (trial) => {
-    const request = trial.request();
-    await trial.singly(request);
-    await trial.batched(request);
+  collectorCheck('the request is left unchanged', async (harness) => {
+    const request = harness.request();
+    await harness.singly(request);
+    await harness.batched(request);
     assert.equal(
       stringifyJson({ ...request, signal: null }),
-      stringifyJson({ ...trial.request(), signal: null }),
+      stringifyJson({ ...harness.request(), signal: null }),
     );
   }),
 
   check('a failure rejects, and is never given as "no usage"', async (subject) => {
     if (!subject.createFailing) return;
     await started(subject.createFailing(), async (collector) => {
-      const trial = new CollectorTrial(collector, subject);
-      const request = trial.request();
-      for (const { scopeId, period } of trial.expected().slice(0, 2)) {
+      const harness = new CollectorHarness(collector, subject);
+      const request = harness.request();
+      for (const { scopeId, period } of harness.expected().slice(0, 2)) {
         await assertFails('collect', () => collector.collect({ ...request, scopeId, period }));
       }
       const given = await answerOf(() => collector.collectBatch?.(request));
@@ -87,10 +87,10 @@ export const COLLECTOR_CHECKS: readonly Check<CollectorSubject>[] = [
     });
   }),
 
-  collectorCheck('an aborted call rejects or gives all the usage', async (trial) => {
+  collectorCheck('an aborted call rejects or gives all the usage', async (harness) => {
     for (const method of ['singly', 'batched'] as const) {
-      const given = await answerOf(() => trial[method](trial.request(AbortSignal.abort())));
-      if (given?.answer) compare(given.answer, trial.expected(), placeLine, 'the aborted call');
+      const given = await answerOf(() => harness[method](harness.request(AbortSignal.abort())));
+      if (given?.answer) compare(given.answer, harness.expected(), placeLine, 'the aborted call');
     }
   }),
 

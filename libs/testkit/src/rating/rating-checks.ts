@@ -10,7 +10,7 @@ import {
   sampleRequest,
   sampleRequests,
   type RatingSubject,
-} from './trial';
+} from './fixtures';
 
 function ratingCheck(name: string, body: (module: RatingModule, subject: RatingSubject) => Promise<void>) {
   return check<RatingSubject>(name, (subject) =>

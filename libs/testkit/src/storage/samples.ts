@@ -109,7 +109,7 @@ export const HOSTILE_NAMES: readonly string[] = [
 ];
 
 /** A small generator of repeatable choices. */
-export class Dice {
+export class SeededRandom {
   constructor(private state: number) {}
 
   below(bound: number): number {

@@ -2,7 +2,7 @@ import type { Check } from '../check';
 import { LABEL_CHECKS } from './label-checks';
 import { MODEL_CHECKS } from './model-checks';
 import { READ_CHECKS } from './read-checks';
-import type { OpenStorage } from './trial';
+import type { OpenStorage } from './harness';
 import { WRITE_CHECKS } from './write-checks';
 
 /**

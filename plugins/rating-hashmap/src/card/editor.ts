@@ -18,7 +18,7 @@ import { compare, startFrom, type Difference } from './difference';
 import { CARD_SCHEMA, type CardRule } from './format';
 import { checkNames } from './names';
 import { readCard } from './read';
-import { Remarks } from './source';
+import { Diagnostics } from './source';
 import { writeCard } from './write';
 
 /** The hashmap rules as one YAML document. */
@@ -100,7 +100,7 @@ const cardsRead = new WeakMap<RateCard, ReturnType<typeof readCard>>();
 function differenceOf(card: RateCard, stored: readonly Rule[]): Difference & RatePlan {
   const { text, from, metrics } = card;
   const { rules, faults } = cardsRead.get(card) ?? readCard(text);
-  const warnings = new Remarks();
+  const warnings = new Diagnostics();
   checkNames(rules, { metrics, stored }, { faults, warnings });
   faults.raise();
   cardsRead.set(card, { rules, faults });

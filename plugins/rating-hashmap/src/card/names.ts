@@ -2,7 +2,7 @@ import { nearestName, type RateCard } from '@margay/sdk';
 import { entryOf } from '../pricing/rule-index';
 import type { Terms } from '../rules/rule';
 import type { CardRule } from './format';
-import { quote, type Remarks } from './source';
+import { quote, type Diagnostics } from './source';
 
 /**
  * A misspelt service or field would leave usage unpriced. So a new name that no metric has is a fault
@@ -11,7 +11,7 @@ import { quote, type Remarks } from './source';
 export function checkNames(
   rules: readonly CardRule[],
   { metrics, stored }: { metrics: RateCard['metrics']; stored: readonly Terms[] },
-  { faults, warnings }: { faults: Remarks; warnings: Remarks },
+  { faults, warnings }: { faults: Diagnostics; warnings: Diagnostics },
 ): void {
   const accepted = fieldsByService(stored);
   const inCard = fieldsByService(rules);

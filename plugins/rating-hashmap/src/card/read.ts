@@ -3,7 +3,7 @@ import { field, type Values } from '@margay/sdk';
 import { entryOf } from '../pricing/rule-index';
 import { byStart, COST_TYPES, describeSubject, slotOf, type CostType } from '../rules/rule';
 import { CARD_VERSION, COST, RULE_KEYS, SERVICE_NAME, type CardRule } from './format';
-import { CardSource, quote, type Part, type Remarks } from './source';
+import { CardSource, quote, type Diagnostics, type Part } from './source';
 
 type Keys = Values<typeof RULE_KEYS>;
 
@@ -12,7 +12,7 @@ const TOP_KEYS = ['version', 'services'];
 const ALL_RULE_KEYS = [...COST_TYPES, ...Object.keys(RULE_KEYS)];
 
 /** The rules of a card that could be read, and the faults of the rest. */
-export function readCard(text: string): { rules: CardRule[]; faults: Remarks } {
+export function readCard(text: string): { rules: CardRule[]; faults: Diagnostics } {
   const source = new CardSource(text);
   const { faults, root } = source;
   const top = source.entries(root, 'a rate card', TOP_KEYS);
@@ -93,7 +93,7 @@ function contradictionIn(keys: Keys, type: CostType, listsValues: boolean): stri
   return (keys.start ?? -Infinity) >= (keys.end ?? Infinity) ? "'start' must come before 'end'" : undefined;
 }
 
-function checkOverlaps(rules: readonly CardRule[], faults: Remarks): void {
+function checkOverlaps(rules: readonly CardRule[], faults: Diagnostics): void {
   const slots = new Map<string, CardRule[]>();
   for (const rule of rules) entryOf(slots, slotOf(rule), () => []).push(rule);
   for (const slot of slots.values()) {

@@ -11,20 +11,20 @@ export interface Part {
   readonly line: number;
 }
 
-/** Remarks on lines of a card. */
-export class Remarks {
-  private readonly remarks: { line: number; text: string }[] = [];
+/** Faults or warnings on lines of a card. */
+export class Diagnostics {
+  private readonly entries: { line: number; text: string }[] = [];
 
   add(line: number, text: string): undefined {
-    this.remarks.push({ line, text });
+    this.entries.push({ line, text });
   }
 
   get count(): number {
-    return this.remarks.length;
+    return this.entries.length;
   }
 
   list(): string[] {
-    const sorted = this.remarks.toSorted((a, b) => a.line - b.line);
+    const sorted = this.entries.toSorted((a, b) => a.line - b.line);
     const lines = [...new Set(sorted.map(({ line, text }) => `line ${line}: ${text}`))];
     const more = lines.length - MAX_REPORTED;
     return more > 0 ? [...lines.slice(0, MAX_REPORTED), `and ${more} more`] : lines;
@@ -38,7 +38,7 @@ export class Remarks {
 
 /** A card's YAML, with every scalar as the text that was written. Reading a part notes its faults. */
 export class CardSource {
-  readonly faults = new Remarks();
+  readonly faults = new Diagnostics();
   readonly root: Part;
   private readonly lines = new LineCounter();
 

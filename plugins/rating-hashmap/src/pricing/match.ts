@@ -7,7 +7,7 @@ import {
   type Labels,
   type LabelValue,
 } from '@margay/sdk';
-import { entryOf, type Ladder, type NamedRule, type ServiceRules } from './rule-index';
+import { entryOf, type NamedRule, type ServiceRules, type Tiers } from './rule-index';
 
 /** The rules of one group that a point's labels select, whatever its quantity. */
 export interface GroupMatch {
@@ -16,7 +16,7 @@ export interface GroupMatch {
   /** General mappings whose place a mapping of the tenant took. */
   readonly replaced: NamedRule[];
   /** Each with the label's number, or with none if it measures the quantity. */
-  readonly ladders: { readonly ladder: Ladder; readonly amount?: Decimal }[];
+  readonly tierSets: { readonly tiers: Tiers; readonly amount?: Decimal }[];
 }
 
 /** Looks up each label in the rules, so the work depends on the point and not on how many rules exist. */
@@ -28,7 +28,7 @@ export function matchRules(
 ): GroupMatch[] {
   const matches = new Map<string | null, GroupMatch>();
   const matchOf = (group: string | null) =>
-    entryOf(matches, group, () => ({ group, mappings: [], replaced: [], ladders: [] }));
+    entryOf(matches, group, () => ({ group, mappings: [], replaced: [], tierSets: [] }));
   const fields = [null, ...Object.keys(labels)];
 
   for (const owner of tenant === null ? [null] : [tenant, null]) {
@@ -44,10 +44,10 @@ export function matchRules(
         const { mappings, replaced } = matchOf(group);
         (mappings.some((own) => own.field === field) ? replaced : mappings).push(rule);
       }
-      if (parent.ladders.size === 0) continue;
+      if (parent.tierSets.size === 0) continue;
       const amount = field === null ? undefined : tryDecimal(labelText(labels[field])?.trim());
       if (field !== null && !amount) continue;
-      for (const [group, ladder] of parent.ladders) matchOf(group).ladders.push({ ladder, amount });
+      for (const [group, tiers] of parent.tierSets) matchOf(group).tierSets.push({ tiers, amount });
     }
   }
   return [...matches.values()].sort((a, b) => compareNames(a.group, b.group));

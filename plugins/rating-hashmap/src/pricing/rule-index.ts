@@ -44,7 +44,7 @@ export interface Threshold {
 }
 
 /** The thresholds of one parent, group and tenant. */
-export class Ladder {
+export class Tiers {
   readonly byLevel = new Map<string, Timeline>();
   private sorted?: { level: Decimal; timeline: Timeline }[];
 
@@ -67,7 +67,7 @@ export class Ladder {
 export class ParentRules {
   /** By value, which is empty on a service. */
   readonly mappings = new Map<string, Map<Group, Timeline>>();
-  readonly ladders = new Map<Group, Ladder>();
+  readonly tierSets = new Map<Group, Tiers>();
   /** The stretches of time in which any of the rules is in force. */
   private readonly spans: { start: Instant | null; end: Instant }[] = [];
 
@@ -89,7 +89,7 @@ export class ParentRules {
             rule.group,
             newTimeline,
           )
-        : entryOf(entryOf(this.ladders, rule.group, () => new Ladder()).byLevel, rule.level, newTimeline);
+        : entryOf(entryOf(this.tierSets, rule.group, () => new Tiers()).byLevel, rule.level, newTimeline);
     timeline.rules.push(rule);
   }
 }

@@ -7,9 +7,9 @@ const REPLACED = "the tenant's own rule replaces it";
 
 /** Puts a charge that was worked out into words: the rules that matched, then the arithmetic. */
 export function describeCharge(tariff: Tariff, point: DataPoint, charge: Charge): ExplanationStep[] {
-  const { mappings, replaced, ladders, group } = tariff.match;
-  const thresholds = ladders.flatMap(({ ladder, amount }) =>
-    ladder.reached(amount ?? point.qty, tariff.period.begin, Infinity),
+  const { mappings, replaced, tierSets, group } = tariff.match;
+  const thresholds = tierSets.flatMap(({ tiers, amount }) =>
+    tiers.reached(amount ?? point.qty, tariff.period.begin, Infinity),
   );
   const rules = [
     ...mappings.map((rule) => ruleStep(rule, whyMappingLost(rule, tariff))),

@@ -31,9 +31,9 @@ export class Tariff {
       if (rule.type === 'rate') this.rate = this.rate.times(cost);
       else if (this.flatRule ? cost.gt(this.flat) : cost.gte(0)) [this.flatRule, this.flat] = [rule, cost];
     }
-    for (const { ladder, amount } of match.ladders) {
+    for (const { tiers, amount } of match.tierSets) {
       if (amount)
-        this.fieldThreshold = better(this.fieldThreshold, ladder.reached(amount, period.begin, 1)[0]);
+        this.fieldThreshold = better(this.fieldThreshold, tiers.reached(amount, period.begin, 1)[0]);
     }
     this.unitPrice = this.rate === ONE ? this.flat : this.flat.times(this.rate);
     this.unitPriceAtFieldThreshold = this.fieldThreshold
@@ -43,8 +43,8 @@ export class Tariff {
 
   charge(qty: Decimal): Charge {
     let threshold = this.fieldThreshold;
-    for (const { ladder, amount } of this.match.ladders) {
-      if (!amount) threshold = better(threshold, ladder.reached(qty, this.period.begin, 1)[0]);
+    for (const { tiers, amount } of this.match.tierSets) {
+      if (!amount) threshold = better(threshold, tiers.reached(qty, this.period.begin, 1)[0]);
     }
     if (!threshold || threshold === this.fieldThreshold) {
       return { amount: this.unitPriceAtFieldThreshold.times(qty), threshold };

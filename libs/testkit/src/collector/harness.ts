@@ -31,7 +31,7 @@ export interface Reading {
 }
 
 /** Asks a collector about every scope and hour of its subject's usage. */
-export class CollectorTrial {
+export class CollectorHarness {
   readonly scopeIds: readonly string[];
   readonly periods: readonly Period[];
 

@@ -41,7 +41,7 @@ export interface StoredPoint {
 }
 
 /** Finds and deletes stored points. InfluxDB deletes slowly, so it takes as few statements as it can. */
-export class Eraser {
+export class PointDeleter {
   constructor(
     private readonly server: Server,
     private readonly scopeKey: string,

@@ -38,7 +38,7 @@ export function fullQuery({ filters = [], ...query }: Query = {}): TotalQuery {
 }
 
 /** A driver and the model side by side: both get every write, and their answers must agree. */
-export class Trial {
+export class StorageHarness {
   private readonly model = new MemoryStorage();
 
   constructor(readonly driver: StorageDriver) {}
@@ -106,11 +106,14 @@ export class Trial {
   }
 }
 
-export function storageCheck(name: string, body: (trial: Trial) => Promise<void>): Check<OpenStorage> {
+export function storageCheck(
+  name: string,
+  body: (harness: StorageHarness) => Promise<void>,
+): Check<OpenStorage> {
   return check(name, async (open: OpenStorage) => {
     const driver = await open();
     try {
-      await body(new Trial(driver));
+      await body(new StorageHarness(driver));
     } finally {
       await driver.stop?.();
     }
