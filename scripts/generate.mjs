@@ -5,8 +5,10 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import { replyTypes } from './reply-types.mjs';
 
 const DRAFTS = resolve('.cache/api');
+const REPLY_TYPES = 'apps/console/src/api/openapi.generated.ts';
 
 /** With an empty configuration and environment, so that nothing of this machine shows. */
 function sample(...flags) {
@@ -58,6 +60,7 @@ const files = {
   'docs/configuration.md': configurationPage(),
   'exports/sdk.api.md': apiReport('sdk'),
   'exports/testkit.api.md': apiReport('testkit'),
+  [REPLY_TYPES]: await replyTypes(REPLY_TYPES),
 };
 for (const [file, text] of Object.entries(files)) {
   if (existsSync(file) && readFileSync(file, 'utf8') === text) continue;

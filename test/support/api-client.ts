@@ -1,4 +1,5 @@
 import { isJsonNumber, parseJson, stringifyJson } from '@margay/sdk';
+import { ReplyChecker } from './clients/reply-checker';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- tests reach freely into replies
 export type Json = any;
@@ -22,19 +23,24 @@ function numbersAsText(value: unknown): unknown {
 
 export const HASHMAP = '/v1/rating/module_config/hashmap';
 
-/** A client of a running Margay. No method follows redirects. */
+/**
+ * A client of a running Margay. No method follows redirects.
+ * Under Jest, a reply that differs from the server's OpenAPI document rejects.
+ */
 export class ApiClient {
   constructor(
     readonly url: string,
     readonly headers: Record<string, string> = {},
+    private readonly checker = process.env.JEST_WORKER_ID ? new ReplyChecker(url) : undefined,
   ) {}
 
   withHeaders(headers: Record<string, string>) {
-    return new ApiClient(this.url, { ...this.headers, ...headers });
+    return new ApiClient(this.url, { ...this.headers, ...headers }, this.checker);
   }
 
   /** Resolves whatever the status is. A string body is sent as it stands. */
   async request(method: string, path: string, body?: unknown): Promise<ApiReply> {
+    await this.checker?.load();
     const response = await fetch(this.url + path, {
       method,
       redirect: 'manual',
@@ -43,6 +49,7 @@ export class ApiClient {
       body: body === undefined || typeof body === 'string' ? body : stringifyJson(body),
     });
     const text = await response.text();
+    this.checker?.check(method, path, { status: response.status, headers: response.headers, text });
     const json = text !== '' && /^application\/json/.test(response.headers.get('content-type') ?? '');
     return {
       ...{ status: response.status, headers: response.headers, text },

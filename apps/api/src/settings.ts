@@ -117,9 +117,9 @@ export class ApiSettings {
     this.keystone = site.section('keystone_authtoken', SECTIONS.keystone_authtoken, 'auth_section');
     this.behindProxy = site.section('oslo_middleware', SECTIONS.oslo_middleware).enable_proxy_headers_parsing;
     this.configFolders = site.configFolders;
-    const isLocalTrial = site.configFiles.length === 0 && !this.api.host_ip && !this.keystone.auth_url;
+    const isUnconfigured = site.configFiles.length === 0 && !this.api.host_ip && !this.keystone.auth_url;
     this.strategy =
-      site.section('DEFAULT', SECTIONS.DEFAULT).auth_strategy ?? (isLocalTrial ? 'noauth' : 'keystone');
+      site.section('DEFAULT', SECTIONS.DEFAULT).auth_strategy ?? (isUnconfigured ? 'noauth' : 'keystone');
     const [lack] = this.strategy === 'keystone' ? checkKeystoneOptions(this.keystone) : [];
     if (lack) {
       throw new ConfigurationError(

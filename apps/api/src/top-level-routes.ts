@@ -1,8 +1,10 @@
 import { existsSync } from 'node:fs';
 import { Readable } from 'node:stream';
-import { reply } from '@margay/sdk';
+import { reply, schema } from '@margay/sdk';
 import { definePublicRoute, type PublicRoute } from './http/endpoint';
 import type { ApiSettings } from './settings';
+
+const { text, boolean, list } = schema;
 
 const VERSIONS = [
   { id: 'v1', status: 'CURRENT' },
@@ -15,6 +17,7 @@ export function topLevelRoutes({ healthcheck }: ApiSettings): PublicRoute[] {
       method: 'GET',
       path: '/',
       summary: 'List the versions of the API',
+      returns: { versions: list({ id: text, links: list({ href: text, rel: text }), status: text }) },
       handle: (_input, { rootUrl }) => ({
         versions: VERSIONS.map(({ id, status }) => ({
           id,
@@ -27,6 +30,10 @@ export function topLevelRoutes({ healthcheck }: ApiSettings): PublicRoute[] {
       method: 'GET',
       path: '/healthcheck',
       summary: 'Tell a load balancer whether to send requests here',
+      responses: [200, 503].flatMap((status) => [
+        { status, mediaType: 'text/plain' },
+        { status, body: { detailed: boolean, reasons: list(text) } },
+      ]),
       handle(_input, { method, headers }) {
         const file = healthcheck.disable_by_file_path;
         const [status, reason] = file && existsSync(file) ? [503, 'DISABLED BY FILE'] : [200, 'OK'];

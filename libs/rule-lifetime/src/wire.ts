@@ -1,4 +1,12 @@
-import { field, formatLocalTime, InvalidInputError, parseTime, type Instant, type Values } from '@margay/sdk';
+import {
+  field,
+  formatLocalTime,
+  InvalidInputError,
+  parseTime,
+  schema,
+  type Instant,
+  type Values,
+} from '@margay/sdk';
 import type { Lifetime } from './lifetime';
 
 /** A time as a client sent it. The text is kept because a wall clock repeats an hour every autumn. */
@@ -53,12 +61,18 @@ export const LIFETIME_INPUT = {
 
 export type LifetimeInput = Values<typeof LIFETIME_INPUT>;
 
-/** The shape of {@link lifetimeReply}. */
-export const LIFETIME_OUTPUT = {
-  start: field.text({ nullable: true, description: "In the server's zone; null for all time." }),
-  end: field.text({ nullable: true, description: "In the server's zone; null for never." }),
-  description: field.text({ nullable: true }),
-  ...AUDIT_FIELDS,
+const nullableText = schema.text.orNull();
+
+/** The schema of {@link lifetimeReply}. */
+export const LIFETIME_SCHEMA = {
+  start: nullableText.describe("In the server's zone; null for all time."),
+  end: nullableText.describe("In the server's zone; null for never."),
+  description: nullableText,
+  created_at: nullableText,
+  created_by: nullableText,
+  updated_by: nullableText,
+  deleted: nullableText.describe('When the rule was deleted.'),
+  deleted_by: nullableText,
 };
 
 export function lifetimeReply(rule: Lifetime): Record<keyof Lifetime, string | null> {

@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import {
   LIFETIME_FILTERS,
   LIFETIME_INPUT,
-  LIFETIME_OUTPUT,
+  LIFETIME_SCHEMA,
   lifetimeReply,
   matchesFilters,
 } from '@margay/rule-lifetime';
-import { defineRoute, field, InvalidInputError, reply, type Instant, type Route } from '@margay/sdk';
+import { defineRoute, field, InvalidInputError, reply, schema, type Instant, type Route } from '@margay/sdk';
 import type { Script, ScriptStore } from './script-store';
 
 const COLLECTION = '/v1/rating/module_config/pyscripts/scripts';
@@ -29,12 +29,12 @@ const SCRIPT_INPUT = {
   ...LIFETIME_INPUT,
 };
 
-const SCRIPT_OUTPUT = {
-  script_id,
-  name: field.text({ required: true }),
-  data: field.text(),
-  checksum: field.text({ required: true, description: 'SHA-512 of the source, in hexadecimal.' }),
-  ...LIFETIME_OUTPUT,
+const SCRIPT = {
+  script_id: schema.text,
+  name: schema.text,
+  data: schema.text.optional(),
+  checksum: schema.text.describe('SHA-512 of the source, in hexadecimal.'),
+  ...LIFETIME_SCHEMA,
 };
 
 function scriptReply(script: Script, withData = true): object {
@@ -54,7 +54,7 @@ export function scriptRoutes(store: ScriptStore, now: () => Instant): Route[] {
         no_data: field.boolean({ default: false, description: 'Leave the source out.' }),
         ...LIFETIME_FILTERS,
       },
-      output: { scripts: field.list(field.object(SCRIPT_OUTPUT), { required: true }) },
+      returns: { scripts: schema.list(SCRIPT) },
       async handle(input) {
         const scripts = (await store.list()).filter((script) => matchesFilters(script, input, now()));
         return { scripts: scripts.map((script) => scriptReply(script, !input.no_data)) };
@@ -66,7 +66,7 @@ export function scriptRoutes(store: ScriptStore, now: () => Instant): Route[] {
       summary: 'Get a rating script',
       policy,
       input: { script_id },
-      output: SCRIPT_OUTPUT,
+      returns: SCRIPT,
       handle: async (input) => scriptReply(await store.get(input.script_id)),
     }),
     defineRoute({
@@ -80,7 +80,7 @@ export function scriptRoutes(store: ScriptStore, now: () => Instant): Route[] {
         data: field.text({ ...SOURCE, required: true }),
         ...SCRIPT_INPUT,
       },
-      output: SCRIPT_OUTPUT,
+      returns: SCRIPT,
       status: 201,
       async handle(input, { caller, url }) {
         const script = await store.create(input, caller.userId);
@@ -95,7 +95,7 @@ export function scriptRoutes(store: ScriptStore, now: () => Instant): Route[] {
       policy,
       entity,
       input: { script_id, data: field.text(SOURCE), ...SCRIPT_INPUT },
-      output: SCRIPT_OUTPUT,
+      returns: SCRIPT,
       status: 201,
       async handle(input, { caller, url, pathParameters }) {
         const script = await store.update(input.script_id, input, caller.userId);

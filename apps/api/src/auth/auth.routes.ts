@@ -1,10 +1,24 @@
 import { Site } from '@margay/core';
-import { defineRoute, field, formatTime, NotFoundError, type Route } from '@margay/sdk';
+import { defineRoute, field, formatTime, NotFoundError, schema, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { definePublicRoute, type PublicRoute } from '../http/endpoint';
 import { Authorizer } from '../policy/authorizer';
 import { ApiSettings, AUTH_STRATEGIES } from '../settings';
 import { Authenticator } from './authenticator';
+
+const { text, boolean, integer, list } = schema;
+
+const IDENTITY = {
+  user_id: text,
+  user_name: text,
+  project_id: text.orNull(),
+  project_name: text.orNull(),
+  roles: list(text),
+  is_admin: boolean,
+  allowed: list(text).describe('The policy rules that the caller passes on their own project.'),
+  scope_key: text,
+  period: integer.describe('In seconds.'),
+};
 
 const name = <const O extends object>(options: O) => field.text({ minLength: 1, maxLength: 255, ...options });
 
@@ -25,6 +39,7 @@ export class AuthRoutes {
         path: '/v2/identity',
         summary: 'Show who the caller is, and which policy rules they pass on their own project',
         policy: 'auth:get_identity',
+        returns: IDENTITY,
         handle: (_input, { caller }) => ({
           user_id: caller.userId,
           user_name: this.authorizer.identityOf(caller).userName,
@@ -48,7 +63,7 @@ export class AuthRoutes {
         method: 'GET',
         path: '/auth',
         summary: 'Show how callers are identified',
-        output: { strategy: field.choice(AUTH_STRATEGIES, { required: true }) },
+        returns: { strategy: schema.choice(AUTH_STRATEGIES) },
         handle: () => ({ strategy: this.settings.strategy }),
       }),
       definePublicRoute({
@@ -63,7 +78,7 @@ export class AuthRoutes {
           project: name({ description: "Name of the project. Default: the user's default project." }),
           project_domain: name({ description: "Name of the project's domain. Default: the user's." }),
         },
-        output: { token: field.text({ required: true }), expires_at: field.time({ required: true }) },
+        returns: { token: text, expires_at: schema.time },
         handle: async (login) => {
           const issued = await this.authenticator.logIn?.(login);
           if (!issued) throw new NotFoundError('This server does not authenticate with Keystone');

@@ -6,6 +6,7 @@ import {
   formatLocalTime,
   InvalidInputError,
   NotFoundError,
+  schema,
   STORAGE_DRIVER,
   type Route,
   type ScopedFrame,
@@ -13,6 +14,7 @@ import {
 } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { NOTHING_FOUND, PAGE_FIELDS } from '../http/inputs';
+import { DATAFRAME } from './schemas';
 import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from './selection';
 
 @Injectable()
@@ -31,6 +33,7 @@ export class DataframesRoutes {
         summary: 'List rated points; total and paging count points',
         policy: 'dataframes:get',
         input: { ...WINDOW_FIELDS, ...FILTER_FIELDS, ...PAGE_FIELDS },
+        returns: { total: schema.integer, dataframes: schema.list(DATAFRAME) },
         handle: async (input, { caller }) => {
           const selection = selectionOf(input);
           const [repeated] = [...(selection.filters ?? [])].find(([, values]) => values.length > 1) ?? [];

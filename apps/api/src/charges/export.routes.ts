@@ -25,6 +25,7 @@ export class ExportRoutes {
           ...FILTER_FIELDS,
           format: field.choice(EXPORT_FORMATS, { default: 'csv' }),
         },
+        responses: [{ mediaType: 'text/csv' }, { mediaType: 'application/x-ndjson' }],
         handle: (input, { caller }) => {
           const selection = selectionOf(input);
           const { mediaType, extension } = FILES[input.format];

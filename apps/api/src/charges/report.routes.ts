@@ -3,6 +3,7 @@ import {
   defineRoute,
   field,
   reply,
+  schema,
   stringifyJson,
   ZERO,
   type Caller,
@@ -11,6 +12,7 @@ import {
   type Values,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { V1_DATAFRAMES, V1_SUMMARY } from './schemas';
 import { WINDOW_FIELDS } from './selection';
 import { v1Rate } from './v1-rate';
 
@@ -41,6 +43,7 @@ export class ReportRoutes {
         summary: 'List the scopes that have charges in a window',
         policy: 'report:list_tenants',
         input: WINDOW_FIELDS,
+        returns: schema.list(schema.text),
         handle: async (input, { caller }) => {
           const totals = await this.reports.totals(caller, windowOf(input), [this.scopeKey]);
           return totals.flatMap(({ group: [scopeId] }) => scopeId ?? []);
@@ -53,6 +56,7 @@ export class ReportRoutes {
         policy: 'report:get_total',
         policyTarget: tenantOf,
         input: REPORT_FIELDS,
+        returns: schema.text,
         handle: async (input, { caller }) => {
           const [total] = await this.reports.totals(caller, reportSelection(input, caller));
           return (total?.price ?? ZERO).toFixed();
@@ -68,6 +72,7 @@ export class ReportRoutes {
           ...REPORT_FIELDS,
           groupby: field.list(field.text(), { default: [], description: 'tenant_id, res_type or both.' }),
         },
+        returns: V1_SUMMARY,
         handle: (input, { caller }) => this.summary(caller, reportSelection(input, caller), input.groupby),
       }),
       defineRoute({
@@ -77,6 +82,7 @@ export class ReportRoutes {
         policy: 'storage:list_data_frames',
         policyTarget: (input, caller) => input.tenant_id || caller.projectId,
         input: { ...WINDOW_FIELDS, tenant_id: field.text(), resource_type: field.text() },
+        returns: V1_DATAFRAMES,
         handle: (input, { caller }) => {
           const scopeIds = input.tenant_id ? [input.tenant_id] : undefined;
           const frames = this.reports.scan(caller, {

@@ -10,6 +10,7 @@ import {
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { PAGE_FIELDS } from '../http/inputs';
+import { SUMMARY } from './schemas';
 import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from './selection';
 
 @Injectable()
@@ -39,6 +40,7 @@ export class SummaryRoutes {
           }),
           sort: field.text({ description: 'A figure to order the rows by; `-rate` puts the dearest first.' }),
         },
+        returns: SUMMARY,
         handle: async (input, { caller }) => {
           const { groupby, offset, limit, sort } = input;
           const aggregates = parseAggregates(input.custom_fields);

@@ -1,5 +1,5 @@
 import { CollectorRouting } from '@margay/core';
-import { defineRoute, field, type Route } from '@margay/sdk';
+import { defineRoute, field, schema, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { NAME } from '../http/inputs';
 
@@ -11,6 +11,8 @@ const service = field.text({
 const collectorName = field.text({ ...NAME, required: true, description: 'The name of a collector.' });
 const MAPPING_FIELDS = { service, collector: collectorName };
 const STATE_FIELDS = { name: collectorName, enabled: field.boolean({ required: true }) };
+const MAPPING = { service: schema.text, collector: schema.text };
+const STATE = { name: schema.text, enabled: schema.boolean };
 const STATE_PATHS = {
   path: '/v1/collector/states',
   aliases: ['/v1/collector/states/:name', '/v1/collector/:name/states'],
@@ -43,7 +45,7 @@ export class CollectorRoutes {
         summary: 'List the metrics that are mapped to a collector',
         policy: 'collector:list_mappings',
         input: { collector: field.text() },
-        output: { mappings: field.list(field.object(MAPPING_FIELDS)) },
+        returns: { mappings: schema.list(MAPPING) },
         handle: async ({ collector }) => ({
           mappings: await this.routing.listMappings(collector || undefined),
         }),
@@ -54,7 +56,7 @@ export class CollectorRoutes {
         summary: 'Show the collector that a metric is mapped to',
         policy: 'collector:get_mapping',
         input: { service },
-        output: MAPPING_FIELDS,
+        returns: MAPPING,
         handle: (input) => this.routing.getMapping(input.service),
       }),
       defineRoute({
@@ -64,7 +66,7 @@ export class CollectorRoutes {
         summary: 'Have a metric collected by the named collector',
         policy: 'collector:manage_mapping',
         input: MAPPING_FIELDS,
-        output: MAPPING_FIELDS,
+        returns: MAPPING,
         handle: async (mapping) => {
           await this.routing.setMapping(mapping);
           return mapping;
@@ -91,7 +93,7 @@ export class CollectorRoutes {
         summary: 'Show whether a collector is enabled',
         policy: 'collector:get_state',
         input: { name: collectorName },
-        output: STATE_FIELDS,
+        returns: STATE,
         handle: ({ name }) => this.routing.getState(name),
       }),
       defineRoute({
@@ -100,7 +102,7 @@ export class CollectorRoutes {
         summary: 'Enable a collector, or disable it and so hold rating back',
         policy: 'collector:update_state',
         input: STATE_FIELDS,
-        output: STATE_FIELDS,
+        returns: STATE,
         handle: async (state) => {
           await this.routing.setState(state);
           return state;

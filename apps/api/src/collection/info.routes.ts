@@ -1,8 +1,8 @@
 import { Site } from '@margay/core';
-import { defineRoute, field, NotFoundError, type Route } from '@margay/sdk';
+import { defineRoute, field, NotFoundError, schema, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 
-const METRIC_FIELDS = { metric_id: field.text(), metadata: field.list(field.text()), unit: field.text() };
+const METRIC = { metric_id: schema.text, metadata: schema.list(schema.text), unit: schema.text };
 
 @Injectable()
 export class InfoRoutes {
@@ -20,6 +20,7 @@ export class InfoRoutes {
         path: '/v1/info/config',
         summary: 'Give the metrics file as it was written',
         policy: 'info:get_config',
+        returns: schema.dictionary(schema.any),
         handle: () => this.site.metricsDocument,
       }),
       defineRoute({
@@ -28,7 +29,7 @@ export class InfoRoutes {
         aliases: ['/v1/info/services'],
         summary: 'List the metrics',
         policy: 'info:list_metrics_info',
-        output: { metrics: field.list(field.object(METRIC_FIELDS)) },
+        returns: { metrics: schema.list(METRIC) },
         handle: () => ({ metrics }),
       }),
       defineRoute({
@@ -38,7 +39,7 @@ export class InfoRoutes {
         summary: 'Show one metric',
         policy: 'info:get_metric_info',
         input: { metric_name: field.text({ required: true }) },
-        output: METRIC_FIELDS,
+        returns: METRIC,
         handle: ({ metric_name: name }) => {
           const metric = metrics.find(({ metric_id: id }) => id === name);
           if (!metric) throw new NotFoundError(name);

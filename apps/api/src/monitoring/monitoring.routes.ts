@@ -1,11 +1,17 @@
 import { Readable } from 'node:stream';
 import { Health, Site, SiteMetrics, Tallies, type HealthDuties } from '@margay/core';
-import { reply } from '@margay/sdk';
+import { reply, schema } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Histogram, Registry } from 'prom-client';
 import { definePublicRoute, type PublicRoute } from '../http/endpoint';
+
+const HEALTH = {
+  status: schema.choice(['ok', 'degraded', 'failing']),
+  checks: schema.dictionary(schema.text),
+};
+const PROBE_RESPONSES = [200, 503].map((status) => ({ status, body: HEALTH }));
 
 /** The injection token of whether this process also runs a processor, whose stall a restart may mend. */
 export const WITH_PROCESSOR = Symbol('with processor');
@@ -51,18 +57,21 @@ export class MonitoringRoutes {
         method: 'GET',
         path: '/health/live',
         summary: 'Tell whether this process should be restarted',
+        responses: PROBE_RESPONSES,
         handle: async () => reply(await this.health.live(this.duties)),
       }),
       definePublicRoute({
         method: 'GET',
         path: '/health/ready',
         summary: 'Tell whether this process can use the services that it needs',
+        responses: PROBE_RESPONSES,
         handle: async () => reply(await this.health.ready(this.duties)),
       }),
       definePublicRoute({
         method: 'GET',
         path: '/metrics',
         summary: 'Give the metrics of the site, for Prometheus',
+        responses: [{ mediaType: 'text/plain' }],
         handle: async () => {
           const all = Registry.merge([await this.metrics.collect(), this.registry]);
           return reply({

@@ -1,33 +1,13 @@
-import { STATUS_CODES } from 'node:http';
-import { field, type PolicyRule, type Shape } from '@margay/sdk';
-import { isV1 } from '../http/conventions';
+import { field, type PolicyRule } from '@margay/sdk';
 import { parametersOf, pathsOf, type Endpoint } from '../http/endpoint';
-import { objectSchemaOf, schemaOf, type Schema } from './schema';
+import { ERROR_RESPONSES, responsesOf } from './responses';
+import { objectSchemaOf, schemaOf } from './schema';
 
 const text = field.text({ required: true });
-const json = (schema: Schema) => ({ 'application/json': { schema } });
-const refusal = (description: string, shape: Shape) => ({
-  description,
-  content: json(objectSchemaOf(shape)),
-});
-const REFUSED = 'Refused (4xx), or a service that Margay needs is down (503)';
 
 const COMPONENTS = {
   securitySchemes: { token: { type: 'apiKey', in: 'header', name: 'X-Auth-Token' } },
-  responses: {
-    ErrorV1: refusal(REFUSED, {
-      faultcode: text,
-      faultstring: text,
-      debuginfo: field.text({ nullable: true }),
-    }),
-    ErrorV2: refusal(REFUSED, { message: text }),
-    Unauthorized: refusal('No valid token', {
-      error: field.object(
-        { code: field.integer({ required: true }), title: text, message: text },
-        { required: true },
-      ),
-    }),
-  },
+  responses: ERROR_RESPONSES,
 };
 
 /** The OpenAPI 3.1 document of `endpoints`. */
@@ -67,6 +47,7 @@ function operationOf(endpoint: Endpoint, path: string, rules: readonly PolicyRul
     const schema = schemaOf(declared.type === 'any' ? field.list(text) : declared);
     return hasBody ? [] : [{ name, in: 'query', description, required, schema }];
   });
+  const body = { schema: objectSchemaOf(Object.fromEntries(inBody)) };
   return {
     operationId: `${method.toLowerCase()}${path.replace(/\/:/g, '_by_').replace(/\W/g, '_')}`,
     tags: [tagOf(path)],
@@ -77,21 +58,8 @@ function operationOf(endpoint: Endpoint, path: string, rules: readonly PolicyRul
     'x-policy-rule': rule && { name: rule.name, default: rule.default },
     security: rule ? [{ token: [] }] : [],
     parameters,
-    requestBody:
-      inBody.length > 0 ? { content: json(objectSchemaOf(Object.fromEntries(inBody))) } : undefined,
+    requestBody: inBody.length > 0 ? { content: { 'application/json': body } } : undefined,
     responses: responsesOf(endpoint),
-  };
-}
-
-function responsesOf({ status, output, path }: Endpoint): object {
-  const success = {
-    description: status ? STATUS_CODES[status] : 'Success',
-    content: output && json(objectSchemaOf(output)),
-  };
-  return {
-    [status ?? (output ? 200 : '2XX')]: success,
-    401: { $ref: '#/components/responses/Unauthorized' },
-    default: { $ref: `#/components/responses/Error${isV1(path) ? 'V1' : 'V2'}` },
   };
 }
 

@@ -1,4 +1,4 @@
-import type { PolicyRule } from '@margay/sdk';
+import { schema, type PolicyRule } from '@margay/sdk';
 import { definePublicRoute, type Endpoint, type PublicRoute } from '../http/endpoint';
 import { openApiDocument } from './document';
 
@@ -8,6 +8,7 @@ export function openApiRoute(endpoints: readonly Endpoint[], rules: readonly Pol
     method: 'GET',
     path: '/openapi.json',
     summary: 'Describe the API',
+    returns: schema.dictionary(schema.any),
     handle: (_input, { rootUrl }) => ({
       ...(document ??= openApiDocument(endpoints, rules)),
       servers: [{ url: rootUrl }],

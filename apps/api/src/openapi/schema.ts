@@ -1,8 +1,6 @@
-import type { Field, FieldType, Shape } from '@margay/sdk';
+import type { Field, FieldType, JsonSchema, Shape } from '@margay/sdk';
 
-export type Schema = Readonly<Record<string, unknown>>;
-
-const TYPES: Record<FieldType, Schema> = {
+const TYPES: Record<FieldType, JsonSchema> = {
   text: { type: 'string' },
   url: { type: 'string', format: 'uri' },
   path: { type: 'string' },
@@ -18,7 +16,7 @@ const TYPES: Record<FieldType, Schema> = {
 };
 
 /** A field as JSON Schema. */
-export function schemaOf(field: Field<unknown>): Schema {
+export function schemaOf(field: Field<unknown>): JsonSchema {
   const base = field.shape ? objectSchemaOf(field.shape) : TYPES[field.type];
   return {
     ...base,
@@ -37,7 +35,7 @@ export function schemaOf(field: Field<unknown>): Schema {
   };
 }
 
-export function objectSchemaOf(shape: Shape): Schema {
+export function objectSchemaOf(shape: Shape): JsonSchema {
   const fields = Object.entries(shape);
   return {
     type: 'object',

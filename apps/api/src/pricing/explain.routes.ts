@@ -13,6 +13,7 @@ import { Injectable } from '@nestjs/common';
 import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from '../charges/selection';
 import { PAGE_FIELDS } from '../http/inputs';
 import { QUOTE_FIELDS } from '../rating/quote.routes';
+import { EXPLANATIONS, UNPRICED } from './schemas';
 
 /** Why usage has the price it has, or none. */
 @Injectable()
@@ -41,6 +42,7 @@ export class ExplainRoutes {
             description: 'Most points.',
           }),
         },
+        returns: EXPLANATIONS,
         handle: async (input, { caller, signal }) => {
           const request = { ...selectionOf(input), offset: input.offset, limit: input.limit };
           const { total, explanations } = await this.explainer.stored(caller, request, signal);
@@ -53,6 +55,7 @@ export class ExplainRoutes {
         summary: "Explain a quote by the rules now in force for the caller's project",
         policy: 'explain:quote',
         input: QUOTE_FIELDS,
+        returns: EXPLANATIONS,
         handle: async ({ resources }, { caller, signal }) => {
           const usage = quoteFrame(resources, caller.projectId, now(), this.site);
           const explanations = await this.explainer.quote(usage, signal);
@@ -72,6 +75,7 @@ export class ExplainRoutes {
             description: 'Labels. Default: those that the rules look at.',
           }),
         },
+        returns: UNPRICED,
         handle: async (input, { caller, signal }) => {
           const rows = await this.unpriced.find(
             caller,

@@ -6,10 +6,11 @@ import {
   windowOf,
   type SimulationEvent,
 } from '@margay/core';
-import { defineRoute, field, formatTime, reply, stringifyJson, type Route } from '@margay/sdk';
+import { defineRoute, field, formatTime, reply, schema, stringifyJson, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { WINDOW_FIELDS } from '../charges/selection';
 import { PAGE_FIELDS } from '../http/inputs';
+import { PLAN, SIMULATION, SIMULATION_LINE } from './schemas';
 
 const MODULE_FIELD = field.text({
   description: 'The rating module. Default: the first that has a rate card.',
@@ -51,6 +52,7 @@ export class RatesRoutes {
           from: field.time({ description: 'Leave out what ended by then. Default: now.' }),
           module: MODULE_FIELD,
         },
+        returns: { module: schema.text, from: schema.time, card: schema.text },
         handle: async (input) => {
           const { module, from, text } = await this.cards.export(input);
           return { module, from: formatTime(from), card: text };
@@ -62,6 +64,7 @@ export class RatesRoutes {
         summary: 'Get the JSON Schema of a rate card',
         policy: 'rates:get_schema',
         input: { module: MODULE_FIELD },
+        returns: schema.dictionary(schema.any),
         handle: (input) => this.cards.schema(input.module),
       }),
       defineRoute({
@@ -70,6 +73,7 @@ export class RatesRoutes {
         summary: 'Show what applying a rate card would change',
         policy: 'rates:plan',
         input: CARD_FIELDS,
+        returns: PLAN,
         handle: async (input) => planDocument(await this.cards.plan({ ...input, text: input.card })),
       }),
       defineRoute({
@@ -82,6 +86,7 @@ export class RatesRoutes {
           force: field.boolean({ default: false, description: 'Accept a from in the past.' }),
           reprocess: field.boolean({ default: false, description: 'Re-rate what is stored since from.' }),
         },
+        returns: { ...PLAN, reprocessed_scopes: schema.integer },
         handle: async (input, { caller }) =>
           planDocument(await this.cards.apply({ ...input, text: input.card }, caller.userId)),
       }),
@@ -96,6 +101,8 @@ export class RatesRoutes {
       summary: 'Rate stored usage under a draft card, and store nothing; hang up to cancel',
       policy: 'rates:simulate',
       input: SIMULATION_FIELDS,
+      returns: SIMULATION,
+      responses: [{ mediaType: 'application/x-ndjson', body: SIMULATION_LINE }],
       handle: async (input, { caller, signal }) => {
         const request = { ...input, ...windowOf(input), text: input.card, scopeIds: input.scope_id };
         const events = this.simulator.run(caller, request, signal);

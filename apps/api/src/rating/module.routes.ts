@@ -1,17 +1,26 @@
 import { ModuleStates, moduleView, Revisions, WorkSignals, type ModuleState } from '@margay/core';
-import { ConflictError, defineRoute, field, NotFoundError, reply, type Route } from '@margay/sdk';
+import { ConflictError, defineRoute, field, NotFoundError, reply, schema, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 
 const MAX_PRIORITY = 2 ** 31 - 1;
 const ID_FIELD = { module_id: field.text({ required: true }) };
-const COMMON_FIELDS = {
+const V1_FIELDS = {
   ...ID_FIELD,
   description: field.text(),
   enabled: field.boolean(),
   priority: field.integer({ min: -MAX_PRIORITY, max: MAX_PRIORITY, description: 'The highest runs first.' }),
+  'hot-config': field.boolean(),
 };
-const V1_FIELDS = { ...COMMON_FIELDS, 'hot-config': field.boolean() };
-const V2_FIELDS = { ...COMMON_FIELDS, hot_config: field.boolean() };
+
+const { text, boolean, integer, list } = schema;
+const MODULE = {
+  module_id: text,
+  description: text,
+  enabled: boolean,
+  priority: integer.describe('The highest runs first.'),
+};
+const V1_MODULE = { ...MODULE, 'hot-config': boolean };
+const V2_MODULE = { ...MODULE, hot_config: boolean };
 
 @Injectable()
 export class ModuleRoutes {
@@ -32,7 +41,7 @@ export class ModuleRoutes {
         path: '/v1/rating/modules',
         summary: 'List the rating modules',
         policy: 'rating:list_modules',
-        output: { modules: field.list(field.object(V1_FIELDS)) },
+        returns: { modules: list(V1_MODULE) },
         handle: async () => ({ modules: (await this.modules.list()).map(v1View) }),
       }),
       defineRoute({
@@ -41,7 +50,7 @@ export class ModuleRoutes {
         summary: 'Show one rating module',
         policy: 'rating:get_module',
         input: ID_FIELD,
-        output: V1_FIELDS,
+        returns: V1_MODULE,
         handle: async (input) => v1View(await this.findForV1(input.module_id)),
       }),
       defineRoute({
@@ -51,6 +60,7 @@ export class ModuleRoutes {
         policy: 'rating:update_module',
         input: V1_FIELDS,
         status: 302,
+        returns: schema.null,
         handle: async ({ module_id, enabled, priority }, { url, pathParameters }) => {
           const module = await this.findForV1(pathParameters.module_id ?? module_id);
           // Clients answer the 302 by repeating the request, and each update has all rules compiled anew.
@@ -85,6 +95,7 @@ export class ModuleRoutes {
         summary: 'Answer 409 for a module that has no rules',
         policy: 'rating:module_config',
         input: ID_FIELD,
+        responses: [],
         handle: async (input) => {
           const { name, hotConfig } = await this.findForV1(input.module_id);
           if (!hotConfig) throw new ConflictError('Module is not configurable');
@@ -101,7 +112,7 @@ export class ModuleRoutes {
         path: '/v2/rating/modules',
         summary: 'List the rating modules',
         policy: 'v2_rating:list_modules',
-        output: { modules: field.list(field.object(V2_FIELDS)) },
+        returns: { modules: list(V2_MODULE) },
         handle: async () => ({ modules: (await this.modules.list()).map(moduleView) }),
       }),
       defineRoute({
@@ -110,7 +121,7 @@ export class ModuleRoutes {
         summary: 'Show one rating module',
         policy: 'v2_rating:get_module',
         input: ID_FIELD,
-        output: V2_FIELDS,
+        returns: V2_MODULE,
         handle: async (input) => moduleView(await this.modules.get(input.module_id)),
       }),
       defineRoute({

@@ -1,5 +1,5 @@
 import { now, quoteFrame, RatingStep, Site } from '@margay/core';
-import { defineRoute, field, InvalidInputError, isRecord, ZERO, type Route } from '@margay/sdk';
+import { defineRoute, field, InvalidInputError, isRecord, schema, ZERO, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { atMostItems } from '../http/inputs';
 
@@ -41,6 +41,7 @@ export class QuoteRoutes {
       summary: "Price one period of some usage by the rules now in force for the caller's project",
       policy: 'rating:quote',
       input: QUOTE_FIELDS,
+      returns: schema.text.describe('The price.'),
       handle: async ({ resources }, { caller, signal }) => {
         const usage = quoteFrame(resources, caller.projectId, now(), this.site);
         const rated = await this.rating.rate([usage], { signal });

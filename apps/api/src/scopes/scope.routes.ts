@@ -10,6 +10,8 @@ import {
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { NAME, nameList, NOTHING_FOUND, PAGE_FIELDS, unlessEmpty } from '../http/inputs';
+import { pageOf } from '../http/schemas';
+import { SCOPE } from './schemas';
 
 const FILTER_FIELDS = {
   scope_id: nameList('Only these scopes.'),
@@ -54,6 +56,7 @@ export class ScopeRoutes {
             description: 'Only scopes whose last attempt failed, or only the others.',
           }),
         },
+        returns: pageOf(SCOPE),
         handle: async (input) => {
           const { search, failing, offset, limit } = input;
           const active = unlessEmpty([...new Set(input.active)])?.map(Boolean);
@@ -70,6 +73,7 @@ export class ScopeRoutes {
         policy: 'scope:reset_state',
         input: { ...FILTER_FIELDS, ...TIME_FIELDS, all_scopes: field.boolean({ default: false }) },
         status: 202,
+        returns: {},
         handle: async (input) => {
           const filter = filterOf(input);
           if (input.all_scopes === (filter.scopeId !== undefined)) {
@@ -86,6 +90,7 @@ export class ScopeRoutes {
         summary: 'Change a scope, for instance to pause it',
         policy: 'scope:patch_state',
         input: SCOPE_FIELDS,
+        returns: SCOPE,
         handle: async (input) => scopeView(await this.scopes.update(input.scope_id, changesOf(input))),
       }),
       defineRoute({
@@ -94,6 +99,7 @@ export class ScopeRoutes {
         summary: 'Create a scope, to be rated from the period after the given one',
         policy: 'scope:post_state',
         input: { ...SCOPE_FIELDS, ...TIME_FIELDS },
+        returns: SCOPE,
         handle: async (input) =>
           scopeView(await this.scopes.create(input.scope_id, timeOf(input), changesOf(input))),
       }),

@@ -1,7 +1,8 @@
 import { Tasks, taskView, type TaskRequest } from '@margay/core';
-import { defineRoute, field, InvalidInputError, type Route } from '@margay/sdk';
+import { defineRoute, field, InvalidInputError, schema, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { nameList, PAGE_FIELDS, unlessEmpty } from '../http/inputs';
+import { TASK } from './schemas';
 
 const PATH = '/v2/task/reprocesses';
 const EVERY_SCOPE = 'ALL';
@@ -34,6 +35,7 @@ export class TaskRoutes {
           }),
         },
         status: 202,
+        returns: {},
         handle: async (input, { caller }) => {
           await this.tasks.schedule({
             scopeIds: targetsOf([...(input.scope_ids ?? []), ...(input.scope_id ?? [])]),
@@ -59,6 +61,7 @@ export class TaskRoutes {
           scope_id: field.text({ description: 'Only the tasks of this scope.' }),
           order: field.text({ default: 'desc', description: 'asc or desc, by creation.' }),
         },
+        returns: { results: schema.list(TASK) },
         handle: async ({ scope_id, scope_ids, offset, limit, ...input }) => {
           const order = input.order.toLowerCase();
           if (order !== 'asc' && order !== 'desc')

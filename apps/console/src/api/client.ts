@@ -1,11 +1,14 @@
 import { useQuery, type UseQueryOptions, type UseQueryResult } from '@tanstack/react-query';
 import { parse } from 'lossless-json';
+import type { ReadablePath, ReplyOf } from './replies';
 import { currentToken, setToken } from './token';
 
 export type Query = Readonly<Record<string, string | number | boolean | readonly string[] | undefined>>;
 
-export interface CallOptions {
-  readonly method?: 'GET' | 'POST' | 'PUT' | 'PATCH';
+type HttpMethod = 'GET' | 'POST' | 'PUT' | 'PATCH';
+
+export interface CallOptions<Method extends HttpMethod = HttpMethod> {
+  readonly method?: Method;
   readonly query?: Query;
   readonly body?: object;
   readonly signal?: AbortSignal;
@@ -57,9 +60,12 @@ async function refusalOf(response: Response): Promise<string> {
   return message ?? faultstring ?? error?.message ?? `The server answered ${response.status}.`;
 }
 
-export async function call<T = void>(path: string, options?: CallOptions): Promise<T> {
+export async function call<Path extends string, Method extends HttpMethod = 'GET'>(
+  path: Path,
+  options?: CallOptions<Method>,
+): Promise<ReplyOf<Method, Path>> {
   const text = await (await send(path, options)).text();
-  return (text ? parseExact(text) : undefined) as T;
+  return (text ? parseExact(text) : undefined) as ReplyOf<Method, Path>;
 }
 
 /** Keeps a list on the screen while another page of it loads, so that the pager keeps the focus. */
@@ -74,24 +80,19 @@ interface ReadOptions<T> extends Pick<UseQueryOptions<T>, 'enabled' | 'refetchIn
   readonly whenEmpty?: T;
 }
 
-export function useApi<T>(
-  path: string,
+export function useApi<Path extends ReadablePath>(
+  path: Path,
   query: Query = {},
-  { whenEmpty, ...options }: ReadOptions<T> = {},
-): UseQueryResult<T> {
+  { whenEmpty, ...options }: ReadOptions<ReplyOf<'GET', NoInfer<Path>>> = {},
+): UseQueryResult<ReplyOf<'GET', Path>> {
   return useQuery({
     ...options,
     queryKey: [path, query],
     placeholderData: whilePaging(query),
     queryFn: ({ signal }) =>
-      call<T>(path, { query, signal }).catch((error: unknown) => {
+      call(path, { query, signal }).catch((error: unknown) => {
         if (whenEmpty && error instanceof ApiError && error.status === 404) return whenEmpty;
         throw error;
       }),
   });
-}
-
-export interface Page<Row> {
-  readonly total: string;
-  readonly results: readonly Row[];
 }

@@ -1,7 +1,7 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import type { Amount } from '../values/amounts';
 import { parseTime, spanQuery, type Span } from '../values/time';
-import { call, whilePaging, type Page } from './client';
+import { call, whilePaging } from './client';
 
 export interface SummaryRequest {
   readonly span: Span;
@@ -20,7 +20,13 @@ export interface SummaryRow extends Span {
   readonly group: readonly (string | null)[];
 }
 
-type Cells = [begin: string, end: string, rate: Amount, points: Amount, ...group: (string | null)[]];
+export interface Summary {
+  readonly total: string;
+  readonly results: readonly SummaryRow[];
+}
+
+/** The columns that `fetchSummary` asks for. */
+type Cells = readonly [begin: string, end: string, rate: Amount, points: Amount, ...group: (string | null)[]];
 
 const EVERY_ROW = 500_000;
 
@@ -28,13 +34,13 @@ const EVERY_ROW = 500_000;
 export async function fetchSummary(
   { span, ...request }: SummaryRequest,
   signal: AbortSignal,
-): Promise<Page<SummaryRow>> {
+): Promise<Summary> {
   const custom_fields = 'SUM(price) AS rate, COUNT(price) AS points';
   const query = { limit: EVERY_ROW, ...request, ...spanQuery(span), custom_fields };
-  const { total, results } = await call<Page<Cells>>('v2/summary', { query, signal });
+  const { total, results } = await call('v2/summary', { query, signal });
   return {
     total,
-    results: results.map(([begin, end, rate, points, ...group]) => ({
+    results: (results as readonly Cells[]).map(([begin, end, rate, points, ...group]) => ({
       begin: parseTime(begin),
       end: parseTime(end),
       rate,
@@ -44,7 +50,7 @@ export async function fetchSummary(
   };
 }
 
-export function useSummary(request: SummaryRequest, enabled = true): UseQueryResult<Page<SummaryRow>> {
+export function useSummary(request: SummaryRequest, enabled = true): UseQueryResult<Summary> {
   return useQuery({
     queryKey: ['v2/summary', request],
     placeholderData: whilePaging(request),

@@ -3,9 +3,9 @@ import { useState } from 'react';
 import { useApi } from '../api/client';
 import { useToken } from '../api/token';
 import { Loaded } from '../ui/states';
-import { IdentityContext, type Identity } from './identity';
+import { IdentityContext } from './identity';
 import { Shell } from './shell';
-import { SignIn, type Strategy } from './sign-in';
+import { SignIn } from './sign-in';
 
 export function App() {
   const token = useToken();
@@ -26,16 +26,16 @@ function Session({ hasToken }: { hasToken: boolean }) {
   );
   return (
     <QueryClientProvider client={client}>
-      <Entrance hasToken={hasToken} />
+      <AuthGate hasToken={hasToken} />
     </QueryClientProvider>
   );
 }
 
-function Entrance({ hasToken }: { hasToken: boolean }) {
-  const auth = useApi<{ strategy: Strategy }>('auth');
+function AuthGate({ hasToken }: { hasToken: boolean }) {
+  const auth = useApi('auth');
   const strategy = auth.data?.strategy;
   const admitted = strategy === 'noauth' || hasToken;
-  const identity = useApi<Identity>('v2/identity', {}, { enabled: admitted });
+  const identity = useApi('v2/identity', {}, { enabled: admitted });
   if (strategy && !admitted) return <SignIn strategy={strategy} />;
   if (!strategy || !identity.data) {
     return (

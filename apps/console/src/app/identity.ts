@@ -1,16 +1,7 @@
 import { createContext, useContext } from 'react';
+import type { Reply } from '../api/replies';
 
-export interface Identity {
-  readonly user_name: string;
-  readonly project_id: string | null;
-  readonly project_name: string | null;
-  readonly is_admin: boolean;
-  /** The policy rules that the caller passes. They only decide what is offered: the API checks again. */
-  readonly allowed: readonly string[];
-  readonly scope_key: string;
-  /** In seconds. */
-  readonly period: string;
-}
+export type Identity = Reply<'GET v2/identity'>;
 
 export const IdentityContext = createContext<Identity | undefined>(undefined);
 
@@ -20,6 +11,7 @@ export function useIdentity(): Identity {
   return identity;
 }
 
+/** This only decides what is offered: the API checks again. */
 export function useAllowed(rule: string): boolean {
   return useIdentity().allowed.includes(rule);
 }

@@ -1,18 +1,19 @@
 import { useMutation } from '@tanstack/react-query';
 import { useState, type SyntheticEvent } from 'react';
 import { ApiError, call } from '../api/client';
+import type { Reply } from '../api/replies';
 import { setToken } from '../api/token';
 import { Field } from '../ui/fields';
 import { Problem } from '../ui/states';
 import logo from './logo.svg';
 
-export type Strategy = 'keystone' | 'token' | 'noauth';
+type Strategy = Reply<'GET auth'>['strategy'];
 
 async function signIn(form: Record<string, unknown>): Promise<void> {
   const { token } =
     typeof form.token === 'string'
       ? { token: form.token.trim() }
-      : await call<{ token: string }>('auth/tokens', { method: 'POST', body: form });
+      : await call('auth/tokens', { method: 'POST', body: form });
   const invalid = new ApiError(401, 'This token is not valid. It may have expired or been revoked.');
   if (!/^[!-~]+$/.test(token)) throw invalid;
   await call('v2/identity', { token }).catch((error: unknown) => {

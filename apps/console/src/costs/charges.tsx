@@ -1,30 +1,21 @@
 import { useApi } from '../api/client';
+import type { Reply } from '../api/replies';
 import { Link, useOffset, withParameters } from '../app/location';
 import { Card } from '../ui/blocks';
 import { Empty, Loaded } from '../ui/states';
 import { PAGE_SIZE, Pager, Table } from '../ui/table';
 import { Labels } from '../ui/values';
-import { formatNumber, type Amount } from '../values/amounts';
+import { formatNumber } from '../values/amounts';
 import { formatTime, isoTime, parseTime, spanQuery } from '../values/time';
-import { labelsOf, type Labelled } from './point-labels';
+import { labelsOf, type Point } from './point-labels';
 import { pairOf, type View } from './view';
-
-interface Point extends Labelled {
-  readonly vol: { readonly unit: string; readonly qty: Amount };
-  readonly rating: { readonly price: Amount };
-}
-
-interface Frames {
-  readonly total: string;
-  readonly dataframes: readonly { period: { begin: string }; usage: Record<string, readonly Point[]> }[];
-}
 
 type Charge = Point & { readonly begin: string; readonly type: string };
 
 /** The most keys that the API filters on. */
 const MOST_KEYS = 32;
 
-function chargesOf({ dataframes }: Frames): Charge[] {
+function chargesOf({ dataframes }: Reply<'GET v2/dataframes'>): Charge[] {
   return dataframes.flatMap(({ period: { begin }, usage }) =>
     Object.entries(usage).flatMap(([type, points]) => points.map((point) => ({ ...point, begin, type }))),
   );
@@ -39,7 +30,7 @@ function explanationHref(charge: Charge): string {
 
 export function Charges({ view: { span, filter } }: { view: View }) {
   const query = { ...spanQuery(span), filter, offset: useOffset('offset'), limit: PAGE_SIZE };
-  const frames = useApi<Frames>('v2/dataframes', query, { whenEmpty: { total: '0', dataframes: [] } });
+  const frames = useApi('v2/dataframes', query, { whenEmpty: { total: '0', dataframes: [] } });
   const unfiltered = (charge: Charge) =>
     labelsOf(charge).filter(([name, value]) => !filter.includes(`${name}:${value}`));
   return (

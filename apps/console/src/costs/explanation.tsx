@@ -1,31 +1,16 @@
 import { useApi } from '../api/client';
+import type { Reply } from '../api/replies';
 import { navigate, useLocation, withParameters } from '../app/location';
 import { Dialog } from '../ui/blocks';
 import { Empty, Loaded } from '../ui/states';
 import { Table } from '../ui/table';
 import { Labels } from '../ui/values';
-import { formatNumber, type Amount } from '../values/amounts';
+import { formatNumber } from '../values/amounts';
 import { formatTime, parseTime, spanQuery, type Time } from '../values/time';
-import { labelsOf, type Labelled } from './point-labels';
+import { labelsOf } from './point-labels';
 
-interface Step {
-  readonly text: string;
-  readonly amount: Amount | null;
-  readonly rule: { readonly counted: boolean } | null;
-}
-
-interface Explanation extends Labelled {
-  readonly begin: string;
-  readonly end: string;
-  readonly type: string;
-  readonly unit: string;
-  readonly qty: Amount;
-  readonly price: Amount;
-  readonly computed_price: Amount;
-  readonly reproduced: boolean;
-  readonly notes: readonly string[];
-  readonly modules: readonly { module: string; amount: Amount; steps: readonly Step[] }[];
-}
+type Explanation = Reply<'GET v2/explain'>['explanations'][number];
+type Step = Explanation['modules'][number]['steps'][number];
 
 /** Open while the address names a `charge`, by the begin of its period and each `label`. */
 export function ExplanationDialog() {
@@ -43,10 +28,10 @@ export function ExplanationDialog() {
 }
 
 function Explanations({ begin, filter }: { begin: Time; filter: string[] }) {
-  const found = useApi<{ explanations: Explanation[] }>(
+  const found = useApi(
     'v2/explain',
     { ...spanQuery({ begin, end: begin + 1000 }), filter },
-    { whenEmpty: { explanations: [] } },
+    { whenEmpty: { total: '0', explanations: [] } },
   );
   return (
     <Loaded query={found}>
@@ -54,14 +39,16 @@ function Explanations({ begin, filter }: { begin: Time; filter: string[] }) {
         explanations.length === 0 ? (
           <Empty>There is no such charge. Its period may have been rated again.</Empty>
         ) : (
-          explanations.map((explanation, index) => <Reasoning key={index} explanation={explanation} />)
+          explanations.map((explanation, index) => (
+            <ExplanationDetails key={index} explanation={explanation} />
+          ))
         )
       }
     </Loaded>
   );
 }
 
-function Reasoning({ explanation }: { explanation: Explanation }) {
+function ExplanationDetails({ explanation }: { explanation: Explanation }) {
   const { type, qty, unit, begin, end, price, computed_price, reproduced, notes, modules } = explanation;
   return (
     <div className="stack">
@@ -97,7 +84,7 @@ function Reasoning({ explanation }: { explanation: Explanation }) {
       <p className="row spread result">
         <span>Charged</span> <data value={price}>{formatNumber(price)}</data>
       </p>
-      {!reproduced && (
+      {!reproduced && computed_price !== null && (
         <p className="notice warn">
           The rules give {formatNumber(computed_price)}, which is not the stored price.
         </p>

@@ -36,6 +36,7 @@ export function hrefOf(view: View): string {
   });
 }
 
+/** Part of the metrics file, which the API passes on as it was written. */
 interface MetricConfig {
   readonly alt_name?: string;
   readonly groupby?: readonly string[];
@@ -53,9 +54,9 @@ export interface Dimensions {
 
 export function useDimensions(): Dimensions {
   const { scope_key, is_admin } = useIdentity();
-  type Config = { metrics: Record<string, MetricConfig | MetricConfig[]> };
-  const config = useApi<Config>('v1/info/config', {}, { enabled: useAllowed('info:get_config') });
-  const metrics = Object.entries(config.data?.metrics ?? {}).flatMap(([name, definitions]) =>
+  const config = useApi('v1/info/config', {}, { enabled: useAllowed('info:get_config') });
+  const written = (config.data?.metrics ?? {}) as Record<string, MetricConfig | MetricConfig[]>;
+  const metrics = Object.entries(written).flatMap(([name, definitions]) =>
     [definitions].flat().map((metric) => {
       const keys = (metric.groupby ?? []).filter((key) => key !== scope_key);
       const resource =

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { useChange } from '../api/change';
-import { useApi, type Page } from '../api/client';
+import { useApi } from '../api/client';
 import { useSummary } from '../api/summary';
 import { useIdentity } from '../app/identity';
 import { Loaded, Problem } from '../ui/states';
@@ -39,11 +39,7 @@ export function WithTargets({
   const period = Number(useIdentity().period) * 1000;
   const lastRatedOf = (scopes: readonly Scope[]) =>
     Math.min(...scopes.map((scope) => parseTime(scope.last_processed_timestamp)));
-  const all = useApi<Page<Scope>>(
-    'v2/scope',
-    { active: 1 },
-    { whenEmpty: NO_SCOPES, enabled: chosen.length === 0 },
-  );
+  const all = useApi('v2/scope', { active: 1 }, { whenEmpty: NO_SCOPES, enabled: chosen.length === 0 });
   if (chosen.length > 0) {
     const ids = chosen.map(({ scope_id }) => scope_id);
     const more = ids.length > NAMES_SHOWN ? ` and ${countOf(ids.length - NAMES_SHOWN, 'more scope')}` : '';

@@ -1,12 +1,5 @@
-export interface Scope {
-  readonly scope_id: string;
-  readonly active: boolean;
-  /** The begin of the last period that is rated. */
-  readonly last_processed_timestamp: string;
-  readonly lag_seconds: string;
-  readonly last_error: string | null;
-  readonly next_retry: string | null;
-  readonly pending_reset: string | null;
-}
+import type { Row } from '../api/replies';
+
+export type Scope = Row<'GET v2/scope'>;
 
 export const NO_SCOPES = { total: '0', results: [] };

@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { useChange } from '../api/change';
-import { call, useApi, type Page } from '../api/client';
+import { call, useApi } from '../api/client';
 import { useAllowed, useIdentity } from '../app/identity';
 import { navigate, useLocation, useOffset, withParameters } from '../app/location';
 import { Badge, Card } from '../ui/blocks';
@@ -25,12 +25,8 @@ export function Scopes() {
     failing: searchParams.has('failing') || undefined,
   };
   const options = { whenEmpty: NO_SCOPES, refetchInterval: REFRESH_MS };
-  const scopes = useApi<Page<Scope>>(
-    'v2/scope',
-    { ...filter, offset: useOffset('offset'), limit: PAGE_SIZE },
-    options,
-  );
-  const failing = useApi<Page<Scope>>('v2/scope', { failing: true, limit: 1 }, options).data?.total ?? '0';
+  const scopes = useApi('v2/scope', { ...filter, offset: useOffset('offset'), limit: PAGE_SIZE }, options);
+  const failing = useApi('v2/scope', { failing: true, limit: 1 }, options).data?.total ?? '0';
   const [selection, select] = useState<Selection>(new Map());
   const actions = (
     <>

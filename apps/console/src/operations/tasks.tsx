@@ -1,5 +1,6 @@
 import { useChange } from '../api/change';
 import { call, useApi } from '../api/client';
+import type { Row } from '../api/replies';
 import { useAllowed } from '../app/identity';
 import { useOffset } from '../app/location';
 import { Badge, Card } from '../ui/blocks';
@@ -9,19 +10,7 @@ import { LabelText } from '../ui/values';
 import { formatNumber } from '../values/amounts';
 import { formatTime } from '../values/time';
 
-interface Task {
-  readonly task_id: string;
-  readonly scope_id: string;
-  readonly reason: string;
-  readonly start_reprocess_time: string;
-  readonly end_reprocess_time: string;
-  readonly status: 'pending' | 'finished' | 'stopped' | 'cancelled';
-  readonly periods_done: string;
-  readonly periods_total: string;
-  readonly last_error: string | null;
-  readonly created_at: string;
-  readonly created_by: string;
-}
+type Task = Row<'GET v2/task/reprocesses'>;
 
 const BUSY_REFRESH_MS = 1000;
 const IDLE_REFRESH_MS = 10_000;
@@ -85,7 +74,7 @@ const COLUMNS: Column<Task>[] = [
 export function Tasks() {
   // The API gives no total here, so one more row is asked for than is shown.
   const query = { offset: useOffset('tasks'), limit: PAGE_SIZE + 1 };
-  const tasks = useApi<{ results: Task[] }>('v2/task/reprocesses', query, {
+  const tasks = useApi('v2/task/reprocesses', query, {
     refetchInterval: ({ state }) => (state.data?.results.some(isPending) ? BUSY_REFRESH_MS : IDLE_REFRESH_MS),
   });
   const cancelling = useChange(({ task_id }: Task) =>

@@ -5,10 +5,10 @@ import { call } from '../api/client';
 import { Dialog } from '../ui/blocks';
 import { Check } from '../ui/fields';
 import { Loaded, Problem } from '../ui/states';
-import { countOf, type Amount } from '../values/amounts';
+import { countOf } from '../values/amounts';
 import { formatTime } from '../values/time';
-import { bodyOf, fetchPlan, type Draft, type Plan } from './trial';
-import { PlanReport } from './trial-report';
+import { bodyOf, fetchPlan, type Draft } from './simulation';
+import { PlanReport } from './simulation-report';
 
 export function ApplyDialog({
   draft,
@@ -29,7 +29,7 @@ export function ApplyDialog({
   const isPast = draft.from !== undefined && draft.from < Date.now();
   const applying = useChange(
     () =>
-      call<Plan & { reprocessed_scopes: Amount }>('v2/rates/apply', {
+      call('v2/rates/apply', {
         method: 'POST',
         body: { ...bodyOf(draft), force: isPast, reprocess },
       }),

@@ -7,13 +7,13 @@ import { TimeField } from '../ui/fields';
 import { Loaded, Problem } from '../ui/states';
 import type { Span, Time } from '../values/time';
 import { ApplyDialog } from './apply-dialog';
-import { tryDraft, type Progress } from './trial';
-import { TrialReport } from './trial-report';
+import { simulate, type Progress } from './simulation';
+import { SimulationReport } from './simulation-report';
 
 const DRAFT_KEY = 'margay.draft';
 
 export function DraftCard({ span }: { span: Span }) {
-  const current = useApi<{ card: string }>('v2/rates');
+  const current = useApi('v2/rates');
   const [edited, setEdited] = useState(() => sessionStorage.getItem(DRAFT_KEY));
   const [outcome, setOutcome] = useState<string>();
   const edit = (text: string | null, message?: string) => {
@@ -75,36 +75,37 @@ function CardText({ card, onEdit }: Pick<EditorProps, 'card' | 'onEdit'>) {
   );
 }
 
-function useTrial() {
+function useSimulation() {
   const running = useRef<AbortController>(null);
   const [progress, setProgress] = useState<Progress>();
-  const trial = useMutation({
+  const simulation = useMutation({
     mutationFn: ({ span, ...draft }: { card: string; from?: Time; span: Span }) => {
       running.current = new AbortController();
       setProgress(undefined);
-      return tryDraft(draft, span, running.current.signal, setProgress);
+      return simulate(draft, span, running.current.signal, setProgress);
     },
   });
   useEffect(() => () => running.current?.abort(), []);
   const cancel = () => {
     running.current?.abort();
-    trial.reset();
+    simulation.reset();
   };
-  return { trial, progress, cancel };
+  return { simulation, progress, cancel };
 }
 
 function Editor({ card, usage, onEdit, onApplied }: EditorProps) {
   const [from, setFrom] = useState<Time>();
   const [bounds, setBounds] = useState<Partial<Span>>(usage);
   const [isConfirming, setConfirming] = useState(false);
-  const { trial, progress, cancel } = useTrial();
+  const { simulation, progress, cancel } = useSimulation();
   const { begin = NaN, end = NaN } = bounds;
   // What was simulated is what gets applied: any further edit asks for another simulation.
-  const tried = trial.data?.draft.card === card && trial.data.draft.from === from ? trial.data : undefined;
-  const changesSomething = tried && (tried.plan.changes.length > 0 || tried.plan.enables_module);
+  const simulated =
+    simulation.data?.draft.card === card && simulation.data.draft.from === from ? simulation.data : undefined;
+  const changesSomething = simulated && (simulated.plan.changes.length > 0 || simulated.plan.enables_module);
   const applied = (message: string) => {
     setConfirming(false);
-    trial.reset();
+    simulation.reset();
     onApplied(message);
   };
   return (
@@ -126,15 +127,15 @@ function Editor({ card, usage, onEdit, onApplied }: EditorProps) {
         </div>
         <div className="row">
           <button
-            className={tried ? '' : 'primary'}
-            disabled={trial.isPending || !(begin < end)}
-            onClick={() => trial.mutate({ card, from, span: { begin, end } })}
+            className={simulated ? '' : 'primary'}
+            disabled={simulation.isPending || !(begin < end)}
+            onClick={() => simulation.mutate({ card, from, span: { begin, end } })}
           >
             Simulate
           </button>
           {useAllowed('rates:apply') && (
             <button
-              className={tried ? 'primary' : ''}
+              className={simulated ? 'primary' : ''}
               disabled={!changesSomething}
               onClick={() => setConfirming(true)}
             >
@@ -143,16 +144,16 @@ function Editor({ card, usage, onEdit, onApplied }: EditorProps) {
           )}
         </div>
       </div>
-      {trial.isPending && (
+      {simulation.isPending && (
         <div className="row">
           <progress aria-label="Simulation" value={progress?.points} max={progress?.total} />
           <button onClick={cancel}>Cancel</button>
         </div>
       )}
-      <Problem error={trial.error} />
-      {tried && <TrialReport trial={tried} />}
-      {tried && isConfirming && (
-        <ApplyDialog draft={tried.draft} onClose={() => setConfirming(false)} onApplied={applied} />
+      <Problem error={simulation.error} />
+      {simulated && <SimulationReport simulation={simulated} />}
+      {simulated && isConfirming && (
+        <ApplyDialog draft={simulated.draft} onClose={() => setConfirming(false)} onApplied={applied} />
       )}
     </>
   );

@@ -1,21 +1,17 @@
 import { useState } from 'react';
 import { useChange } from '../api/change';
 import { call, useApi } from '../api/client';
+import type { Reply } from '../api/replies';
 import { useAllowed } from '../app/identity';
 import { Badge, Card } from '../ui/blocks';
 import { Check } from '../ui/fields';
 import { Loaded, Problem } from '../ui/states';
 import { Table } from '../ui/table';
 
-interface Module {
-  readonly module_id: string;
-  readonly description: string;
-  readonly enabled: boolean;
-  readonly priority: string;
-}
+type Module = Reply<'GET v2/rating/modules'>['modules'][number];
 
 export function Modules() {
-  const modules = useApi<{ modules: Module[] }>('v2/rating/modules');
+  const modules = useApi('v2/rating/modules');
   const mayUpdate = useAllowed('v2_rating:update_module');
   return (
     <Card title="Rating modules" actions={<span className="muted">The highest priority runs first</span>}>

@@ -1,18 +1,15 @@
-import { useApi, type Page } from '../api/client';
+import { useApi } from '../api/client';
+import type { Row } from '../api/replies';
 import { Link, useLocation, useOffset, withParameters } from '../app/location';
 import { Card } from '../ui/blocks';
 import { SearchField } from '../ui/fields';
 import { Empty, Loaded } from '../ui/states';
 import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
 import { Labels } from '../ui/values';
-import { formatNumber, type Amount } from '../values/amounts';
+import { formatNumber } from '../values/amounts';
 import { formatTime } from '../values/time';
 
-type Text = 'field' | 'value' | 'level' | 'per' | 'group' | 'tenant' | 'description';
-type Audit = 'start' | 'end' | 'created_at' | 'created_by' | 'updated_by' | 'deleted' | 'deleted_by';
-type Rule = Readonly<
-  Record<Text | Audit, string | null> & { service: string; type: 'flat' | 'rate'; cost: Amount }
->;
+type Rule = Row<'GET v2/rates/rules'>;
 
 const STATUSES = { current: 'In force', planned: 'Planned', ended: 'Ended' };
 
@@ -72,7 +69,7 @@ export function Rules() {
   const { searchParams } = useLocation();
   const status = searchParams.get('status') ?? 'current';
   const search = searchParams.get('search') ?? undefined;
-  const rules = useApi<Page<Rule>>('v2/rates/rules', {
+  const rules = useApi('v2/rates/rules', {
     status,
     search,
     offset: useOffset('offset'),

@@ -1,26 +1,17 @@
-import { searchOf, useApi, type Page } from '../api/client';
+import { searchOf, useApi } from '../api/client';
 import { useAllowed } from '../app/identity';
 import { Link, useOffset } from '../app/location';
 import { Card } from '../ui/blocks';
 import { Loaded } from '../ui/states';
 import { PAGE_SIZE, Pager, Table } from '../ui/table';
 import { Labels } from '../ui/values';
-import { countOf, formatNumber, type Amount } from '../values/amounts';
+import { countOf, formatNumber } from '../values/amounts';
 import { formatSpan, formatTime, spanQuery, type Span } from '../values/time';
-
-interface Unpriced {
-  readonly type: string;
-  readonly labels: Readonly<Record<string, string | null>>;
-  readonly unit: string;
-  readonly qty: Amount;
-  readonly scopes: Amount;
-  readonly last: string;
-}
 
 /** One line beside the costs, which are too low by that much. */
 export function UnpricedNotice({ span, filter }: { span: Span; filter: readonly string[] }) {
   const query = { ...spanQuery(span), filter, limit: 1 };
-  const { data, error } = useApi<Page<Unpriced>>('v2/unpriced', query, {
+  const { data, error } = useApi('v2/unpriced', query, {
     enabled: useAllowed('unpriced:get'),
   });
   if (error) return <p className="notice warn">Could not look for unpriced usage: {error.message}</p>;
@@ -36,7 +27,7 @@ export function UnpricedNotice({ span, filter }: { span: Span; filter: readonly 
 }
 
 export function UnpricedCard({ span }: { span: Span }) {
-  const unpriced = useApi<Page<Unpriced>>('v2/unpriced', {
+  const unpriced = useApi('v2/unpriced', {
     ...spanQuery(span),
     offset: useOffset('unpriced'),
     limit: PAGE_SIZE,

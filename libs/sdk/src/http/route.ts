@@ -1,5 +1,6 @@
 import type { MaybePromise } from '../contracts/component';
 import type { Shape, Values } from '../fields/shape';
+import type { BodySchema } from './schema';
 
 /** Who is asking. */
 export interface Caller {
@@ -32,6 +33,16 @@ export interface PolicyRule {
 
 export type HttpMethod = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
+/** An answer that a route may give. With neither `mediaType` nor `body`, it is empty. */
+export interface RouteResponse {
+  /** Default: the route's status of success. */
+  readonly status?: number;
+  /** Without parameters, such as `text/csv`. Default: JSON. */
+  readonly mediaType?: string;
+  /** For JSON Lines, that of one line. */
+  readonly body?: BodySchema;
+}
+
 /** One operation of the API. Its path, `/v1/...` or `/v2/...`, decides the conventions that apply. */
 export interface Route<Input extends Shape = Shape> {
   readonly method: HttpMethod;
@@ -48,7 +59,11 @@ export interface Route<Input extends Shape = Shape> {
   readonly input?: Input;
   /** In v1, what a body stands for, such as `mapping_data`. Messages about its fields name it. */
   readonly entity?: string;
-  /** The reply's fields, which are checked and documented. */
+  /** The JSON body of success, for the OpenAPI document. A status of 204 or 302 needs none. */
+  readonly returns?: BodySchema;
+  /** The answers that `returns` cannot describe: other media types and statuses. Errors need no entry. */
+  readonly responses?: readonly RouteResponse[];
+  /** In place of `returns`: fields that each reply is also checked against, and takes defaults from. */
   readonly output?: Shape;
   /** The status of success. Default: 200, or 204 if the handler gives nothing. */
   readonly status?: number;

@@ -1,4 +1,12 @@
-import { defineRoute, field, type PluginContext, type Route, type Shape } from '@margay/sdk';
+import {
+  defineRoute,
+  field,
+  schema,
+  type ObjectSchema,
+  type PluginContext,
+  type Route,
+  type Shape,
+} from '@margay/sdk';
 import type { Entry, EntryKind } from '../rules/catalog';
 import { COST_TYPES, NAME_LENGTH } from '../rules/rule';
 import type { RuleBook } from '../rules/rule-book';
@@ -6,8 +14,8 @@ import { created, ignoredId, policy, ROOT, targetId, uuid } from './common';
 
 const name = field.text({ required: true, minLength: 1, maxLength: NAME_LENGTH });
 
-export function entryOutput(kind: EntryKind): Shape {
-  const text = field.text({ required: true });
+export function entrySchema(kind: EntryKind): ObjectSchema {
+  const { text } = schema;
   return { [`${kind}_id`]: text, name: text, ...(kind === 'field' && { service_id: text }) };
 }
 
@@ -26,6 +34,7 @@ export function catalogRoutes(book: RuleBook, context: PluginContext): Route[] {
     path: `${ROOT}/types`,
     summary: 'List the types of cost',
     policy,
+    returns: schema.list(schema.choice(COST_TYPES)),
     handle: () => COST_TYPES,
   });
   const kinds = ['service', 'field', 'group'] as const;
@@ -35,7 +44,7 @@ export function catalogRoutes(book: RuleBook, context: PluginContext): Route[] {
 function entryRoutes(kind: EntryKind, book: RuleBook, { now }: PluginContext): Route[] {
   const path = `${ROOT}/${kind}s`;
   const idName = `${kind}_id`;
-  const output = entryOutput(kind);
+  const returns = entrySchema(kind);
   const isField = kind === 'field';
   const parent = (input: Readonly<Record<string, unknown>>) => (isField ? String(input.service_id) : '');
   return [
@@ -46,7 +55,7 @@ function entryRoutes(kind: EntryKind, book: RuleBook, { now }: PluginContext): R
       summary: `List hashmap ${kind}s`,
       policy,
       input: isField ? { service_id: targetId } : {},
-      output: { [`${kind}s`]: field.list(field.object(output), { required: true }) },
+      returns: { [`${kind}s`]: schema.list(returns) },
       async handle(input) {
         const entries = await book.catalog.list(kind, parent(input));
         return { [`${kind}s`]: entries.map((entry) => entryReply(kind, entry)) };
@@ -58,7 +67,7 @@ function entryRoutes(kind: EntryKind, book: RuleBook, { now }: PluginContext): R
       summary: `Get a hashmap ${kind}`,
       policy,
       input: { [idName]: targetId },
-      output,
+      returns,
       handle: async (input) => entryReply(kind, await book.catalog.get(kind, String(input[idName]))),
     }),
     defineRoute({
@@ -72,7 +81,7 @@ function entryRoutes(kind: EntryKind, book: RuleBook, { now }: PluginContext): R
         name,
         ...(isField && { service_id: field.custom(uuid, { required: true }) }),
       },
-      output,
+      returns,
       status: 201,
       async handle(input, request) {
         const entry = await book.change(() => book.catalog.create(kind, input.name, parent(input)));

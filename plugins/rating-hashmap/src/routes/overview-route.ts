@@ -3,13 +3,14 @@ import {
   defineRoute,
   field,
   formatTime,
+  schema,
   type Instant,
   type PluginContext,
   type PolicyRule,
   type Route,
 } from '@margay/sdk';
 import { inReadingOrder } from '../card/write';
-import type { Rule } from '../rules/rule';
+import { COST_TYPES, TIME_UNITS, type Rule } from '../rules/rule';
 import type { RuleBook } from '../rules/rule-book';
 
 export const OVERVIEW_POLICY: PolicyRule = {
@@ -19,6 +20,31 @@ export const OVERVIEW_POLICY: PolicyRule = {
 };
 
 const STATUSES = ['current', 'planned', 'ended'] as const;
+
+const nullableText = schema.text.orNull();
+const nullableTime = schema.time.orNull();
+
+const RULE = {
+  id: schema.text,
+  kind: schema.choice(['mapping', 'threshold']),
+  service: schema.text,
+  field: nullableText,
+  value: nullableText,
+  group: nullableText,
+  tenant: nullableText,
+  level: schema.decimal.orNull(),
+  type: schema.choice(COST_TYPES),
+  cost: schema.decimal,
+  per: schema.choice(Object.keys(TIME_UNITS)).orNull().describe('Null for one period.'),
+  description: nullableText,
+  start: nullableTime,
+  end: nullableTime,
+  created_at: nullableTime,
+  created_by: nullableText,
+  updated_by: nullableText,
+  deleted: nullableTime,
+  deleted_by: nullableText,
+};
 
 /** All rules in one paged list, with names in place of ids and times in UTC. */
 export function overviewRoute(book: RuleBook, { now }: PluginContext): Route {
@@ -33,6 +59,7 @@ export function overviewRoute(book: RuleBook, { now }: PluginContext): Route {
       offset: field.integer({ default: 0, min: 0 }),
       limit: field.integer({ default: 100, min: 1 }),
     },
+    returns: { total: schema.integer, results: schema.list(RULE) },
     async handle({ status, search, offset, limit }) {
       const instant = now();
       const rules = (await book.find({}))

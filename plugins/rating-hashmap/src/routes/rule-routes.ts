@@ -5,6 +5,7 @@ import {
   InvalidInputError,
   NotFoundError,
   reply,
+  schema,
   type PluginContext,
   type Route,
   type Shape,
@@ -12,10 +13,10 @@ import {
 } from '@margay/sdk';
 import type { Rule, RuleKind } from '../rules/rule';
 import type { RuleBook } from '../rules/rule-book';
-import { entryOutput, entryReply } from './catalog-routes';
+import { entryReply, entrySchema } from './catalog-routes';
 import { created, ignoredId, policy, ROOT, targetId } from './common';
 import { editedRule, newRule } from './rule-edits';
-import { RULE_INPUT, ruleOutput, ruleReply, type RuleInput } from './rule-shapes';
+import { RULE_INPUT, ruleReply, ruleSchema, type RuleInput } from './rule-shapes';
 
 const LIST_FILTERS = {
   service_id: field.text({ description: 'Only rules on this service itself.' }),
@@ -50,7 +51,7 @@ function listRoutes(kind: RuleKind, book: RuleBook, { now, periodLength }: Plugi
   const common = {
     method: 'GET',
     policy,
-    output: { [`${kind}s`]: field.list(field.object(ruleOutput(kind)), { required: true }) },
+    returns: { [`${kind}s`]: schema.list(ruleSchema(kind)) },
     async handle(filters: Values<typeof LIST_FILTERS>) {
       if (
         kind === 'threshold' &&
@@ -95,7 +96,7 @@ function readRoutes(kind: RuleKind, book: RuleBook, { periodLength }: PluginCont
         // CloudKitty shows a deleted mapping, but no deleted threshold.
         deleted: field.boolean({ default: kind === 'mapping', description: 'Find it even if deleted.' }),
       },
-      output: ruleOutput(kind),
+      returns: ruleSchema(kind),
       async handle(input) {
         const rule = await book.get(kind, String(input[idName]), { deleted: input.deleted === true });
         return ruleReply(rule, periodLength);
@@ -108,7 +109,7 @@ function readRoutes(kind: RuleKind, book: RuleBook, { periodLength }: PluginCont
       summary: `Get the group of a ${kind}`,
       policy,
       input: { [idName]: targetId },
-      output: entryOutput('group'),
+      returns: entrySchema('group'),
       async handle(input) {
         const id = String(input[idName]);
         const [rule] = await book.find({ id, kind });
@@ -133,7 +134,7 @@ function writeRoutes(kind: RuleKind, book: RuleBook, { now, periodLength }: Plug
       policy,
       entity: `${kind}_data`,
       input: { [idName]: ignoredId, ...RULE_INPUT[kind] },
-      output: ruleOutput(kind),
+      returns: ruleSchema(kind),
       status: 201,
       handle(input, request) {
         const editor = { userId: request.caller.userId, now: now() };

@@ -1,5 +1,13 @@
-import { LIFETIME_INPUT, LIFETIME_OUTPUT, lifetimeReply } from '@margay/rule-lifetime';
-import { Decimal, field, InvalidInputError, type Field, type Shape, type Values } from '@margay/sdk';
+import { LIFETIME_INPUT, LIFETIME_SCHEMA, lifetimeReply } from '@margay/rule-lifetime';
+import {
+  Decimal,
+  field,
+  InvalidInputError,
+  schema,
+  type Field,
+  type ObjectSchema,
+  type Values,
+} from '@margay/sdk';
 import {
   COST_PLACES,
   COST_TYPES,
@@ -61,20 +69,20 @@ export type RuleInput = Values<typeof COMMON_INPUT> & {
   readonly level?: Decimal;
 };
 
-export function ruleOutput(kind: RuleKind): Shape {
-  const text = field.text({ required: true });
-  const optional = field.text({ nullable: true });
+export function ruleSchema(kind: RuleKind): ObjectSchema {
+  const { text } = schema;
+  const nullable = text.orNull();
   return {
     [`${kind}_id`]: text,
-    ...(kind === 'mapping' ? { value: optional } : { level: text }),
-    type: text,
+    ...(kind === 'mapping' ? { value: nullable } : { level: text }),
+    type: schema.choice(COST_TYPES),
     cost: text,
-    service_id: optional,
-    field_id: optional,
-    group_id: optional,
-    tenant_id: optional,
+    service_id: nullable,
+    field_id: nullable,
+    group_id: nullable,
+    tenant_id: nullable,
     name: text,
-    ...LIFETIME_OUTPUT,
+    ...LIFETIME_SCHEMA,
   };
 }
 

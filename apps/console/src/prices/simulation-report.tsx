@@ -4,7 +4,7 @@ import { Table } from '../ui/table';
 import { LabelText, Money } from '../ui/values';
 import { countOf } from '../values/amounts';
 import { formatSpan } from '../values/time';
-import type { Plan, Trial } from './trial';
+import type { Plan, Simulation } from './simulation';
 
 const CHANGES_SHOWN = 200;
 
@@ -37,36 +37,36 @@ export function PlanReport({ plan }: { plan: Plan }) {
   );
 }
 
-export function TrialReport({ trial: { plan, simulation, span } }: { trial: Trial }) {
+export function SimulationReport({ simulation: { plan, result, span } }: { simulation: Simulation }) {
   return (
     <>
       <h3>Changes to the rules</h3>
       <PlanReport plan={plan} />
       <h3>
         {formatSpan(span)} under this draft{' '}
-        <span className="muted">({countOf(simulation.points, 'charge')})</span>
+        <span className="muted">({countOf(result.points, 'charge')})</span>
       </h3>
       <div className="figures">
         <Figure title="As charged">
           <strong>
-            <Money amount={simulation.old} />
+            <Money amount={result.old} />
           </strong>
         </Figure>
         <Figure title="With the draft">
           <strong>
-            <Money amount={simulation.new} />
+            <Money amount={result.new} />
           </strong>
         </Figure>
         <Figure title="Difference">
           <strong>
-            <Money amount={simulation.difference} signed />
+            <Money amount={result.difference} signed />
           </strong>
         </Figure>
       </div>
-      {simulation.results.length > 0 && (
+      {result.results.length > 0 && (
         <Table
           label="Largest differences"
-          rows={simulation.results}
+          rows={result.results}
           columns={[
             { title: 'Scope', cell: ({ scope_id }) => <LabelText value={scope_id} /> },
             { title: 'Type', cell: ({ type }) => <bdi>{type}</bdi> },

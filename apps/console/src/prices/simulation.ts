@@ -1,5 +1,5 @@
-import { ApiError, call, parseExact, send, type Page } from '../api/client';
-import type { Amount } from '../values/amounts';
+import { ApiError, call, parseExact, send } from '../api/client';
+import type { Reply } from '../api/replies';
 import { isoTime, spanQuery, type Span, type Time } from '../values/time';
 
 export interface Draft {
@@ -8,38 +8,21 @@ export interface Draft {
   readonly from?: Time;
 }
 
-export interface Plan {
-  readonly changes: readonly { type: string; subject: string; before: string | null; after: string | null }[];
-  readonly warnings: readonly string[];
-  readonly module: string;
-  readonly enables_module: boolean;
-  readonly stale_scopes: Amount;
-}
+export type Plan = Reply<'POST v2/rates/plan'>;
 
-interface Difference {
-  readonly old: Amount;
-  readonly new: Amount;
-  readonly difference: Amount;
-}
+type SimulationLine = Reply<'POST v2/rates/simulate application/x-ndjson'>;
 
-export interface Simulation extends Difference, Page<Difference & { scope_id: string | null; type: string }> {
-  readonly points: Amount;
-}
-
-export interface Progress {
-  readonly points: Amount;
-  readonly total: Amount;
-}
+export type Progress = Extract<SimulationLine, { progress: unknown }>['progress'];
 
 /** What a draft would change in the rules, and what some past usage would have cost under it. */
-export interface Trial {
+export interface Simulation {
   readonly draft: Draft;
   readonly span: Span;
   readonly plan: Plan;
-  readonly simulation: Simulation;
+  readonly result: Reply<'POST v2/rates/simulate'>;
 }
 
-const MOVERS_SHOWN = 10;
+const DIFFERENCES_SHOWN = 10;
 
 export function bodyOf({ card, from }: Draft): object {
   return { card, from: from === undefined ? undefined : isoTime(from) };
@@ -49,18 +32,18 @@ export function fetchPlan(draft: Draft, signal: AbortSignal): Promise<Plan> {
   return call('v2/rates/plan', { method: 'POST', body: bodyOf(draft), signal });
 }
 
-export async function tryDraft(
+export async function simulate(
   draft: Draft,
   span: Span,
   signal: AbortSignal,
   onProgress: (progress: Progress) => void,
-): Promise<Trial> {
+): Promise<Simulation> {
   const plan = await fetchPlan(draft, signal);
-  const body = { card: draft.card, ...spanQuery(span), limit: MOVERS_SHOWN, progress: true };
+  const body = { card: draft.card, ...spanQuery(span), limit: DIFFERENCES_SHOWN, progress: true };
   for await (const line of linesOf(await send('v2/rates/simulate', { method: 'POST', body, signal }))) {
-    const { progress, result } = parseExact<{ progress?: Progress; result?: Simulation }>(line);
-    if (result) return { draft, span, plan, simulation: result };
-    if (progress) onProgress(progress);
+    const event = parseExact<SimulationLine>(line);
+    if ('result' in event) return { draft, span, plan, result: event.result };
+    onProgress(event.progress);
   }
   throw new ApiError(0, "The simulation broke off. The server's log has the reason.");
 }
