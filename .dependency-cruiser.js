@@ -2,6 +2,15 @@
 const TESTS = '\\.spec\\.ts$';
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 
+// The folders of libs/core/src. Each may import only those before it.
+const LAYERS = [
+  ...['common', 'config', 'database', 'plugins', 'site', 'cluster', 'events', 'notices', 'scopes'],
+  ...['collection', 'rating', 'charges', 'pipeline', 'pricing', 'billing'],
+  ...['tokens', 'monitoring', 'doctor', 'import', 'host'],
+];
+const CORE = '^libs/core/src/';
+const inLayers = (layers) => `${CORE}(${layers.join('|')})/`;
+
 module.exports = {
   forbidden: [
     forbid('sdk-stands-alone', { path: '^libs/sdk/' }, { path: '^(apps|plugins|libs/(?!sdk/))' }),
@@ -22,6 +31,22 @@ module.exports = {
       { path: '^((?:apps|libs|plugins)/[^/]+)/' },
       { path: '^(apps|libs|plugins)/', pathNot: ['^$1/', '^[^/]+/[^/]+/(src|dist)/index\\.'] },
     ),
+    ...LAYERS.map((layer, index) =>
+      forbid(
+        `core-${layer}-imports-only-earlier-layers`,
+        { path: inLayers([layer]) },
+        { path: CORE, pathNot: inLayers(LAYERS.slice(0, index + 1)) },
+      ),
+    ),
+    forbid('every-core-folder-is-a-layer', {}, { path: `${CORE}[^/]+/`, pathNot: inLayers(LAYERS) }),
+    {
+      ...forbid(
+        'no-circle-between-folders',
+        { path: '^(apps|libs|plugins)/[^/]+/src/[^/]+$' },
+        { circular: true },
+      ),
+      scope: 'folder',
+    },
     forbid('imports-resolve', {}, { couldNotResolve: true }),
   ],
   options: {

@@ -1,7 +1,14 @@
-import { ApiTokens, HostModule, PluginRegistry, type HostLogger, type Site } from '@margay/core';
+import {
+  ApiTokens,
+  HostModule,
+  PluginRegistry,
+  PluginsModule,
+  type HostLogger,
+  type Site,
+} from '@margay/core';
 import { Module, type DynamicModule, type OnModuleInit } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
-import { Authenticator } from './auth/authenticator';
+import { Authenticator } from './http/authenticator';
 import { KeystoneAuthenticator } from './auth/keystone-authenticator';
 import { NoAuthenticator } from './auth/no-authenticator';
 import { TokenAuthenticator } from './auth/token-authenticator';
@@ -42,7 +49,11 @@ export class ApiModule implements OnModuleInit {
     };
     return {
       module: ApiModule,
-      imports: [HostModule.forSite(site, logger), ...FEATURES.flatMap(({ imports = [] }) => imports)],
+      imports: [
+        HostModule.forSite(site, logger),
+        PluginsModule,
+        ...FEATURES.flatMap(({ imports }) => imports),
+      ],
       providers: [
         { provide: ApiSettings, useValue: settings },
         { provide: Authorizer, useValue: authorizer },

@@ -11,7 +11,7 @@ export interface RouteProvider {
 /** What one folder adds to the API. Its `index.ts` exports one, and `features.ts` lists it. */
 export interface Feature {
   /** The core's modules whose services its routes inject. */
-  readonly imports?: readonly Type[];
+  readonly imports: readonly Type[];
   readonly routes: readonly Type<RouteProvider>[];
   readonly policies: readonly PolicyRule[];
 }

@@ -1,6 +1,6 @@
 import { createRoot } from 'react-dom/client';
 import { App } from './app/app';
-import { followTheme } from './app/theme';
+import { followTheme } from './session/theme';
 import './styles/theme.css';
 import './styles/layout.css';
 import './styles/controls.css';

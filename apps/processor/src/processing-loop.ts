@@ -4,9 +4,9 @@ import {
   BatchRunner,
   Dispatcher,
   enabledKinds,
+  Heartbeat,
   LOGGER,
   Site,
-  Tallies,
   WorkSignals,
   type HostLogger,
   type PlanOptions,
@@ -38,7 +38,7 @@ export class ProcessingLoop implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly dispatcher: Dispatcher,
     private readonly runner: BatchRunner,
     private readonly signals: WorkSignals,
-    private readonly tallies: Tallies,
+    private readonly heartbeat: Heartbeat,
     @Inject(LOGGER) private readonly logger: HostLogger,
     @Inject(RANK) rank: number,
   ) {
@@ -102,6 +102,6 @@ export class ProcessingLoop implements OnApplicationBootstrap, OnModuleDestroy {
     const every = Math.min(MARK_MS, this.site.settings.orchestrator.stall_seconds * 250);
     if (this.progressAt - this.markedAt < every || this.dispatcher.signal.aborted) return;
     this.markedAt = this.progressAt;
-    this.tallies.markProgress().catch(() => (this.markedAt = 0));
+    this.heartbeat.beat().catch(() => (this.markedAt = 0));
   }
 }

@@ -1,6 +1,6 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { ScheduleModule } from '@nestjs/schedule';
-import { MonitoringModule, PipelineModule } from '@margay/core';
+import { ClusterModule, MonitoringModule, PipelineModule, ScopesModule } from '@margay/core';
 import { DiscoveryLoop } from './discovery-loop';
 import { ProbeServer } from './probe-server';
 import { ProcessingLoop, RANK } from './processing-loop';
@@ -8,7 +8,7 @@ import { WorkConsumer } from './work-consumer';
 
 /** A processor that runs for good. */
 @Module({
-  imports: [ScheduleModule.forRoot(), PipelineModule, MonitoringModule],
+  imports: [ScheduleModule.forRoot(), ClusterModule, ScopesModule, PipelineModule, MonitoringModule],
   providers: [ProcessingLoop, DiscoveryLoop, WorkConsumer, ProbeServer],
 })
 export class ProcessorModule {

@@ -10,9 +10,9 @@ import {
   type RunResult,
   type Site,
 } from '@margay/core';
-import { isMargayError } from '@margay/sdk';
+import { backOff, isMargayError } from '@margay/sdk';
 import { limitHeapGrowth } from './heap-growth';
-import { Reinforcements } from './reinforcements';
+import { WorkerScaler } from './worker-scaler';
 import type { WorkerOrder } from './worker-process';
 
 const LONGEST_WAIT_MS = 15_000;
@@ -33,11 +33,11 @@ export async function startProcessor(
   const { ProcessorModule } = await import('./processor.module.js');
   const imports = [ProcessorModule.ofRank(order.rank)];
   const app = await whenAvailable(() => createApplication(site, logger, { imports }), logger, stopping);
-  const reinforcements = new Reinforcements(site, app.get(Dispatcher), order, logger);
+  const scaler = new WorkerScaler(site, app.get(Dispatcher), order, logger);
   logger.info({ rank: order.rank }, 'processor started');
   return {
     close: async () => {
-      await Promise.all([reinforcements.stop(), app.close()]);
+      await Promise.all([scaler.stop(), app.close()]);
       logger.info({ rank: order.rank }, 'processor stopped');
     },
   };
@@ -49,13 +49,15 @@ async function whenAvailable<T>(
   logger: HostLogger,
   stopping: AbortSignal,
 ): Promise<T> {
-  for (let waitMs = 500; ; waitMs = Math.min(waitMs * 2, LONGEST_WAIT_MS)) {
+  for (let failures = 1; ; failures++) {
     try {
       return await open();
     } catch (error) {
       if (!isMargayError(error, 'unavailable') || stopping.aborted) throw error;
       logger.error({ error: error.message }, 'cannot start yet');
-      await sleep(waitMs, undefined, { signal: stopping }).catch(() => undefined);
+      await sleep(backOff(failures, 500, LONGEST_WAIT_MS), undefined, { signal: stopping }).catch(
+        () => undefined,
+      );
     }
   }
 }
@@ -69,27 +71,19 @@ export async function processOnce(site: Site, logger: HostLogger, options: OnceO
   const app = await createApplication(site, logger, { imports: [PipelineModule] });
   const [dispatcher, timetable] = [app.get(Dispatcher), app.get(Timetable)];
   const until = timetable.lastDueBegin(options.until) + timetable.periodLength;
-  const reinforcements = new Reinforcements(
-    site,
-    dispatcher,
-    { sources, rank, quiet, once: { until } },
-    logger,
-  );
+  const scaler = new WorkerScaler(site, dispatcher, { sources, rank, quiet, once: { until } }, logger);
   const stop = (): void => void dispatcher.stop();
   if (signal.aborted) stop();
   signal.addEventListener('abort', stop);
   try {
-    const results = [
-      await app.get(SingleRun).run({ until, rank, onProgress }),
-      ...(await reinforcements.stop()),
-    ];
+    const results = [await app.get(SingleRun).run({ until, rank, onProgress }), ...(await scaler.stop())];
     return {
       points: results.reduce((sum, { points }) => sum + points, 0),
       skipped: results.reduce((sum, { skipped }) => sum + skipped, 0),
       problems: results.flatMap(({ problems }) => problems),
     };
   } finally {
-    await Promise.all([reinforcements.stop(), dispatcher.stop()]);
+    await Promise.all([scaler.stop(), dispatcher.stop()]);
     await app.close();
   }
 }

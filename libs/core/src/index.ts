@@ -1,51 +1,100 @@
-export * from './config/load-site';
-export * from './config/settings';
-export * from './config/site';
-export * from './reports';
-export type { Amounts, Difference, MonthComparison } from './copy/compare';
-export * from './copy/storage-copy';
-export * from './database/connection-url';
-export * from './database/schema';
-export * from './database/sql';
-export * from './database/state-database';
-export * from './doctor';
-export * from './host/application';
-export * from './host/host.module';
-export * from './host/logger';
-export * from './host/plugin-registry';
-export * from './host/test-database';
-export * from './import';
-export * from './pipeline/rating-step';
-export * from './pipeline/skip-step';
-export * from './pricing';
-export * from './state/api-tokens';
-export * from './state/collector-routing';
-export * from './state/core-schema';
-export * from './state/counters';
-export type { CollectorMapping, CollectorState, TaskStatus } from './state/entities';
-export * from './state/module-states';
-export * from './state/rating-log';
-export * from './state/revisions';
-export * from './state/scopes';
-export * from './state/tasks';
-export * from './state/timetable';
-export * from './cluster/guard-channels';
-export * from './cluster/work-signals';
-export * from './pipeline/batch-runner';
-export * from './pipeline/collect/collect-step';
-export * from './pipeline/discovery';
-export * from './pipeline/dispatcher';
-export * from './pipeline/pipeline.module';
-export * from './pipeline/plan/backlog';
-export * from './pipeline/plan/planner';
-export * from './pipeline/single-run';
-export { METRIC_FIELDS } from './config/metric-fields';
+// What the apps and the tests of the whole host use, layer by layer. Plugins use the SDK instead.
+export { now } from './common/clock';
+export { LOGGER, createLogger, type HostLogger } from './common/logger';
+export { counted } from './common/wording';
+
+export { databaseTarget } from './config/connection-url';
 export { defaultText } from './config/section-reader';
+export { HOST_SECTIONS } from './config/settings';
+export type { AppSection, SiteSources } from './config/sources';
+
+export { Counters } from './database/counters';
+export { StateDatabase, asOutage } from './database/state-database';
+
 export { bundledNames, margayPackage } from './plugins/bundled';
 export { PLUGIN_NAME } from './plugins/load-plugin';
+export { PluginRegistry } from './plugins/plugin-registry';
 export { sectionOfPlugin } from './plugins/plugin-selection';
-export * from './plugins/survey';
-export * from './monitoring/health';
-export * from './monitoring/monitoring.module';
-export * from './monitoring/site-metrics';
-export * from './monitoring/tallies';
+export { PluginsModule } from './plugins/plugins.module';
+export { Revisions } from './plugins/revisions';
+
+export { loadSite } from './site/load-site';
+export { METRIC_FIELDS } from './site/metric-fields';
+export { Site, selectedPlugins } from './site/site';
+export { descriptorsOf, surveyPlugins } from './site/survey';
+
+export { ClusterModule } from './cluster/cluster.module';
+export { guardChannels } from './cluster/guard-channels';
+export { Heartbeat } from './cluster/heartbeat';
+export { WORK_KINDS, WorkSignals } from './cluster/work-signals';
+
+export { ImportGuard } from './scopes/import-guard';
+export type { ScopeFilter } from './scopes/scope-table';
+export { Scopes, type ScopeChanges } from './scopes/scopes';
+export { ScopesModule } from './scopes/scopes.module';
+export { Tasks, type TaskRequest } from './scopes/tasks';
+export { Timetable } from './scopes/timetable';
+export { bareTime, scopeView, taskView } from './scopes/views';
+
+export { CollectionModule } from './collection/collection.module';
+export { CollectorRouting } from './collection/collector-routing';
+
+export { ModuleStates, moduleView, type ModuleState } from './rating/module-states';
+export { quoteFrame } from './rating/quote-frame';
+export { RatingStep } from './rating/rating-step';
+export { RatingChainModule } from './rating/rating.module';
+export { SkipStep } from './rating/skip-step';
+
+export { parseAggregates } from './charges/aggregates';
+export { ChangeLog } from './charges/change-log';
+export { ChargesModule } from './charges/charges.module';
+export { CopyEnd } from './charges/copy/copy-end';
+export {
+  StorageCopy,
+  type CopyProgress,
+  type CopyRequest,
+  type CopyResult,
+} from './charges/copy/storage-copy';
+export { EXPORT_FORMATS, Exporter, type ExportFormat } from './charges/export/exporter';
+export { toScopedFrames } from './charges/pushed-frames';
+export { Reports, type Summary } from './charges/reports';
+export { OPERATOR, parseFilters, windowOf, type Selection } from './charges/selection';
+export { WriteGate } from './charges/write-gate';
+
+export { BatchRunner } from './pipeline/batch-runner';
+export { Discovery } from './pipeline/discovery';
+export { Dispatcher } from './pipeline/dispatcher';
+export { PipelineModule } from './pipeline/pipeline.module';
+export { enabledKinds, type PlanOptions } from './pipeline/plan/planner';
+export { SingleRun, type RunOptions, type RunResult } from './pipeline/single-run';
+
+export { explanationDocument, planDocument, simulationDocument, unpricedDocument } from './pricing/documents';
+export { Explainer, MAX_EXPLAINED_POINTS, type Explanation } from './pricing/explainer';
+export { PricingModule } from './pricing/pricing.module';
+export { RateCards, type CardPlan } from './pricing/rate-cards';
+export {
+  Simulator,
+  type Simulation,
+  type SimulationEvent,
+  type SimulationRequest,
+} from './pricing/simulator';
+export { UnpricedUsage, type UnpricedRow } from './pricing/unpriced-usage';
+
+export { ApiTokens, type ApiToken, type TokenGrant } from './tokens/api-tokens';
+export { TokensModule } from './tokens/tokens.module';
+
+export { Health, type HealthDuties, type HealthReply } from './monitoring/health';
+export { MonitoringModule } from './monitoring/monitoring.module';
+export { SiteMetrics } from './monitoring/site-metrics';
+
+export { Doctor } from './doctor/doctor';
+export { DoctorModule } from './doctor/doctor.module';
+export type { Check } from './doctor/report';
+
+export { ImportModule } from './import/import.module';
+export { Importer, type ImportOptions } from './import/importer';
+
+export { createApplication } from './host/application';
+export { CORE_SCHEMA } from './host/core-schema';
+export { HostModule } from './host/host.module';
+export { openTestDatabase } from './host/test-database';

@@ -23,6 +23,7 @@ export { parseFields } from './fields/shape';
 export type { Fault, Field, FieldType, Place, Shape, Values } from './fields/shape';
 export * from './http/route';
 export * from './http/schema';
+export * from './maybe-promise';
 export * from './plugin/context';
 export * from './plugin/database';
 export * from './plugin/descriptor';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { API_SECTIONS, startApi } from '@margay/api';
-import { ApiTokens, createApplication, loadSite, type TokenGrant } from '@margay/core';
+import { ApiTokens, createApplication, loadSite, TokensModule, type TokenGrant } from '@margay/core';
 import { defineRatingModule, type PolicyRule, type Route } from '@margay/sdk';
 import { rawRequest, type RawOptions } from '../clients/raw-request';
 import { writeFiles, type Files } from '../scratch';
@@ -67,7 +67,7 @@ export async function startTestApi(folder: string, setup: ApiSetup = {}) {
     send: (method: string, path: string, options?: RawOptions) => rawRequest(api.url, method, path, options),
     /** Gives the headers that carry a new token. */
     async tokenFor(grant: Partial<TokenGrant>) {
-      const host = await createApplication(site, logger);
+      const host = await createApplication(site, logger, { imports: [TokensModule] });
       const full = { user: 'someone', roles: [], projectId: null, expiresAt: null, ...grant };
       const { secret } = await host
         .get(ApiTokens)

@@ -3,6 +3,7 @@ import {
   Dispatcher,
   loadSite,
   PipelineModule,
+  PricingModule,
   RateCards,
   Scopes,
   SingleRun,
@@ -108,7 +109,7 @@ export const WORLD_FILES = { 'metrics.yml': 'metrics:\n  usage: {unit: unit, gro
 /** The real host and pipeline in this process, on SQLite in `folder`, so that a test can reach between two steps. */
 export async function openHost(folder: string, world: World, store?: StorageDriver, conf = {}) {
   const app = await createApplication(await siteOf(folder, world, store, conf), silentLogger, {
-    imports: [PipelineModule],
+    imports: [PipelineModule, PricingModule],
   });
   const storage = app.get<StorageDriver>(STORAGE_DRIVER);
   const database = app.get(StateDatabase);

@@ -4,7 +4,7 @@ import { Injectable } from '@nestjs/common';
 import { definePublicRoute, type PublicRoute } from '../http/endpoint';
 import { Authorizer } from '../policy/authorizer';
 import { ApiSettings, AUTH_STRATEGIES } from '../settings';
-import { Authenticator } from './authenticator';
+import { Authenticator } from '../http/authenticator';
 
 const { text, boolean, integer, list } = schema;
 

@@ -6,7 +6,8 @@ import { messageOf, UnavailableError, type Logger } from '@margay/sdk';
 import type { OnApplicationShutdown } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import type { ApiSettings } from '../settings';
-import { Authenticator, tokenOf, unauthorized, type Identity, type PasswordLogin } from './authenticator';
+import { Authenticator, tokenOf, unauthorized, type PasswordLogin } from '../http/authenticator';
+import type { Identity } from '../policy/identity';
 
 const CACHED_TOKENS = 10_000;
 

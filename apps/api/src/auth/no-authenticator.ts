@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { Authenticator, type Identity } from './authenticator';
+import { Authenticator } from '../http/authenticator';
+import type { Identity } from '../policy/identity';
 
 /** Everyone is an administrator, of the project that they name, if any. */
 export class NoAuthenticator extends Authenticator {

@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { ApiTokens } from '@margay/core';
-import { Authenticator, tokenOf, unauthorized, type Identity } from './authenticator';
+import { Authenticator, tokenOf, unauthorized } from '../http/authenticator';
+import type { Identity } from '../policy/identity';
 
 /** Knows the tokens of `margay token create`. Nothing is cached, so a revocation holds at once. */
 export class TokenAuthenticator extends Authenticator {

@@ -1,4 +1,4 @@
-import { Reports, Site, toScopedFrames } from '@margay/core';
+import { Reports, Site, toScopedFrames, WriteGate } from '@margay/core';
 import {
   DataFrame,
   defineRoute,
@@ -7,12 +7,10 @@ import {
   InvalidInputError,
   NotFoundError,
   schema,
-  STORAGE_DRIVER,
   type Route,
   type ScopedFrame,
-  type StorageDriver,
 } from '@margay/sdk';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { NOTHING_FOUND, PAGE_FIELDS } from '../http/inputs';
 import { DATAFRAME } from './schemas';
 import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from './selection';
@@ -22,7 +20,7 @@ export class DataframesRoutes {
   constructor(
     private readonly reports: Reports,
     private readonly site: Site,
-    @Inject(STORAGE_DRIVER) private readonly storage: StorageDriver,
+    private readonly gate: WriteGate,
   ) {}
 
   routes(): Route[] {
@@ -64,7 +62,7 @@ export class DataframesRoutes {
           if (dataframes.length === 0) throw new InvalidInputError('Parameter dataframes must not be empty.');
           const frames = dataframes.map((dict, index) => DataFrame.fromDict(dict, `dataframes[${index}]`));
           const scoped = toScopedFrames(frames, this.site.settings.collect.scope_key);
-          if (scoped.length > 0) await this.storage.append(scoped);
+          await this.gate.append(scoped);
         },
       }),
     ];

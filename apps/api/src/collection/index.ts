@@ -1,9 +1,11 @@
+import { CollectionModule } from '@margay/core';
 import type { Feature } from '../feature';
 import { ADMIN, OPEN, rule } from '../policy/rule';
 import { CollectorRoutes } from './collector.routes';
 import { InfoRoutes } from './info.routes';
 
 export const collection: Feature = {
+  imports: [CollectionModule],
   routes: [CollectorRoutes, InfoRoutes],
   policies: [
     rule('collector:list_mappings', ADMIN, 'List which collector each mapped metric uses.'),

@@ -1,7 +1,7 @@
 import { ForbiddenError, NotFoundError, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Authenticator } from '../auth/authenticator';
+import { Authenticator } from './authenticator';
 import { Authorizer } from '../policy/authorizer';
 import { ApiSettings } from '../settings';
 import { readArguments } from './arguments';

@@ -3,7 +3,7 @@ import { Catch, HttpException, Injectable, type ArgumentsHost, type ExceptionFil
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { Authenticator } from '../auth/authenticator';
+import { Authenticator } from './authenticator';
 import { Authorizer } from '../policy/authorizer';
 import { checkRoutes } from './check-routes';
 import { Dispatcher } from './dispatcher';

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { Health, Site, SiteMetrics, Tallies, type HealthDuties } from '@margay/core';
+import { Health, Heartbeat, Site, SiteMetrics, type HealthDuties } from '@margay/core';
 import { reply, schema } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
@@ -26,7 +26,7 @@ export class MonitoringRoutes {
     private readonly site: Site,
     private readonly health: Health,
     private readonly metrics: SiteMetrics,
-    private readonly tallies: Tallies,
+    private readonly heartbeat: Heartbeat,
     private readonly host: HttpAdapterHost<FastifyAdapter>,
     @Inject(WITH_PROCESSOR) withProcessor: boolean,
   ) {
@@ -85,7 +85,7 @@ export class MonitoringRoutes {
 
   private async stalled(): Promise<boolean> {
     // A lost database is for readiness to report.
-    const silence = await this.tallies.secondsSinceProgress().catch(() => 0);
+    const silence = await this.heartbeat.silenceSeconds().catch(() => 0);
     return Math.min(silence ?? Infinity, process.uptime()) > this.site.settings.orchestrator.stall_seconds;
   }
 }

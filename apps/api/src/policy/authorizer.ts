@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { messageOf, type Caller, type Logger, type PolicyRule } from '@margay/sdk';
-import type { Identity } from '../auth/authenticator';
+import type { Identity } from './identity';
 import type { ApiSettings } from '../settings';
 import { ADMIN_RULE } from './base-rules';
 import { Policy, type Credentials } from './policy';

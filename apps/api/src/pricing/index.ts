@@ -1,9 +1,11 @@
+import { PricingModule } from '@margay/core';
 import type { Feature } from '../feature';
 import { ADMIN, OPEN, READER, rule } from '../policy/rule';
 import { ExplainRoutes } from './explain.routes';
 import { RatesRoutes } from './rates.routes';
 
 export const pricing: Feature = {
+  imports: [PricingModule],
   routes: [ExplainRoutes, RatesRoutes],
   policies: [
     rule('explain:get', READER, 'Explain stored charges.'),

@@ -1,9 +1,11 @@
+import { PluginsModule, RatingChainModule } from '@margay/core';
 import type { Feature } from '../feature';
 import { ADMIN, OPEN, rule } from '../policy/rule';
 import { ModuleRoutes } from './module.routes';
 import { QuoteRoutes } from './quote.routes';
 
 export const rating: Feature = {
+  imports: [PluginsModule, RatingChainModule],
   routes: [ModuleRoutes, QuoteRoutes],
   policies: [
     rule('rating:list_modules', ADMIN, 'List the rating modules (v1).'),

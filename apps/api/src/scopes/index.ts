@@ -1,9 +1,11 @@
+import { ScopesModule } from '@margay/core';
 import type { Feature } from '../feature';
 import { ADMIN, rule } from '../policy/rule';
 import { ScopeRoutes } from './scope.routes';
 import { TaskRoutes } from './task.routes';
 
 export const scopes: Feature = {
+  imports: [ScopesModule],
   routes: [ScopeRoutes, TaskRoutes],
   policies: [
     rule('scope:get_state', ADMIN, 'List the scopes and their progress.'),

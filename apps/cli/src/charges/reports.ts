@@ -1,5 +1,5 @@
 import { open, rename, rm, stat } from 'node:fs/promises';
-import { Exporter, OPERATOR, parseAggregates, Reports, type ExportFormat } from '@margay/core';
+import { ChargesModule, Exporter, OPERATOR, parseAggregates, Reports, type ExportFormat } from '@margay/core';
 import { formatTime, InvalidInputError, messageOf } from '@margay/sdk';
 import { selectionOption, type SelectionOptions } from '../common/option-values';
 import { printRows } from '../common/output';
@@ -25,7 +25,9 @@ export async function summary(options: SummaryOptions): Promise<void> {
     aggregates: parseAggregates(options.fields ?? ''),
     sort: options.sort,
   };
-  const { columns, rows } = await withHost(options, (host) => host.get(Reports).summary(OPERATOR, request));
+  const { columns, rows } = await withHost(options, ChargesModule, (host) =>
+    host.get(Reports).summary(OPERATOR, request),
+  );
   const names = columns.map((name, index) => (columns.indexOf(name) === index ? name : `label:${name}`));
   const records = rows.map(({ begin, end, figures, group }) => {
     const cells = [formatTime(begin), formatTime(end), ...figures, ...group];
@@ -36,7 +38,7 @@ export async function summary(options: SummaryOptions): Promise<void> {
 
 export async function exportCharges(options: ExportOptions): Promise<void> {
   const selection = selectionOption(options);
-  await withHost(options, (host) => {
+  await withHost(options, ChargesModule, (host) => {
     const texts = host.get(Exporter).export(OPERATOR, selection, options.format);
     return options.output === undefined ? writeOut(texts) : writeWhole(options.output, texts);
   });

@@ -1,5 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
+  ChargesModule,
+  CopyEnd,
   createApplication,
   databaseTarget,
   StorageCopy,
@@ -8,14 +10,7 @@ import {
   type CopyResult,
   type Site,
 } from '@margay/core';
-import {
-  formatTime,
-  InvalidInputError,
-  parseTime,
-  STORAGE_DRIVER,
-  type Period,
-  type StorageDriver,
-} from '@margay/sdk';
+import { formatTime, InvalidInputError, parseTime, type Period } from '@margay/sdk';
 import { timeOption } from '../common/option-values';
 import { formatTable, print, printResult, progressBar } from '../common/output';
 import { openSession, type Session } from '../common/session';
@@ -85,22 +80,18 @@ function storeOf({ storage: { descriptor, options }, settings }: Site): unknown[
 async function withStore<T>(
   { site, logger }: Session,
   upgrade: boolean,
-  work: (store: StorageDriver) => Promise<T>,
+  work: (store: CopyEnd) => Promise<T>,
 ): Promise<T> {
-  const host = await createApplication(site, logger, { upgrade });
+  const host = await createApplication(site, logger, { upgrade, imports: [ChargesModule] });
   try {
-    return await work(host.get<StorageDriver>(STORAGE_DRIVER));
+    return await work(host.get(CopyEnd));
   } finally {
     await host.close();
   }
 }
 
 /** A bar on a terminal; elsewhere a line now and then. */
-async function runWithProgress(
-  source: StorageDriver,
-  target: StorageDriver,
-  request: CopyRequest,
-): Promise<CopyResult> {
+async function runWithProgress(source: CopyEnd, target: CopyEnd, request: CopyRequest): Promise<CopyResult> {
   const bar = progressBar('points');
   let nextReport = 0;
   const onProgress = ({ copied, total, at }: CopyProgress): void => {

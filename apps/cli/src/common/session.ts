@@ -1,10 +1,9 @@
-import type { INestApplicationContext } from '@nestjs/common';
+import type { INestApplicationContext, Type } from '@nestjs/common';
 import { API_SECTIONS } from '@margay/api';
 import {
   createApplication,
   createLogger,
   loadSite,
-  type ApplicationOptions,
   type HostLogger,
   type Site,
   type SiteSources,
@@ -30,14 +29,14 @@ export async function openSession(
   return { site, logger, sources };
 }
 
-/** Runs `work` on the started host, whose services it takes with `host.get(...)`, and closes the host. */
+/** Starts the host with one feature's module, runs `work`, which takes its services with `host.get(...)`, and closes it. */
 export async function withHost<T>(
   options: SiteOptions,
+  feature: Type,
   work: (host: INestApplicationContext, session: Session) => Promise<T>,
-  application?: ApplicationOptions,
 ): Promise<T> {
   const session = await openSession(options);
-  const host = await createApplication(session.site, session.logger, application);
+  const host = await createApplication(session.site, session.logger, { imports: [feature] });
   try {
     return await work(host, session);
   } finally {

@@ -2,7 +2,15 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { ApiSettings } from '@margay/api';
-import { createApplication, OPERATOR, RateCards, Reports, UnpricedUsage } from '@margay/core';
+import {
+  ChargesModule,
+  createApplication,
+  OPERATOR,
+  PricingModule,
+  RateCards,
+  Reports,
+  UnpricedUsage,
+} from '@margay/core';
 import { ConfigurationError, formatTime, messageOf, UnavailableError } from '@margay/sdk';
 import { countOption } from '../common/option-values';
 import { print, printResult } from '../common/output';
@@ -71,7 +79,9 @@ async function rateAndPrint(
   { window, rateCard }: DemoFolder,
   signal: AbortSignal,
 ): Promise<void> {
-  const host = await createApplication(session.site, session.logger);
+  const host = await createApplication(session.site, session.logger, {
+    imports: [PricingModule, ChargesModule],
+  });
   try {
     await host.get(RateCards).apply({ text: rateCard, from: window.begin, force: true }, 'demo');
     if (!options.json) print('Rating 30 days of made-up usage...');

@@ -14,9 +14,9 @@ export interface DoctorOptions extends SiteOptions, OutputOptions {
 export async function doctor(options: DoctorOptions): Promise<void> {
   const [begin, end] = [timeOption('begin', options.begin), timeOption('end', options.end)];
   const signal = stopSignal();
-  const checks = await withHost(options, (host) => host.get(Doctor).examine({ begin, end }, signal), {
-    imports: [DoctorModule],
-  }).catch((error: unknown) => {
+  const checks = await withHost(options, DoctorModule, (host) =>
+    host.get(Doctor).examine({ begin, end }, signal),
+  ).catch((error: unknown) => {
     if (!isMargayError(error)) throw error;
     return [failedStart(error)];
   });

@@ -9,16 +9,16 @@ export interface ImportCommandOptions extends SiteOptions, OutputOptions, Import
 
 export async function importCloudKitty(options: ImportCommandOptions): Promise<void> {
   if (options.decline) {
-    await withHost(options, (host) => host.get(ImportGuard).lift());
+    await withHost(options, ImportModule, (host) => host.get(ImportGuard).lift());
     return printResult(options, { declined: true }, () =>
       print('Nothing was imported. Processors may rate.'),
     );
   }
   const bar = progressBar('points');
   const onProgress = (done: number, total: number) => bar?.update(done, total);
-  const report = await withHost(options, (host) => host.get(Importer).run({ ...options, onProgress }), {
-    imports: [ImportModule],
-  }).finally(() => bar?.stop());
+  const report = await withHost(options, ImportModule, (host) =>
+    host.get(Importer).run({ ...options, onProgress }),
+  ).finally(() => bar?.stop());
 
   const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   printResult(options, { ...report, dry_run: options.dryRun === true, time_zone: zone }, () => {

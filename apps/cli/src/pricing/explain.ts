@@ -5,6 +5,7 @@ import {
   MAX_EXPLAINED_POINTS,
   now,
   OPERATOR,
+  PricingModule,
   quoteFrame,
   Site,
   type Explanation,
@@ -26,7 +27,7 @@ type Found = { total: number; explanations: Explanation[] };
 
 export async function explain(options: ExplainOptions): Promise<void> {
   const { quote } = options;
-  const { total, explanations } = await withHost(options, (host) =>
+  const { total, explanations } = await withHost(options, PricingModule, (host) =>
     quote === undefined ? explainStored(host, options) : explainQuote(host, quote, options),
   );
   printResult(options, { total, explanations: explanations.map(explanationDocument) }, () => {

@@ -1,4 +1,4 @@
-import { counted, OPERATOR, planDocument, RateCards, type CardPlan } from '@margay/core';
+import { counted, OPERATOR, planDocument, PricingModule, RateCards, type CardPlan } from '@margay/core';
 import { formatTime } from '@margay/sdk';
 import { timeOption } from '../common/option-values';
 import { formatTable, print, printResult } from '../common/output';
@@ -21,7 +21,7 @@ export interface ApplyOptions extends CardOptions {
 }
 
 function withCards<T>(options: CardOptions, work: (cards: RateCards) => Promise<T> | T): Promise<T> {
-  return withHost(options, async (host) => work(host.get(RateCards)));
+  return withHost(options, PricingModule, async (host) => work(host.get(RateCards)));
 }
 
 function target(options: CardOptions) {

@@ -1,5 +1,6 @@
 import {
   OPERATOR,
+  PricingModule,
   simulationDocument,
   Simulator,
   type Simulation,
@@ -25,7 +26,7 @@ export async function simulate(file: string, options: SimulateOptions): Promise<
     module: options.module,
   };
   const result = await withCardFile(file, (text) =>
-    withHost(options, (host) => run(host.get(Simulator), { ...request, text })),
+    withHost(options, PricingModule, (host) => run(host.get(Simulator), { ...request, text })),
   );
   if (result) {
     printResult(options, simulationDocument(result, limit), () => printSimulation(file, result, limit));

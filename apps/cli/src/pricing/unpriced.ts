@@ -1,4 +1,4 @@
-import { OPERATOR, unpricedDocument, UnpricedUsage } from '@margay/core';
+import { OPERATOR, PricingModule, unpricedDocument, UnpricedUsage } from '@margay/core';
 import { formatTime } from '@margay/sdk';
 import { selectionOption, type SelectionOptions } from '../common/option-values';
 import { formatTable, print, printResult } from '../common/output';
@@ -15,7 +15,7 @@ export async function unpriced(options: UnpricedOptions): Promise<void> {
     ...selectionOption(options),
     groupby: options.groupby?.flatMap((list) => list.split(',')),
   };
-  const rows = await withHost(options, (host) =>
+  const rows = await withHost(options, PricingModule, (host) =>
     host.get(UnpricedUsage).find(OPERATOR, request, new AbortController().signal),
   );
   const results = rows.map(unpricedDocument);

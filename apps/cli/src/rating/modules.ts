@@ -1,4 +1,4 @@
-import { ModuleStates, moduleView } from '@margay/core';
+import { ModuleStates, moduleView, RatingChainModule } from '@margay/core';
 import { InvalidInputError } from '@margay/sdk';
 import { formatTable, print, printResult, printRows } from '../common/output';
 import { withHost } from '../common/session';
@@ -7,7 +7,7 @@ import type { OutputOptions, SiteOptions } from '../common/site-command';
 type Options = SiteOptions & OutputOptions;
 
 export async function listModules(options: Options): Promise<void> {
-  const states = await withHost(options, (host) => host.get(ModuleStates).list());
+  const states = await withHost(options, RatingChainModule, (host) => host.get(ModuleStates).list());
   printRows(options, states.map(moduleView), 'No modules are loaded.');
 }
 
@@ -16,7 +16,9 @@ export async function updateModule(
   changes: { enabled?: boolean; priority?: number },
   options: Options,
 ): Promise<void> {
-  const state = await withHost(options, (host) => host.get(ModuleStates).update(name, changes));
+  const state = await withHost(options, RatingChainModule, (host) =>
+    host.get(ModuleStates).update(name, changes),
+  );
   const { enabled = state.enabled, priority = state.priority } = changes;
   if (enabled !== state.enabled || priority !== state.priority) {
     throw new InvalidInputError(`the module '${name}' is always enabled, at priority ${state.priority}`);

@@ -1,4 +1,4 @@
-import { Scopes, scopeView } from '@margay/core';
+import { Scopes, ScopesModule, scopeView } from '@margay/core';
 import { formatTime, InvalidInputError, NotFoundError } from '@margay/sdk';
 import { timeOption } from '../common/option-values';
 import { print, printResult, printRows } from '../common/output';
@@ -22,7 +22,9 @@ export function chosenScopes(ids: readonly string[], all = false): readonly stri
 
 export async function listScopes(ids: readonly string[], options: ScopeListOptions): Promise<void> {
   const filter = { scopeId: ids.length > 0 ? ids : undefined, failing: options.failing };
-  const scopes = (await withHost(options, (host) => host.get(Scopes).list(filter))).map(scopeView);
+  const scopes = (await withHost(options, ScopesModule, (host) => host.get(Scopes).list(filter))).map(
+    scopeView,
+  );
   const brief = scopes.map(({ scope_id, active, state, lag_seconds, pending_reset, last_error }) => ({
     ...{ scope_id, active, last_processed: state },
     ...{ lag_seconds, pending_reset, last_error },
@@ -33,7 +35,7 @@ export async function listScopes(ids: readonly string[], options: ScopeListOptio
 export async function resetScopes(ids: readonly string[], options: ResetOptions): Promise<void> {
   const chosen = chosenScopes(ids, options.all);
   const time = timeOption('to', options.to);
-  const count = await withHost(options, async (host) => {
+  const count = await withHost(options, ScopesModule, async (host) => {
     const scopes = host.get(Scopes);
     if (chosen === 'all') return scopes.reset({}, time);
     const active = new Set(

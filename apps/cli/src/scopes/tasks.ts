@@ -1,4 +1,4 @@
-import { OPERATOR, Tasks, taskView } from '@margay/core';
+import { OPERATOR, ScopesModule, Tasks, taskView } from '@margay/core';
 import { InvalidInputError } from '@margay/sdk';
 import { timeOption } from '../common/option-values';
 import { print, printResult, printRows } from '../common/output';
@@ -27,7 +27,7 @@ export async function reprocess(ids: readonly string[], options: ReprocessOption
     acceptEmpty: options.acceptEmpty,
     createdBy: OPERATOR.userId,
   } as const;
-  const count = await withHost(options, (host) => host.get(Tasks).schedule(request));
+  const count = await withHost(options, ScopesModule, (host) => host.get(Tasks).schedule(request));
   printResult(options, { tasks: count }, () =>
     print(`Tasks scheduled: ${count}. A processor carries them out; follow them with 'margay task list'.`),
   );
@@ -35,7 +35,7 @@ export async function reprocess(ids: readonly string[], options: ReprocessOption
 
 export async function listTasks(ids: readonly string[], options: Options): Promise<void> {
   const query = { scopeIds: ids.length > 0 ? ids : undefined };
-  const tasks = (await withHost(options, (host) => host.get(Tasks).list(query))).map(taskView);
+  const tasks = (await withHost(options, ScopesModule, (host) => host.get(Tasks).list(query))).map(taskView);
   const brief = tasks.map((task) => ({
     id: task.task_id,
     scope_id: task.scope_id,
@@ -51,6 +51,6 @@ export async function listTasks(ids: readonly string[], options: Options): Promi
 
 export async function cancelTask(id: string, options: Options): Promise<void> {
   if (!/^\d{1,15}$/.test(id)) throw new InvalidInputError(`'${id}' is not a task id; see 'margay task list'`);
-  await withHost(options, (host) => host.get(Tasks).cancel(Number(id)));
+  await withHost(options, ScopesModule, (host) => host.get(Tasks).cancel(Number(id)));
   printResult(options, { task_id: Number(id), status: 'cancelled' }, () => print(`Task ${id} is cancelled.`));
 }

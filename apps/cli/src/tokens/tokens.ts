@@ -1,4 +1,4 @@
-import { ApiTokens, now, type ApiToken, type TokenGrant } from '@margay/core';
+import { ApiTokens, now, TokensModule, type ApiToken, type TokenGrant } from '@margay/core';
 import { field, formatTime, InvalidInputError, parseFields } from '@margay/sdk';
 import { print, printResult, printRows } from '../common/output';
 import { withHost } from '../common/session';
@@ -20,7 +20,9 @@ const GRANT_FIELDS = {
 
 export async function createToken(user: string, options: TokenOptions): Promise<void> {
   const grant = grantOf(user, options);
-  const { token, secret } = await withHost(options, (host) => host.get(ApiTokens).create(grant));
+  const { token, secret } = await withHost(options, TokensModule, (host) =>
+    host.get(ApiTokens).create(grant),
+  );
   printResult(options, { ...describe(token), token: secret }, () => {
     print(secret);
     process.stderr.write(`This token has the id ${token.id}. It cannot be shown again.\n`);
@@ -31,7 +33,7 @@ export async function createToken(user: string, options: TokenOptions): Promise<
 }
 
 export async function listTokens(options: SiteOptions & OutputOptions): Promise<void> {
-  const tokens = await withHost(options, (host) => host.get(ApiTokens).list());
+  const tokens = await withHost(options, TokensModule, (host) => host.get(ApiTokens).list());
   const rows = tokens
     .map(describe)
     .map((row) => (options.json ? row : { ...row, roles: row.roles.join(',') }));
@@ -39,7 +41,7 @@ export async function listTokens(options: SiteOptions & OutputOptions): Promise<
 }
 
 export async function revokeToken(id: string, options: SiteOptions): Promise<void> {
-  await withHost(options, (host) => host.get(ApiTokens).revoke(id));
+  await withHost(options, TokensModule, (host) => host.get(ApiTokens).revoke(id));
   print(`Revoked the token ${id}.`);
 }
 

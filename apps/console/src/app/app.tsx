@@ -3,7 +3,7 @@ import { useState } from 'react';
 import { useApi } from '../api/client';
 import { useToken } from '../api/token';
 import { Loaded } from '../ui/states';
-import { IdentityContext } from './identity';
+import { IdentityContext } from '../session/identity';
 import { Shell } from './shell';
 import { SignIn } from './sign-in';
 

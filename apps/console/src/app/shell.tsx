@@ -3,10 +3,10 @@ import { CostsPage } from '../costs/costs-page';
 import { OperationsPage } from '../operations/operations-page';
 import { PricesPage } from '../prices/prices-page';
 import { CrashBoundary, Empty } from '../ui/states';
-import { useIdentity } from './identity';
-import { Link, useLocation } from './location';
+import { useIdentity } from '../session/identity';
+import { Link, useLocation } from '../session/location';
 import logo from './logo.svg';
-import { chooseTheme, useTheme } from './theme';
+import { chooseTheme, useTheme } from '../session/theme';
 
 const PAGES = [
   { path: '', title: 'Costs', rule: 'summary:get_summary', Page: CostsPage },

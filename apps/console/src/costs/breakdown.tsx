@@ -1,5 +1,5 @@
 import { useSummary, type SummaryRow } from '../api/summary';
-import { Link, useOffset } from '../app/location';
+import { Link, useOffset } from '../session/location';
 import { Card } from '../ui/blocks';
 import { Empty, Loaded } from '../ui/states';
 import { PAGE_SIZE, Pager, Table } from '../ui/table';

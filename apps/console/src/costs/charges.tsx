@@ -1,6 +1,6 @@
 import { useApi } from '../api/client';
 import type { Reply } from '../api/replies';
-import { Link, useOffset, withParameters } from '../app/location';
+import { Link, useOffset, withParameters } from '../session/location';
 import { Card } from '../ui/blocks';
 import { Empty, Loaded } from '../ui/states';
 import { PAGE_SIZE, Pager, Table } from '../ui/table';

@@ -2,7 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import { BarController, BarElement, CategoryScale, Chart, LinearScale, Tooltip } from 'chart.js';
 import { useEffect, useRef } from 'react';
 import { fetchSummary } from '../api/summary';
-import { useTheme } from '../app/theme';
+import { useTheme } from '../session/theme';
 import { Card } from '../ui/blocks';
 import { Empty, Loaded } from '../ui/states';
 import { LabelText } from '../ui/values';

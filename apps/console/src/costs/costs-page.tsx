@@ -1,6 +1,6 @@
 import { useRecentMonth } from '../api/recent-month';
-import { useIdentity } from '../app/identity';
-import { useLocation } from '../app/location';
+import { useIdentity } from '../session/identity';
+import { useLocation } from '../session/location';
 import { UnpricedNotice } from '../prices/unpriced';
 import { PageHeading } from '../ui/blocks';
 import { Loaded, Problem } from '../ui/states';

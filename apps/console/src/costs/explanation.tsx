@@ -1,6 +1,6 @@
 import { useApi } from '../api/client';
 import type { Reply } from '../api/replies';
-import { navigate, useLocation, withParameters } from '../app/location';
+import { navigate, useLocation, withParameters } from '../session/location';
 import { Dialog } from '../ui/blocks';
 import { Empty, Loaded } from '../ui/states';
 import { Table } from '../ui/table';

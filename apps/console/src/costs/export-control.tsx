@@ -1,7 +1,7 @@
 import { useMutation } from '@tanstack/react-query';
 import { useState } from 'react';
 import { send } from '../api/client';
-import { useAllowed } from '../app/identity';
+import { useAllowed } from '../session/identity';
 import { Dialog } from '../ui/blocks';
 import { Problem } from '../ui/states';
 import { formatSpan, spanQuery } from '../values/time';

@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
-import { useIdentity } from '../app/identity';
-import { Link, navigate } from '../app/location';
+import { useIdentity } from '../session/identity';
+import { Link, navigate } from '../session/location';
 import { Dialog } from '../ui/blocks';
 import { Field, TimeField } from '../ui/fields';
 import { LabelText } from '../ui/values';

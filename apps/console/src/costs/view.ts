@@ -1,6 +1,6 @@
 import { useApi } from '../api/client';
-import { useAllowed, useIdentity } from '../app/identity';
-import { withParameters } from '../app/location';
+import { useAllowed, useIdentity } from '../session/identity';
+import { withParameters } from '../session/location';
 import { spanQuery, type Span } from '../values/time';
 
 /** The grouping under which charges are listed one by one. */

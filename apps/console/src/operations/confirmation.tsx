@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { useChange } from '../api/change';
 import { useApi } from '../api/client';
 import { useSummary } from '../api/summary';
-import { useIdentity } from '../app/identity';
+import { useIdentity } from '../session/identity';
 import { Loaded, Problem } from '../ui/states';
 import { Money } from '../ui/values';
 import { countOf } from '../values/amounts';

@@ -1,4 +1,4 @@
-import { useAllowed } from '../app/identity';
+import { useAllowed } from '../session/identity';
 import { PageHeading } from '../ui/blocks';
 import { Scopes } from './scopes';
 import { Tasks } from './tasks';

@@ -1,8 +1,8 @@
 import { useState } from 'react';
 import { useChange } from '../api/change';
 import { call, useApi } from '../api/client';
-import { useAllowed, useIdentity } from '../app/identity';
-import { navigate, useLocation, useOffset, withParameters } from '../app/location';
+import { useAllowed, useIdentity } from '../session/identity';
+import { navigate, useLocation, useOffset, withParameters } from '../session/location';
 import { Badge, Card } from '../ui/blocks';
 import { Check, SearchField } from '../ui/fields';
 import { Empty, Loaded, Problem } from '../ui/states';

@@ -1,8 +1,8 @@
 import { useChange } from '../api/change';
 import { call, useApi } from '../api/client';
 import type { Row } from '../api/replies';
-import { useAllowed } from '../app/identity';
-import { useOffset } from '../app/location';
+import { useAllowed } from '../session/identity';
+import { useOffset } from '../session/location';
 import { Badge, Card } from '../ui/blocks';
 import { Empty, Loaded, Problem } from '../ui/states';
 import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';

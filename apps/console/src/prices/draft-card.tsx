@@ -1,7 +1,7 @@
 import { useMutation } from '@tanstack/react-query';
 import { useEffect, useRef, useState } from 'react';
 import { useApi } from '../api/client';
-import { useAllowed } from '../app/identity';
+import { useAllowed } from '../session/identity';
 import { Card } from '../ui/blocks';
 import { TimeField } from '../ui/fields';
 import { Loaded, Problem } from '../ui/states';

@@ -2,7 +2,7 @@ import { useState } from 'react';
 import { useChange } from '../api/change';
 import { call, useApi } from '../api/client';
 import type { Reply } from '../api/replies';
-import { useAllowed } from '../app/identity';
+import { useAllowed } from '../session/identity';
 import { Badge, Card } from '../ui/blocks';
 import { Check } from '../ui/fields';
 import { Loaded, Problem } from '../ui/states';

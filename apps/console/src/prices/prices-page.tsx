@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { useRecentMonth } from '../api/recent-month';
-import { useAllowed } from '../app/identity';
-import { useLocation } from '../app/location';
+import { useAllowed } from '../session/identity';
+import { useLocation } from '../session/location';
 import { PageHeading } from '../ui/blocks';
 import { Loaded } from '../ui/states';
 import { parseTime, type Span } from '../values/time';

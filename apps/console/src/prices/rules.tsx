@@ -1,6 +1,6 @@
 import { useApi } from '../api/client';
 import type { Row } from '../api/replies';
-import { Link, useLocation, useOffset, withParameters } from '../app/location';
+import { Link, useLocation, useOffset, withParameters } from '../session/location';
 import { Card } from '../ui/blocks';
 import { SearchField } from '../ui/fields';
 import { Empty, Loaded } from '../ui/states';

@@ -1,6 +1,6 @@
 import { searchOf, useApi } from '../api/client';
-import { useAllowed } from '../app/identity';
-import { Link, useOffset } from '../app/location';
+import { useAllowed } from '../session/identity';
+import { Link, useOffset } from '../session/location';
 import { Card } from '../ui/blocks';
 import { Loaded } from '../ui/states';
 import { PAGE_SIZE, Pager, Table } from '../ui/table';

@@ -1,5 +1,5 @@
 import { useEffect, useId, useState, type InputHTMLAttributes } from 'react';
-import { navigate, useLocation, withParameters } from '../app/location';
+import { navigate, useLocation, withParameters } from '../session/location';
 import { isoTime, parseTime, type Time } from '../values/time';
 
 type FieldProps = InputHTMLAttributes<HTMLInputElement> & { label: string; hint?: string };

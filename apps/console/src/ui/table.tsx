@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { navigate, useOffset, withParameters } from '../app/location';
+import { navigate, useOffset, withParameters } from '../session/location';
 import { formatNumber } from '../values/amounts';
 
 export interface Column<Row> {

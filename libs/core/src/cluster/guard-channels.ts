@@ -1,5 +1,5 @@
-import type { AmqpConnectionManager, Channel } from 'amqp-connection-manager';
 import { messageOf, type Logger } from '@margay/sdk';
+import type { AmqpConnectionManager, Channel } from 'amqp-connection-manager';
 
 /**
  * Nest's RabbitMQ client and server end the process if the broker goes away while a channel is being

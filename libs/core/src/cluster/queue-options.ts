@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import type { RmqOptions } from '@nestjs/microservices';
 import { messageOf } from '@margay/sdk';
+import type { RmqOptions } from '@nestjs/microservices';
 import type { Settings } from '../config/settings';
-import { brokerUrls } from './transport-url';
+import { brokerUrls } from '../config/transport-url';
 
 export type QueueOptions = NonNullable<RmqOptions['options']>;
 

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import type { ClientRMQ } from '@nestjs/microservices';
 import { lastValueFrom } from 'rxjs';
-import { Site } from '../config/site';
-import { LOGGER, type HostLogger } from '../host/logger';
+import { LOGGER, type HostLogger } from '../common/logger';
+import { Site } from '../site/site';
 import { guardChannels } from './guard-channels';
 import { queueOptions, type QueueOptions } from './queue-options';
 

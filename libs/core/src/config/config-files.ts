@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { messageOf } from '@margay/sdk';
 import type { Findings } from './findings';
-import type { SiteSources } from './site';
+import type { SiteSources } from './sources';
 
 const PROJECTS = ['margay', 'cloudkitty'];
 

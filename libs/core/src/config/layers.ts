@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { listConfigFiles } from './config-files';
 import type { Findings } from './findings';
 import { parseIni, sectionName } from './ini';
-import type { SiteSources } from './site';
+import type { SiteSources } from './sources';
 import { readTextFile } from './text-file';
 
 /** An option as it was written. */

@@ -13,7 +13,7 @@ import {
 import { foundText, type Findings } from './findings';
 import { sectionName } from './ini';
 import type { Layers, Setting } from './layers';
-import type { AppSection } from './site';
+import type { AppSection } from './sources';
 
 const REFERENCE = /\\\$|\$\$|\$([_a-z][._a-z0-9]*)|\$\{([_a-z][._a-z0-9]*)\}/gi;
 

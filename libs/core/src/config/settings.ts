@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { PYTHON_OPTIONS } from '@margay/python';
 import { field, type Values } from '@margay/sdk';
-import { EXPORT_OPTIONS } from '../reports/export/options';
+import { EXPORT_OPTIONS } from './export-options';
 
 const userStateFolder = join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'margay');
 
@@ -153,3 +153,6 @@ export const HOST_SECTIONS = {
 };
 
 export type Settings = { readonly [S in keyof typeof HOST_SECTIONS]: Values<(typeof HOST_SECTIONS)[S]> };
+
+/** The injection token of the {@link Settings}, for the layers that come before the whole site. */
+export const SETTINGS = Symbol('settings');

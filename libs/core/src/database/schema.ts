@@ -3,13 +3,28 @@ import type { StateDatabase } from './state-database';
 
 const MIGRATIONS_TABLE = 'margay_migration';
 
+/** A step of the host's own schema, which may use more of the database than a plugin can. */
+export interface HostMigration extends Migration {
+  up(database: StateDatabase): Promise<void>;
+}
+
 /** Migrations and whose they are: `core`, or a plugin's kind and name. */
 export interface Schema {
   readonly owner: string;
   readonly migrations: readonly Migration[];
 }
 
-/** Makes sure that the tables of `schemas` are current: by migrating if `upgrade`, else by refusing to go on. */
+/** The injection token of the {@link SchemaPlan}. */
+export const SCHEMA_PLAN = Symbol('schema plan');
+
+/** The tables that a process needs. */
+export interface SchemaPlan {
+  readonly schemas: readonly Schema[];
+  /** Whether `margay db upgrade` or the like asked for missing migrations to be run. */
+  readonly upgrade: boolean;
+}
+
+/** Makes sure that the tables of `schemas` are current: by migrating, or by refusing to go on. An embedded database always migrates. */
 export async function ensureSchemas(
   database: StateDatabase,
   schemas: readonly Schema[],
@@ -17,7 +32,7 @@ export async function ensureSchemas(
 ): Promise<void> {
   const pending = await pendingMigrations(database, schemas);
   if (pending.length === 0) return;
-  if (!upgrade) {
+  if (!upgrade && !database.traits.embedded) {
     const names = pending.map(({ name }) => name).join(', ');
     throw new ConfigurationError(`the database lacks the migrations ${names}: run 'margay db upgrade'`);
   }
@@ -40,7 +55,7 @@ async function pendingMigrations(database: StateDatabase, schemas: readonly Sche
   });
 }
 
-/** On SQLite one transaction holds all steps, so processes that start together take turns. */
+/** Where it can, one transaction holds all steps, so that processes which start together take turns. */
 async function migrate(database: StateDatabase, steps: readonly Migration[]): Promise<void> {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only when there is work
   const migrations = require('@mikro-orm/migrations') as typeof import('@mikro-orm/migrations');
@@ -57,15 +72,14 @@ async function migrate(database: StateDatabase, steps: readonly Migration[]): Pr
     ...config.get('migrations'),
     migrationsList,
     tableName: MIGRATIONS_TABLE,
-    // MySQL commits at each change of the schema.
-    transactional: database.dialect === 'sqlite',
+    transactional: database.traits.transactionalDdl,
     disableForeignKeys: false,
     snapshot: false,
     silent: true,
   });
   await database.createTable(MIGRATIONS_TABLE, { columns: { id: 'id', name: 'key', executed_at: 'code?' } });
   const migrator = new migrations.Migrator(em as ConstructorParameters<typeof migrations.Migrator>[0]);
-  if (database.dialect === 'mysql') await migrator.up();
+  if (!database.traits.transactionalDdl) await migrator.up();
   else
     await database.transaction(() =>
       migrator.up({ transaction: database.em.getTransactionContext<object>() }),

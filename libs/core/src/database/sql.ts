@@ -1,37 +1,57 @@
-import type { Database, SqlValue } from '@margay/sdk';
+import { chunks, type SqlValue } from '@margay/sdk';
+import { columnList, type Syntax } from './dialect';
+import type { StateDatabase } from './state-database';
 
-// SQLite binds at most 32,766 values in one statement.
-const VALUES_IN_A_STATEMENT = 10_000;
+/** The most values to put in one list. SQLite binds at most 32,766 in a statement. */
+export const VALUES_IN_A_STATEMENT = 10_000;
+const ROWS_IN_A_STATEMENT = 500;
+
+type Row = Readonly<Record<string, SqlValue>>;
+
+export interface InsertOptions {
+  /** Leave out a row whose unique key is taken. */
+  readonly skipExisting?: boolean;
+  /** Where a row's `key` is taken, give these columns the row's values, and add its values to those. */
+  readonly merge?: {
+    readonly key: readonly string[];
+    readonly set?: readonly string[];
+    readonly add?: readonly string[];
+  };
+}
 
 /** `?, ?, ?`: one for each value. */
 export function placeholders(values: readonly unknown[]): string {
   return values.map(() => '?').join(', ');
 }
 
-export function chunks<T>(items: readonly T[], size = VALUES_IN_A_STATEMENT): T[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, i) =>
-    items.slice(i * size, (i + 1) * size),
-  );
-}
-
-/** Inserts rows that all have the same keys. With `skipExisting`, a row whose unique key is taken is left out. */
+/** Inserts rows that all have the same keys. */
 export async function insertRows(
-  database: Database,
+  database: StateDatabase,
   table: string,
-  rows: readonly Readonly<Record<string, SqlValue>>[],
-  { skipExisting = false } = {},
+  rows: readonly Row[],
+  options: InsertOptions = {},
 ): Promise<void> {
   const columns = Object.keys(rows[0] ?? {});
-  const names = columns.map((name) => `\`${name}\``);
-  const onConflict =
-    database.dialect === 'sqlite'
-      ? 'ON CONFLICT DO NOTHING'
-      : `ON DUPLICATE KEY UPDATE ${names[0]} = ${names[0]}`;
-  for (const chunk of chunks(rows, 500)) {
+  const onConflict = conflictClause(database.syntax, columns, options);
+  for (const chunk of chunks(rows, ROWS_IN_A_STATEMENT)) {
     const tuples = chunk.map(() => `(${placeholders(columns)})`).join(', ');
     await database.execute(
-      `INSERT INTO ${table} (${names.join(', ')}) VALUES ${tuples} ${skipExisting ? onConflict : ''}`,
+      `INSERT INTO ${table} ${columnList(columns)} VALUES ${tuples} ${onConflict}`,
       chunk.flatMap((row) => columns.map((name) => row[name] ?? null)),
     );
   }
+}
+
+function conflictClause(
+  syntax: Syntax,
+  [first = '']: string[],
+  { skipExisting, merge }: InsertOptions,
+): string {
+  if (!merge) return skipExisting ? syntax.skipExisting(first) : '';
+  const { key, set = [], add = [] } = merge;
+  const changes = [
+    ...set.map((name) => `\`${name}\` = ${syntax.offered(name)}`),
+    ...add.map((name) => `\`${name}\` = \`${name}\` + ${syntax.offered(name)}`),
+  ];
+  return `${syntax.updateExisting(key)} ${changes.join(', ')}`;
 }

@@ -1,8 +1,6 @@
+import pLimit from 'p-limit';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { EntityManager, MikroORM } from '@mikro-orm/core';
-import type { Knex, SqlEntityManager } from '@mikro-orm/libsql';
-import pLimit from 'p-limit';
 import {
   isMargayError,
   messageOf,
@@ -11,9 +9,11 @@ import {
   type SqlValue,
   type TableDefinition,
 } from '@margay/sdk';
-import { ENTITIES } from '../state/entities';
-import type { DatabaseTarget } from './connection-url';
-import type { Engine, RunResult } from './engine';
+import type { EntityManager, EntitySchema, MikroORM } from '@mikro-orm/core';
+import type { Knex, SqlEntityManager } from '@mikro-orm/libsql';
+import type { DatabaseTarget } from '../config/connection-url';
+import type { Column, Engine, RunResult, Syntax, Traits } from './dialect';
+import { dialectOf, failureKindOf } from './dialects';
 
 interface Pool {
   acquireConnection(): Promise<unknown>;
@@ -27,40 +27,37 @@ interface OpenTransaction {
 }
 
 const DEADLOCK_ATTEMPTS = 8;
-const OUTAGE_CODES =
-  /^(E(CONN|PIPE|TIMEDOUT|HOSTUNREACH|NOTFOUND|NOENT)|PROTOCOL_CONNECTION_LOST|SQLITE_(FULL|IOERR|BUSY)|ER_(SERVER_SHUTDOWN|CONNECTION_KILLED|CON_COUNT_ERROR|LOCK_WAIT_TIMEOUT|RECORD_FILE_FULL|DISK_FULL))/;
 
 /** The database that holds Margay's state: entities for the host, and plain SQL for bulk work and plugins. */
 export class StateDatabase implements Database {
   private readonly transactions = new AsyncLocalStorage<OpenTransaction>();
   private readonly writers: pLimit.Limit;
 
-  private constructor(
+  /** Use `open`. */
+  constructor(
     readonly dialect: Database['dialect'],
+    readonly traits: Traits,
+    readonly syntax: Syntax,
     private readonly engine: Engine,
   ) {
-    this.writers = pLimit(dialect === 'sqlite' ? 1 : Infinity);
+    this.writers = pLimit(traits.singleWriter ? 1 : Infinity);
   }
 
-  /** Connects, without looking at the schema. Only the driver that is needed gets loaded. */
+  /** Connects, without looking at the schema. */
   static async open(target: DatabaseTarget, leaseSeconds = 30): Promise<StateDatabase> {
-    /* eslint-disable @typescript-eslint/no-require-imports */
-    const opening =
-      target.dialect === 'sqlite'
-        ? (require('./sqlite-engine') as typeof import('./sqlite-engine')).openSqlite(target, ENTITIES)
-        : (require('./mysql-engine') as typeof import('./mysql-engine')).openMysql(
-            target,
-            ENTITIES,
-            leaseSeconds,
-          );
-    /* eslint-enable @typescript-eslint/no-require-imports */
+    const dialect = dialectOf(target);
     try {
-      return new StateDatabase(target.dialect, await opening);
+      const engine = await dialect.open(target, leaseSeconds);
+      return new StateDatabase(target.dialect, dialect.traits, dialect.syntax, engine);
     } catch (cause) {
-      const place =
-        target.dialect === 'sqlite' ? target.file : `${target.database} at ${target.host}:${target.port}`;
-      throw new UnavailableError(`cannot open the database ${place}: ${messageOf(cause)}`, { cause });
+      const message = `cannot open the database ${dialect.place(target)}: ${messageOf(cause)}`;
+      throw new UnavailableError(message, { cause });
     }
+  }
+
+  /** The owner of a table calls this once, before it uses the entity with `em`. */
+  register(...entities: EntitySchema[]): void {
+    this.orm.discoverEntity(entities);
   }
 
   get orm(): MikroORM {
@@ -91,7 +88,7 @@ export class StateDatabase implements Database {
       try {
         return await this.writers(() => this.attempt(work));
       } catch (error) {
-        if (codeOf(error) !== 'ER_LOCK_DEADLOCK' || attempt === DEADLOCK_ATTEMPTS) throw asOutage(error);
+        if (failureKindOf(error) !== 'deadlock' || attempt === DEADLOCK_ATTEMPTS) throw asOutage(error);
         await sleep(Math.random() * 20 * attempt);
       }
     }
@@ -102,12 +99,16 @@ export class StateDatabase implements Database {
   }
 
   async hasTable(name: string): Promise<boolean> {
-    return (await this.query(this.engine.tableLookup, [name])).length > 0;
+    return (await this.columnsOf(name)).length > 0;
+  }
+
+  columnsOf(table: string): Promise<Column[]> {
+    return this.query<Column>(this.syntax.columns, [table]);
   }
 
   /** The database's clock, in milliseconds: the one clock on which all processes agree. */
   async clock(): Promise<number> {
-    const [row] = await this.query<{ now: number }>(`SELECT ${this.engine.clock} AS now`);
+    const [row] = await this.query<{ now: number }>(`SELECT ${this.syntax.clock} AS now`);
     return Number(row?.now);
   }
 
@@ -127,7 +128,7 @@ export class StateDatabase implements Database {
     const pool = em.getTransactionContext<Knex.Transaction>()?.client as Pool;
     const transaction = { em, connection: await pool.acquireConnection(), ended: false };
     try {
-      await this.engine.enterTransaction?.(transaction.connection);
+      await this.engine.enterTransaction(transaction.connection);
       const result = await this.transactions.run(transaction, work);
       // Committed here, because the ORM's commit resolves even when the database refuses it.
       await this.engine.run(transaction.connection, 'COMMIT', []);
@@ -141,7 +142,7 @@ export class StateDatabase implements Database {
   private run(sql: string, parameters: readonly SqlValue[]): Promise<RunResult> {
     const statement = (): Promise<RunResult> =>
       this.connected((connection) => this.engine.run(connection, sql, parameters));
-    return this.dialect === 'sqlite' ? this.transaction(statement) : statement();
+    return this.traits.singleWriter ? this.transaction(statement) : statement();
   }
 
   private async connected<T>(use: (connection: unknown) => Promise<T>): Promise<T> {
@@ -157,17 +158,12 @@ export class StateDatabase implements Database {
   }
 }
 
-function codeOf(error: unknown): string {
-  const { code, cause } = (error ?? {}) as { code?: string; cause?: unknown };
-  return code ?? (cause ? codeOf(cause) : '');
-}
-
 /** An `UnavailableError` if `cause` tells of a lost database, otherwise `cause` itself. */
 export function asOutage(cause: unknown): unknown {
   const { fatal, name } = (cause ?? {}) as { fatal?: boolean; name?: string };
   // Neither mysql2 nor knex gives a code to a statement on a connection that it knows to be lost.
   const closed = /connection is in closed state|Transaction query already complete/.test(messageOf(cause));
-  const lost = closed || fatal === true || name === 'KnexTimeoutError' || OUTAGE_CODES.test(codeOf(cause));
+  const lost = closed || fatal === true || name === 'KnexTimeoutError' || failureKindOf(cause) === 'outage';
   if (!lost || isMargayError(cause)) return cause;
   return new UnavailableError(`the database cannot be used: ${messageOf(cause)}`, { cause });
 }

@@ -1,26 +1,30 @@
-import { Injectable, Module } from '@nestjs/common';
 import {
+  FETCHER,
   formatTime,
   messageOf,
   monthOf,
   type Component,
   type Examination,
+  type Fetcher,
   type Period,
   type Plugin,
 } from '@margay/sdk';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { queueOptions, reachAnyBroker } from '../cluster/queue-options';
-import { Site } from '../config/site';
-import { PluginRegistry } from '../host/plugin-registry';
-import { ImportGuard } from '../import/guard';
-import { withDeadline } from '../pipeline/collect/deadline';
-import { PipelineModule } from '../pipeline/pipeline.module';
-import { Scopes } from '../state/scopes';
-import { now, Timetable } from '../state/timetable';
-import { RatingTrial } from './rating-trial';
-import { counted, examples, Report, subjectOf, type Check } from './report';
+import { now } from '../common/clock';
+import { withDeadline } from '../common/deadline';
+import { counted, examples } from '../common/wording';
+import { PluginRegistry } from '../plugins/plugin-registry';
+import { SkipStep } from '../rating/skip-step';
+import { ImportGuard } from '../scopes/import-guard';
+import { Scopes } from '../scopes/scopes';
+import { Timetable } from '../scopes/timetable';
+import { Site } from '../site/site';
+import { RatingCheck } from './rating-check';
+import { Report, subjectOf, type Check } from './report';
 import { progressFindings } from './scope-findings';
+import { UsageCheck, type Sample } from './usage-check';
 import { everRising } from './usage-findings';
-import { UsageTrial, type Sample } from './usage-trial';
 
 const HEALTH_SECONDS = 30;
 
@@ -33,16 +37,23 @@ const DIAGNOSIS_FAILED = { code: 'diagnosis-failed', advice: 'Some causes could 
 
 /** Tries a configuration on its real services, and says why a bill is or will be empty. It rates nothing for good. */
 @Injectable()
-export class Doctor {
+export class Doctor implements OnModuleInit {
   constructor(
     private readonly site: Site,
     private readonly plugins: PluginRegistry,
     private readonly scopes: Scopes,
     private readonly timetable: Timetable,
-    private readonly usageTrial: UsageTrial,
-    private readonly ratingTrial: RatingTrial,
+    private readonly usageCheck: UsageCheck,
+    private readonly ratingCheck: RatingCheck,
     private readonly importGuard: ImportGuard,
+    private readonly skipStep: SkipStep,
+    @Inject(FETCHER) private readonly fetcher: Fetcher,
   ) {}
+
+  /** A faulty skip expression stops a processor's start, so it must stop this one. */
+  onModuleInit(): Promise<void> {
+    return this.skipStep.check();
+  }
 
   /** `span` narrows the time that is looked at, which by default is all that a new scope would be billed for. */
   async examine(span: Partial<Period>, signal: AbortSignal): Promise<Check[]> {
@@ -60,10 +71,10 @@ export class Doctor {
       ...scopeIds,
       ...known.filter(({ active }) => active).map(({ scopeId }) => scopeId),
     ]);
-    const sample = await this.usageTrial.run(report, { window, scopeIds: [...billed], down, signal });
+    const sample = await this.usageCheck.run(report, { window, scopeIds: [...billed], down, signal });
     await this.askPlugins(report, sample, down, { window, scopeIds, usage: sample.usage, signal });
     this.findCounters(report, sample);
-    await this.ratingTrial.run(report, sample, signal);
+    await this.ratingCheck.run(report, sample, signal);
     return report.checks;
   }
 
@@ -116,11 +127,11 @@ export class Doctor {
   }
 
   private async fetch(report: Report, { begin }: Period, signal: AbortSignal): Promise<string[]> {
-    const { descriptor, instance } = await this.plugins.launch(this.site.fetcher);
+    const { descriptor } = this.site.fetcher;
     const window = { begin: Math.min(begin, now() - 1), end: now() };
     const subject = subjectOf(descriptor);
     const listed = await report.attempt(subject, FETCH_FAILED, () =>
-      instance.fetchScopes({ window, signal }),
+      this.fetcher.fetchScopes({ window, signal }),
     );
     const scopeIds = [...new Set(listed)].sort();
     const { facts, findings } = report.about(subject);
@@ -143,7 +154,7 @@ export class Doctor {
     down: ReadonlySet<Plugin>,
     examination: Omit<Examination, 'metrics'>,
   ): Promise<void> {
-    const enabled = await this.ratingTrial.enabledModules();
+    const enabled = await this.ratingCheck.enabledModules();
     for (const { descriptor, instance } of this.plugins.started) {
       const idle = descriptor.kind === 'rating' && !enabled.includes(descriptor.name);
       const blind = descriptor.kind === 'collector' && examination.window.end === examination.window.begin;
@@ -172,6 +183,3 @@ export class Doctor {
     }
   }
 }
-
-@Module({ imports: [PipelineModule], providers: [Doctor, UsageTrial, RatingTrial] })
-export class DoctorModule {}

@@ -9,8 +9,6 @@ export interface Check {
   readonly findings: Finding[];
 }
 
-const NAMED_EXAMPLES = 3;
-
 export class Report {
   private readonly bySubject = new Map<string, Check>();
 
@@ -45,14 +43,4 @@ export class Report {
 
 export function subjectOf({ kind, name }: Plugin): string {
   return `${kind === 'rating' ? 'module' : kind} ${name}`;
-}
-
-/** `'a', 'b', 'c' and 4 more`. */
-export function examples(names: readonly string[]): string {
-  const named = names.slice(0, NAMED_EXAMPLES).map((name) => `'${name}'`);
-  return named.join(', ') + (names.length > named.length ? ` and ${names.length - named.length} more` : '');
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

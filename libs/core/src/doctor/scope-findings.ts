@@ -1,7 +1,7 @@
 import { formatTime, type Finding } from '@margay/sdk';
+import { counted, examples } from '../common/wording';
 import type { Settings } from '../config/settings';
-import type { Scope } from '../state/scopes';
-import { counted, examples } from './report';
+import type { Scope } from '../scopes/scopes';
 
 // A processor takes up a due period within seconds, so this much delay is not a matter of timing.
 const STALL_SECONDS = 900;

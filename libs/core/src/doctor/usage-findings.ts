@@ -9,7 +9,7 @@ import {
   type RuleCoverage,
   type ScopedFrame,
 } from '@margay/sdk';
-import { examples } from './report';
+import { examples } from '../common/wording';
 import { STRETCH_PERIODS } from './sampling';
 
 export function pointsOf(usage: readonly ScopedFrame[], type: string): DataPoint[] {

@@ -1,14 +1,14 @@
 import { Module, type DynamicModule, type INestApplicationContext, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import type { Site } from '../config/site';
-import type { HostOptions } from './host';
-import { HostModule } from './host.module';
-import type { HostLogger } from './logger';
+import type { HostLogger } from '../common/logger';
+import type { Site } from '../site/site';
+import { HostModule, type HostOptions } from './host.module';
 
 @Module({})
 class ApplicationModule {}
 
 export interface ApplicationOptions extends HostOptions {
+  /** The modules whose services the caller will `get`. */
   readonly imports?: readonly (Type | DynamicModule)[];
 }
 

@@ -2,13 +2,13 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Plugin } from '@margay/sdk';
-import { databaseTarget } from '../database/connection-url';
+import { databaseTarget } from '../config/connection-url';
+import { Counters } from '../database/counters';
 import { ensureSchemas } from '../database/schema';
 import { StateDatabase } from '../database/state-database';
-import { CORE_SCHEMA } from '../state/core-schema';
-import { Counters } from '../state/counters';
-import { Revisions } from '../state/revisions';
-import { schemaOf } from './plugin-registry';
+import { schemaOf } from '../plugins/plugin-registry';
+import { Revisions } from '../plugins/revisions';
+import { CORE_SCHEMA } from './core-schema';
 
 /** Part of `margay/testkit`, and described in `exports/testkit.d.ts`. It lives here because it needs the host. */
 export async function openTestDatabase(descriptor: Plugin, connection?: string) {

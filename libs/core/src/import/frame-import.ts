@@ -1,4 +1,3 @@
-import { Inject, Injectable } from '@nestjs/common';
 import {
   DataFrame,
   DataPoint,
@@ -7,14 +6,14 @@ import {
   messageOf,
   parseJson,
   parseTime,
-  STORAGE_DRIVER,
   type CloudKittyRow,
   type Instant,
-  type StorageDriver,
 } from '@margay/sdk';
-import { Site } from '../config/site';
-import { toScopedFrames } from '../reports/pushed-frames';
-import { RatingLog } from '../state/rating-log';
+import { Injectable } from '@nestjs/common';
+import { toScopedFrames } from '../charges/pushed-frames';
+import { WriteGate } from '../charges/write-gate';
+import { RatingLog } from '../rating/rating-log';
+import { Site } from '../site/site';
 import type { Ledger } from './ledger';
 import type { CloudKittySource } from './source';
 import { firstBegin, type TheirScope } from './their-scopes';
@@ -49,7 +48,7 @@ interface Stretch {
 export class FrameImport {
   constructor(
     private readonly site: Site,
-    @Inject(STORAGE_DRIVER) private readonly store: StorageDriver,
+    private readonly gate: WriteGate,
     private readonly ratingLog: RatingLog,
   ) {}
 
@@ -62,7 +61,7 @@ export class FrameImport {
     const stretches = await stretchesOf(source);
     const total = stretches.reduce((sum, { size }) => sum + size, 0);
     if (total === 0) return () => undefined;
-    if (!this.store.transactional && !ratedFrames) {
+    if (!this.gate.transactional && !ratedFrames) {
       const note = `${TABLE} has ${total} rows, which were left out as the store is not 'sql'. --rated-frames copies them.`;
       return (ledger) => ledger.notes.push(note);
     }
@@ -88,7 +87,7 @@ export class FrameImport {
         }
       }
       const scoped = toScopedFrames(frames, this.site.settings.collect.scope_key);
-      if (!dryRun && scoped.length > 0) await this.store.append(scoped);
+      if (!dryRun) await this.gate.append(scoped);
       counts.added += frames.length;
       onProgress?.((done += size), total);
     }

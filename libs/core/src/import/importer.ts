@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Inject, Injectable, Module } from '@nestjs/common';
 import {
   ConfigurationError,
   ConflictError,
@@ -7,16 +6,17 @@ import {
   type CloudKittyImport,
   type RatingModule,
 } from '@margay/sdk';
-import { Site } from '../config/site';
-import { databaseTarget, type DatabaseTarget } from '../database/connection-url';
+import { Inject, Injectable } from '@nestjs/common';
+import { examples } from '../common/wording';
+import { databaseTarget, type DatabaseTarget } from '../config/connection-url';
 import { StateDatabase } from '../database/state-database';
-import { examples } from '../doctor/report';
-import { Revisions } from '../state/revisions';
+import { Revisions } from '../plugins/revisions';
+import { CLOUDKITTY_SCOPES_TABLE, ImportGuard } from '../scopes/import-guard';
+import { Site } from '../site/site';
 import { FrameImport, type FrameOptions } from './frame-import';
-import { ImportGuard } from './guard';
 import { Ledger, type ImportCount } from './ledger';
 import { ScopeImport, takesCursor } from './scope-import';
-import { CloudKittySource, SCOPES_TABLE } from './source';
+import { CloudKittySource } from './source';
 import { SwitchImport } from './switch-import';
 import { TaskImport } from './task-import';
 import { readScopes, type TheirScope } from './their-scopes';
@@ -40,8 +40,8 @@ interface Plan {
   readonly unmarked: ReadonlySet<string>;
 }
 
-/** Thrown to roll a trial back. */
-class TrialOver extends Error {
+/** Thrown to roll a dry run back. */
+class DryRunOver extends Error {
   constructor(readonly ledger: Ledger) {
     super();
   }
@@ -74,17 +74,17 @@ export class Importer {
   }
 
   private async importFrom(source: CloudKittySource, options: ImportOptions): Promise<Ledger> {
-    const scopeRows = await source.rows(SCOPES_TABLE);
+    const scopeRows = await source.rows(CLOUDKITTY_SCOPES_TABLE);
     const before = await Ledger.load(this.database);
     const plan = await this.plan(readScopes(scopeRows, this.site), before, options);
     // Tried first, so that no point is copied by an import that is then refused.
-    const trial = await this.tryOut(source, plan);
+    const rehearsal = await this.rehearse(source, plan);
     const recordFrames = await this.frames.run(source, plan.scopes, before, options);
     if (options.dryRun) {
-      recordFrames(trial);
-      return trial;
+      recordFrames(rehearsal);
+      return rehearsal;
     }
-    if (!isDeepStrictEqual(await source.rows(SCOPES_TABLE), scopeRows)) {
+    if (!isDeepStrictEqual(await source.rows(CLOUDKITTY_SCOPES_TABLE), scopeRows)) {
       throw new ConflictError('CloudKitty is still rating: stop all its processors, and import again');
     }
     return this.revisions.change(async () => {
@@ -104,14 +104,14 @@ export class Importer {
     return { scopes, unmarked: await this.unmarked.find(taken, laterPoints) };
   }
 
-  private tryOut(source: CloudKittySource, plan: Plan): Promise<Ledger> {
-    const trial = this.revisions.change(async () => {
+  private rehearse(source: CloudKittySource, plan: Plan): Promise<Ledger> {
+    const rehearsal = this.revisions.change(async () => {
       const ledger = await this.write(source, plan);
       await ledger.save(this.database);
-      throw new TrialOver(ledger);
+      throw new DryRunOver(ledger);
     });
-    return trial.catch((error: unknown) => {
-      if (error instanceof TrialOver) return error.ledger;
+    return rehearsal.catch((error: unknown) => {
+      if (error instanceof DryRunOver) return error.ledger;
       throw error;
     });
   }
@@ -150,6 +150,3 @@ export class Importer {
     }
   }
 }
-
-@Module({ providers: [Importer, SwitchImport, ScopeImport, TaskImport, FrameImport, UnmarkedPeriods] })
-export class ImportModule {}

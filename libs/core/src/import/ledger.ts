@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { Database, ImportItem, Migration } from '@margay/sdk';
+import type { ImportItem, Migration } from '@margay/sdk';
 import { insertRows } from '../database/sql';
+import type { StateDatabase } from '../database/state-database';
 
 const TABLE = 'margay_import';
 
@@ -33,7 +34,7 @@ export class Ledger {
 
   private constructor(private readonly stored: ReadonlyMap<string, string>) {}
 
-  static async load(database: Database): Promise<Ledger> {
+  static async load(database: StateDatabase): Promise<Ledger> {
     const rows = await database.query<Record<'kind' | 'id' | 'value', string>>(`SELECT * FROM ${TABLE}`);
     return new Ledger(new Map(rows.map(({ kind, id, value }) => [keyOf(kind, id), value])));
   }
@@ -78,7 +79,7 @@ export class Ledger {
   }
 
   /** Call it last, in the import's transaction. */
-  async save(database: Database): Promise<void> {
+  async save(database: StateDatabase): Promise<void> {
     for (const key of this.stored.keys()) {
       const [kind, id] = partsOf(key);
       if (this.changed.has(key))

@@ -1,9 +1,10 @@
-import { Injectable } from '@nestjs/common';
 import { ConflictError, formatTime } from '@margay/sdk';
-import { StateDatabase } from '../database/state-database';
-import { examples } from '../doctor/report';
-import { ScopeEntity, type ScopeRow } from '../state/entities';
-import { Scopes } from '../state/scopes';
+import { Injectable } from '@nestjs/common';
+import { examples } from '../common/wording';
+import { RatingLog } from '../rating/rating-log';
+import type { ScopeRow } from '../scopes/rows';
+import { ScopeTable } from '../scopes/scope-table';
+import { Scopes } from '../scopes/scopes';
 import type { Ledger } from './ledger';
 import type { TheirScope } from './their-scopes';
 
@@ -19,12 +20,13 @@ export function takesCursor(theirs: TheirScope, ours: ScopeRow | undefined, ledg
 @Injectable()
 export class ScopeImport {
   constructor(
-    private readonly database: StateDatabase,
+    private readonly table: ScopeTable,
+    private readonly ratingLog: RatingLog,
     private readonly scopes: Scopes,
   ) {}
 
   async ours(): Promise<Map<string, ScopeRow>> {
-    return new Map((await this.scopes.rows({})).map((row) => [row.scopeId, row]));
+    return new Map((await this.table.find({})).map((row) => [row.scopeId, row]));
   }
 
   /** The scopes in `unmarked` get a reset to their cursor, which a processor carries out before it rates them. */
@@ -66,22 +68,18 @@ export class ScopeImport {
     await this.scopes.register([scopeId], nextBegin, details);
     const idle = dormant && details.active;
     const changes = { resetTo, idle, active: details.active && !idle, ...(toggledAt ? { toggledAt } : {}) };
-    await this.database.em.nativeUpdate(ScopeEntity, { scopeId }, changes);
+    await this.table.setDetails(scopeId, changes);
   }
 
   private async advance(ours: ScopeRow, changes: Pick<ScopeRow, 'nextBegin' | 'resetTo'>): Promise<void> {
-    const { scopeId, nextBegin, resetTo } = ours;
-    const atRest = { scopeId, nextBegin, resetTo, leaseId: null, unwritten: false };
-    if (!(await this.database.em.nativeUpdate(ScopeEntity, atRest, { ...changes, revision: null }))) {
+    const { scopeId, nextBegin } = ours;
+    if (!(await this.table.adoptCursor(ours, changes))) {
       throw new ConflictError(
         `Margay is rating the scope '${scopeId}': let it finish, stop it, and import again`,
       );
     }
     // The periods in between are CloudKitty's, and none of Margay's revisions explains them.
-    await this.database.execute(
-      'UPDATE margay_rating_log SET span_end = ? WHERE scope_id = ? AND span_end IS NULL',
-      [nextBegin, scopeId],
-    );
+    await this.ratingLog.endAt(scopeId, nextBegin);
   }
 
   private keepCursor({ scopeId, nextBegin }: TheirScope, ours: ScopeRow, ledger: Ledger): void {

@@ -1,10 +1,8 @@
-import { Injectable } from '@nestjs/common';
 import { ConfigurationError, type CloudKittyImport, type CloudKittyRow } from '@margay/sdk';
-import { Site } from '../config/site';
-import { StateDatabase } from '../database/state-database';
-import { CollectorRouting } from '../state/collector-routing';
-import { CollectorStateEntity, ModuleStateEntity } from '../state/entities';
-import { ModuleStates } from '../state/module-states';
+import { Injectable } from '@nestjs/common';
+import { CollectorRouting } from '../collection/collector-routing';
+import { ModuleStates } from '../rating/module-states';
+import { Site } from '../site/site';
 
 const COLLECTOR_PREFIX = 'collector_';
 
@@ -13,7 +11,6 @@ const COLLECTOR_PREFIX = 'collector_';
 export class SwitchImport {
   constructor(
     private readonly site: Site,
-    private readonly database: StateDatabase,
     private readonly modules: ModuleStates,
     private readonly routing: CollectorRouting,
   ) {}
@@ -56,19 +53,15 @@ export class SwitchImport {
         `CloudKitty rates with the module '${name}', which is not loaded: add it to [rating] modules, or disable it there`,
       );
     }
-    const ours = await this.database.em.findOne(
-      ModuleStateEntity,
-      { name },
-      { orderBy: { revision: 'desc' } },
-    );
+    const ours = await this.modules.storedState(name);
     const write = async () => void (await this.modules.update(name, theirs));
-    await source.merge({ kind: 'module state', id: name, theirs, ours: ours ?? undefined, write });
+    await source.merge({ kind: 'module state', id: name, theirs, ours, write });
   }
 
   private async collector(row: CloudKittyRow, source: CloudKittyImport): Promise<void> {
     const name = (row.name as string).slice(COLLECTOR_PREFIX.length);
     const theirs = { name, enabled: row.state !== '0' };
-    const ours = await this.database.em.findOne(CollectorStateEntity, { name });
+    const ours = await this.routing.storedState(name);
     const write = async () => {
       await this.routing.setState(theirs);
       if (theirs.enabled || !this.site.collectors.some(({ descriptor }) => descriptor.name === name)) return;
@@ -76,6 +69,6 @@ export class SwitchImport {
         `The collector '${name}' is disabled. CloudKitty ignored that; Margay waits until it is enabled.`,
       );
     };
-    await source.merge({ kind: 'collector state', id: name, theirs, ours: ours ?? undefined, write });
+    await source.merge({ kind: 'collector state', id: name, theirs, ours, write });
   }
 }

@@ -1,23 +1,17 @@
-import { Injectable } from '@nestjs/common';
 import { parseTime, type CloudKittyRow } from '@margay/sdk';
-import { StateDatabase } from '../database/state-database';
-import { TaskEntity, type ScopeRow, type TaskRow, type TaskStatus } from '../state/entities';
-import { now, Timetable } from '../state/timetable';
+import { Injectable } from '@nestjs/common';
+import type { ScopeRow, TaskStatus } from '../scopes/rows';
+import { TaskTable } from '../scopes/task-table';
+import { Timetable } from '../scopes/timetable';
 import type { Ledger } from './ledger';
 
-const NEW_TASK = {
-  source: 'collector',
-  acceptEmpty: false,
-  createdBy: 'cloudkitty',
-  failures: 0,
-  retryAt: 0,
-} as const;
+const NEW_TASK = { source: 'collector', acceptEmpty: false, createdBy: 'cloudkitty' } as const;
 
 /** Writes CloudKitty's reprocessing tasks. An unfinished one goes on after its last finished period. */
 @Injectable()
 export class TaskImport {
   constructor(
-    private readonly database: StateDatabase,
+    private readonly tasks: TaskTable,
     private readonly timetable: Timetable,
   ) {}
 
@@ -26,8 +20,7 @@ export class TaskImport {
     scopes: ReadonlyMap<string, ScopeRow>,
     ledger: Ledger,
   ): Promise<void> {
-    const { em } = this.database;
-    const stored = await em.find(TaskEntity, { createdBy: NEW_TASK.createdBy });
+    const stored = await this.tasks.createdBy(NEW_TASK.createdBy);
     const byId = new Map(stored.map((task) => [task.id, task]));
     for (const row of rows) {
       const id = row.id as string;
@@ -36,9 +29,8 @@ export class TaskImport {
       const write = async () => {
         if (theirs.lastError)
           ledger.notes.push(`Task ${id} of '${theirs.scopeId}' is stopped: ${theirs.lastError}.`);
-        if (ours) return void (await em.nativeUpdate(TaskEntity, { id: ours.id }, theirs));
-        const task = { ...NEW_TASK, ...theirs, createdAt: now() } as TaskRow;
-        ledger.setMark('task-id', id, Number(await em.insert(TaskEntity, task)));
+        if (ours) await this.tasks.adopt(theirs, ours.id);
+        else ledger.setMark('task-id', id, await this.tasks.adopt({ ...NEW_TASK, ...theirs }));
       };
       await ledger.merge({ kind: 'task', id, theirs, ours, write });
     }

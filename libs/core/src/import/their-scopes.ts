@@ -6,9 +6,9 @@ import {
   type CloudKittyRow,
   type Instant,
 } from '@margay/sdk';
-import type { Site } from '../config/site';
-import { MAX_SCOPE_ID_LENGTH, type ScopeChanges } from '../state/scopes';
-import { now } from '../state/timetable';
+import { now } from '../common/clock';
+import { MAX_SCOPE_ID_LENGTH, type ScopeChanges } from '../scopes/scopes';
+import type { Site } from '../site/site';
 
 const LEFT_BEHIND_SECONDS = 86_400;
 

@@ -1,15 +1,9 @@
-import { Inject, Injectable } from '@nestjs/common';
-import {
-  ConflictError,
-  STORAGE_DRIVER,
-  type Instant,
-  type PointQuery,
-  type StorageDriver,
-} from '@margay/sdk';
-import { Site } from '../config/site';
-import { chunks } from '../database/sql';
-import { examples } from '../doctor/report';
-import { FOREVER } from '../pipeline/write/scope-write';
+import { chunks, ConflictError, type Instant, type PointQuery } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { StoredCharges } from '../charges/stored-charges';
+import { FOREVER } from '../charges/write-gate';
+import { examples } from '../common/wording';
+import { Site } from '../site/site';
 import { configuredDetails, firstBegin, type TheirScope } from './their-scopes';
 
 const MAX_GROUPS = 1_000_000;
@@ -23,7 +17,7 @@ export type LaterPoints = 'keep' | 'drop';
 export class UnmarkedPeriods {
   constructor(
     private readonly site: Site,
-    @Inject(STORAGE_DRIVER) private readonly store: StorageDriver,
+    private readonly charges: StoredCharges,
   ) {}
 
   /** The scopes whose points from the cursor on have to go before Margay rates them. */
@@ -71,7 +65,7 @@ export class UnmarkedPeriods {
   private async stored(query: Omit<PointQuery, 'filters'>) {
     const groupby = [this.site.settings.collect.scope_key, 'type'];
     const byScope = new Map<string, { type: string; begin?: Instant }[]>();
-    const totals = await this.store.total({
+    const totals = await this.charges.total({
       ...query,
       filters: new Map(),
       groupby,

@@ -1,11 +1,11 @@
-import { Inject, Injectable } from '@nestjs/common';
 import { messageOf } from '@margay/sdk';
-import { WorkSignals } from '../cluster/work-signals';
+import { Inject, Injectable } from '@nestjs/common';
 import { reachAnyBroker } from '../cluster/queue-options';
+import { WorkSignals } from '../cluster/work-signals';
+import { withDeadline } from '../common/deadline';
+import { LOGGER, type HostLogger } from '../common/logger';
 import { StateDatabase } from '../database/state-database';
-import { LOGGER, type HostLogger } from '../host/logger';
-import { PluginRegistry } from '../host/plugin-registry';
-import { withDeadline } from '../pipeline/collect/deadline';
+import { PluginRegistry } from '../plugins/plugin-registry';
 
 const CHECK_SECONDS = 5;
 const REUSE_MS = 2000;

@@ -1,8 +1,16 @@
 import { Module } from '@nestjs/common';
+import { ClusterModule } from '../cluster/cluster.module';
+import { DatabaseModule } from '../database/database.module';
+import { PluginsModule } from '../plugins/plugins.module';
+import { ScopesModule } from '../scopes/scopes.module';
 import { Dependencies } from './dependencies';
 import { Health } from './health';
 import { SiteMetrics } from './site-metrics';
 
-/** Probes and metrics, for processes that run for good. It builds on the global `HostModule`. */
-@Module({ providers: [Dependencies, Health, SiteMetrics], exports: [Health, SiteMetrics] })
+/** Probes and metrics, for processes that run for good. */
+@Module({
+  imports: [DatabaseModule, PluginsModule, ClusterModule, ScopesModule],
+  providers: [Dependencies, Health, SiteMetrics],
+  exports: [Health, SiteMetrics],
+})
 export class MonitoringModule {}

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { Counter, Gauge, Registry } from 'prom-client';
-import { StateDatabase } from '../database/state-database';
-import { Backlog } from '../pipeline/plan/backlog';
-import { Timetable } from '../state/timetable';
+import { Heartbeat } from '../cluster/heartbeat';
+import { SharedMetrics } from '../cluster/shared-metrics';
+import { Backlog } from '../scopes/backlog';
+import { ScopeTable } from '../scopes/scope-table';
+import { Timetable } from '../scopes/timetable';
 import { Dependencies } from './dependencies';
-import { Tallies } from './tallies';
 
 type Samples = readonly (readonly [label: string, value: unknown])[];
 
@@ -12,10 +13,11 @@ type Samples = readonly (readonly [label: string, value: unknown])[];
 @Injectable()
 export class SiteMetrics {
   constructor(
-    private readonly database: StateDatabase,
+    private readonly scopes: ScopeTable,
     private readonly timetable: Timetable,
     private readonly backlog: Backlog,
-    private readonly tallies: Tallies,
+    private readonly metrics: SharedMetrics,
+    private readonly heartbeat: Heartbeat,
     private readonly dependencies: Dependencies,
   ) {}
 
@@ -31,21 +33,17 @@ export class SiteMetrics {
       states.map(({ name, up }) => [name, up]),
     );
     if (states.every(({ kind, up }) => up || kind !== 'database')) {
-      await Promise.all([this.addScopes(registry), this.addWork(registry), this.addTallies(registry)]);
+      await Promise.all([this.addScopes(registry), this.addWork(registry), this.addCounters(registry)]);
     }
     return registry;
   }
 
   private async addScopes(registry: Registry): Promise<void> {
-    const [row] = await this.database.query<Record<'known' | 'active' | 'failing' | 'oldest', number | null>>(
-      `SELECT COUNT(*) AS known, SUM(active) AS active, SUM(active = 1 AND failures > 0) AS failing,
-         MIN(CASE WHEN active = 1 THEN next_begin END) AS oldest FROM margay_scope`,
-    );
-    const { known, active, failing, oldest } = row ?? {};
+    const { known, active, failing, oldest } = await this.scopes.census();
     gauge(registry, 'margay_scopes', 'Scopes by state.', 'state', [
-      ['healthy', Number(active) - Number(failing)],
+      ['healthy', active - failing],
       ['failing', failing],
-      ['inactive', Number(known) - Number(active)],
+      ['inactive', known - active],
     ]);
     const lag = Math.max(0, this.timetable.lastDueBegin() - (oldest ?? Infinity));
     new Gauge({
@@ -68,13 +66,13 @@ export class SiteMetrics {
         ['upkeep', upkeep],
       ],
     );
-    const silence = await this.tallies.secondsSinceProgress();
+    const silence = await this.heartbeat.silenceSeconds();
     if (silence === undefined) return;
     const help = 'Time since any processor ended a batch or found nothing to do.';
     new Gauge({ name: 'margay_processor_silence_seconds', help, registers: [registry] }).set(silence);
   }
 
-  private async addTallies(registry: Registry): Promise<void> {
+  private async addCounters(registry: Registry): Promise<void> {
     const registers = [registry];
     const points = new Counter({
       name: 'margay_points_total',
@@ -83,14 +81,14 @@ export class SiteMetrics {
       registers,
     });
     for (const outcome of ['rated', 'skipped', 'unpriced']) points.inc({ outcome }, 0);
-    for (const [outcome, count] of await this.tallies.read('points')) points.inc({ outcome }, count);
+    for (const [outcome, count] of await this.metrics.read('points')) points.inc({ outcome }, count);
     const errors = new Counter({
       name: 'margay_errors_total',
       help: 'Failed batches and searches for scopes, by the plugin at fault.',
       labelNames: ['plugin'],
       registers,
     });
-    for (const [plugin, count] of await this.tallies.read('errors')) errors.inc({ plugin }, count);
+    for (const [plugin, count] of await this.metrics.read('errors')) errors.inc({ plugin }, count);
   }
 }
 

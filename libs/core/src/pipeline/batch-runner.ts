@@ -1,20 +1,19 @@
+import { formatTime, messageOf } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { Subject } from 'rxjs';
-import { formatTime, messageOf } from '@margay/sdk';
-import { LOGGER, type HostLogger } from '../host/logger';
-import { Tallies } from '../monitoring/tallies';
+import { SharedMetrics } from '../cluster/shared-metrics';
+import { LOGGER, type HostLogger } from '../common/logger';
+import { StepFailure } from '../common/step-failure';
+import { LeaseLostError, Leases } from '../scopes/leases';
 import { Pipeline, type BatchResult } from './pipeline';
 import type { Batch } from './plan/batch';
-import { LeaseLostError, Leases } from './plan/leases';
-import { Setbacks, type Setback } from './plan/setbacks';
-import { StepFailure } from './step-failure';
-import { idsOf } from './write/journal';
+import { FailurePolicy, type FailureOutcome } from './plan/failure-policy';
 import { LateWrites } from './write/late-writes';
-import { countPoints } from './write/scope-write';
+import { countPoints, idsOf } from './write/scope-write';
 
 export type BatchReport =
   | ({ readonly batch: Batch; readonly outcome: 'done'; readonly points: number } & BatchResult)
-  | { readonly batch: Batch; readonly outcome: Setback | 'abandoned'; readonly error: unknown };
+  | { readonly batch: Batch; readonly outcome: FailureOutcome | 'abandoned'; readonly error: unknown };
 
 /** Runs a batch while keeping its lease, and sees to whatever follows a failure. */
 @Injectable()
@@ -25,9 +24,9 @@ export class BatchRunner {
   constructor(
     private readonly pipeline: Pipeline,
     private readonly leases: Leases,
-    private readonly setbacks: Setbacks,
+    private readonly failurePolicy: FailurePolicy,
     private readonly lateWrites: LateWrites,
-    private readonly tallies: Tallies,
+    private readonly metrics: SharedMetrics,
     @Inject(LOGGER) private readonly logger: HostLogger,
   ) {}
 
@@ -54,9 +53,13 @@ export class BatchRunner {
     this.reports.next(report);
   }
 
-  private async recover(batch: Batch, error: unknown, stopping: AbortSignal): Promise<Setback | 'abandoned'> {
+  private async recover(
+    batch: Batch,
+    error: unknown,
+    stopping: AbortSignal,
+  ): Promise<FailureOutcome | 'abandoned'> {
     try {
-      if (!stopping.aborted) return await this.setbacks.record(batch, error);
+      if (!stopping.aborted) return await this.failurePolicy.record(batch, error);
       await this.leases.holding(batch.lease, () => this.leases.release(batch.lease));
     } catch (failure) {
       // With the database out of reach, the lease runs out by itself and the regular checks remain.
@@ -67,13 +70,13 @@ export class BatchRunner {
 
   private count(report: BatchReport, stopping: AbortSignal): Promise<void> {
     if (report.outcome === 'done') {
-      this.tallies.add('points', 'rated', report.points);
-      this.tallies.add('points', 'skipped', report.skipped);
-      this.tallies.add('points', 'unpriced', report.unpriced);
+      this.metrics.add('points', 'rated', report.points);
+      this.metrics.add('points', 'skipped', report.skipped);
+      this.metrics.add('points', 'unpriced', report.unpriced);
     } else if (!stopping.aborted) {
-      this.tallies.add('errors', report.error instanceof StepFailure ? report.error.plugin : 'host');
+      this.metrics.add('errors', report.error instanceof StepFailure ? report.error.plugin : 'host');
     }
-    return this.tallies.save();
+    return this.metrics.save();
   }
 
   private log(report: BatchReport, stopping: AbortSignal): void {

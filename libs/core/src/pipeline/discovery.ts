@@ -1,19 +1,16 @@
+import { FETCHER, isStorableText, monthOf, type Fetcher, type Instant, type Period } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
-import { FETCHER, monthOf, type Fetcher, type Instant, type Period } from '@margay/sdk';
-import { Site } from '../config/site';
-import { chunks } from '../database/sql';
-import { StateDatabase } from '../database/state-database';
-import { ImportGuard } from '../import/guard';
-import { Tallies } from '../monitoring/tallies';
-import { Counters } from '../state/counters';
-import { ScopeEntity } from '../state/entities';
-import { MAX_SCOPE_ID_LENGTH, Scopes } from '../state/scopes';
-import { now, Timetable } from '../state/timetable';
-import { withDeadline } from './collect/deadline';
-import { blaming, StepFailure } from './step-failure';
+import { SharedMetrics } from '../cluster/shared-metrics';
+import { now } from '../common/clock';
+import { withDeadline } from '../common/deadline';
+import { blaming, StepFailure } from '../common/step-failure';
+import { Counters, type Counter, type CounterFamily } from '../database/counters';
+import { ImportGuard } from '../scopes/import-guard';
+import { ScopeTable } from '../scopes/scope-table';
+import { MAX_SCOPE_ID_LENGTH, Scopes } from '../scopes/scopes';
+import { Timetable } from '../scopes/timetable';
+import { Site } from '../site/site';
 
-const SEARCHED_UNTIL = 'scopes_searched_until';
-const FIRST_MONTH = 'first_month';
 const SEEN_AT_PRECISION = 3600;
 
 /** Asks the fetcher for scopes and remembers them. */
@@ -21,27 +18,36 @@ const SEEN_AT_PRECISION = 3600;
 export class Discovery {
   /** Where this process's first search began. Later ones cover only what is new. */
   private origin?: Instant;
+  private readonly searchedUntil: Counter;
+  /** The month in which the site first searched. */
+  private readonly firstMonth: Counter;
+  /** By scope key, where the scopes of that key start. */
+  private readonly keyStarts: CounterFamily;
 
   constructor(
     private readonly site: Site,
     @Inject(FETCHER) private readonly fetcher: Fetcher,
-    private readonly database: StateDatabase,
-    private readonly counters: Counters,
+    private readonly table: ScopeTable,
     private readonly scopes: Scopes,
     private readonly timetable: Timetable,
-    private readonly tallies: Tallies,
+    private readonly metrics: SharedMetrics,
     private readonly importGuard: ImportGuard,
-  ) {}
+    counters: Counters,
+  ) {
+    this.searchedUntil = counters.named('scopes_searched_until');
+    this.firstMonth = counters.named('first_month');
+    this.keyStarts = counters.family('scope_key_since');
+  }
 
   /** Gives the number of scopes listed. A failure changes nothing, and known scopes are still rated. */
   async run(signal: AbortSignal): Promise<number> {
     await this.importGuard.check();
     const end = now();
-    const searchedUntil = await this.counters.get(SEARCHED_UNTIL);
+    const searchedUntil = await this.searchedUntil.get();
     // Usage may arrive late, so the last search is overlapped by as long as rating waits.
     const unsearched =
       searchedUntil === undefined ? end : Math.min(searchedUntil, end) - this.timetable.delay;
-    const firstMonth = await this.firstValue(FIRST_MONTH, () => monthOf(end).begin);
+    const firstMonth = await this.firstMonth.getOrSet(() => monthOf(end).begin);
     const { first_period } = this.site.settings.collect;
     const origin = this.origin ?? first_period ?? Math.max(monthOf(unsearched).begin, firstMonth);
     const begin = Math.min(this.origin === undefined ? origin : Math.max(origin, unsearched), end - 1);
@@ -61,7 +67,7 @@ export class Discovery {
         `${sample} cannot be a scope id: it must be text of at most ${MAX_SCOPE_ID_LENGTH} characters`,
       );
     }
-    await this.counters.set(SEARCHED_UNTIL, end);
+    await this.searchedUntil.set(end);
     this.origin = origin;
     return listed.size;
   }
@@ -72,20 +78,9 @@ export class Discovery {
    */
   private billedUnderOtherKeys(): Promise<Instant> {
     const { scope_key } = this.site.settings.collect;
-    return this.firstValue(`scope_key_since:${scope_key}`.slice(0, 255), async () => {
-      const [row] = await this.database.query<{ until: number | null }>(
-        'SELECT MAX(next_begin) AS `until` FROM margay_scope WHERE scope_key <> ? AND points_per_period > 0',
-        [scope_key],
-      );
-      return row?.until ?? 0;
-    });
-  }
-
-  /** What `compute` gave the first time that any process asked. */
-  private async firstValue(counter: string, compute: () => number | Promise<number>): Promise<number> {
-    let value = await this.counters.get(counter);
-    if (value === undefined) await this.counters.set(counter, (value = await compute()));
-    return value;
+    return this.keyStarts
+      .of(scope_key)
+      .getOrSet(async () => (await this.table.billedUnderOtherKeys(scope_key)) ?? 0);
   }
 
   private async fetch(plugin: string, window: Period, parent: AbortSignal): Promise<readonly string[]> {
@@ -96,58 +91,39 @@ export class Discovery {
         withDeadline(deadline, (signal) => this.fetcher.fetchScopes({ window, signal })),
       );
     } catch (error) {
-      if (!parent.aborted) this.tallies.add('errors', plugin);
-      await this.tallies.save();
+      if (!parent.aborted) this.metrics.add('errors', plugin);
+      await this.metrics.save();
       throw error;
     }
   }
 
   private async remember(listed: ReadonlySet<string>, firstBegin: Instant): Promise<void> {
-    const known = await this.database.query<{
-      id: number;
-      scope_id: string;
-      idle: number;
-      active: number;
-      seen_at: number;
-      next_begin: number;
-    }>('SELECT id, scope_id, idle, active, seen_at, next_begin FROM margay_scope');
-    const knownIds = new Set(known.map((row) => row.scope_id));
+    const known = await this.table.presences();
+    const knownIds = new Set(known.map((row) => row.scopeId));
     await this.scopes.register([...listed].filter((scopeId) => !knownIds.has(scopeId)).sort(), firstBegin);
 
     const time = now();
     const patience = this.site.settings.fetcher.deactivate_after || Infinity;
-    const present = known.filter((row) => listed.has(row.scope_id));
-    const stale = present.filter((row) => time - row.seen_at >= Math.min(SEEN_AT_PRECISION, patience / 10));
+    const present = known.filter((row) => listed.has(row.scopeId));
+    const stale = present.filter((row) => time - row.seenAt >= Math.min(SEEN_AT_PRECISION, patience / 10));
     // Measured at the cursor, so that a scope is never retired with usage still to rate.
     const gone = known.filter(
       (row) =>
         row.active &&
-        !listed.has(row.scope_id) &&
-        row.next_begin - row.seen_at > patience &&
-        row.next_begin > this.timetable.lastDueBegin(),
+        !listed.has(row.scopeId) &&
+        row.nextBegin - row.seenAt > patience &&
+        row.nextBegin > this.timetable.lastDueBegin(),
     );
-    await this.update(stale, { seenAt: time });
-    await this.update(
+    await this.table.markSeen(stale, time);
+    await this.table.setIdle(
       present.filter((row) => row.idle),
-      { active: true, idle: false, toggledAt: time },
+      false,
+      time,
     );
-    await this.update(gone, { active: false, idle: true, toggledAt: time });
-  }
-
-  private async update(rows: readonly { id: number }[], changes: object): Promise<void> {
-    for (const ids of chunks(
-      rows.map(({ id }) => id),
-      500,
-    )) {
-      await this.database.transaction(() => this.database.em.nativeUpdate(ScopeEntity, ids, changes));
-    }
+    await this.table.setIdle(gone, true, time);
   }
 }
 
 function isStorable(scopeId: unknown): boolean {
-  return (
-    typeof scopeId === 'string' &&
-    scopeId.length <= MAX_SCOPE_ID_LENGTH &&
-    !/[\0\ud800-\udfff]/u.test(scopeId)
-  );
+  return typeof scopeId === 'string' && scopeId.length <= MAX_SCOPE_ID_LENGTH && isStorableText(scopeId);
 }

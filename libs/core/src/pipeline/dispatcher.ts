@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import { Injectable } from '@nestjs/common';
-import { ImportGuard } from '../import/guard';
+import { ImportGuard } from '../scopes/import-guard';
+import { Leases } from '../scopes/leases';
+import type { Lane } from '../scopes/work-queue';
 import { BatchRunner } from './batch-runner';
-import type { Lane } from './plan/batch';
-import { Leases } from './plan/leases';
 import { Planner, type PlanOptions } from './plan/planner';
 
 // Three healthy batches let one be read, one rated and one written at a time. The others mostly wait.

@@ -1,25 +1,51 @@
 import { Module } from '@nestjs/common';
+import { ChargesModule } from '../charges/charges.module';
+import { ClusterModule } from '../cluster/cluster.module';
+import { CollectionModule } from '../collection/collection.module';
+import { DatabaseModule } from '../database/database.module';
+import { PluginsModule } from '../plugins/plugins.module';
+import { RatingChainModule } from '../rating/rating.module';
+import { ScopesModule } from '../scopes/scopes.module';
+import { SiteModule } from '../site/site.module';
 import { BatchRunner } from './batch-runner';
-import { CollectStep } from './collect/collect-step';
 import { Discovery } from './discovery';
 import { Dispatcher } from './dispatcher';
 import { Pipeline } from './pipeline';
-import { Leases } from './plan/leases';
+import { FailurePolicy } from './plan/failure-policy';
 import { Planner } from './plan/planner';
 import { Sizing } from './plan/sizing';
-import { Setbacks } from './plan/setbacks';
 import { SingleRun } from './single-run';
 import { Cursors } from './write/cursors';
 import { Journal } from './write/journal';
 import { LateWrites } from './write/late-writes';
 import { WriteStep } from './write/write-step';
 
-const PROVIDERS = [
-  ...[Discovery, Leases, Planner, Sizing, Setbacks],
-  ...[CollectStep, Journal, Cursors, WriteStep, LateWrites],
-  ...[Pipeline, BatchRunner, Dispatcher, SingleRun],
-];
-
-/** All that a process needs in order to rate. It builds on the global `HostModule`. */
-@Module({ providers: PROVIDERS, exports: PROVIDERS })
+/** All that a process needs in order to rate. */
+@Module({
+  imports: [
+    DatabaseModule,
+    PluginsModule,
+    SiteModule,
+    ClusterModule,
+    ScopesModule,
+    CollectionModule,
+    RatingChainModule,
+    ChargesModule,
+  ],
+  providers: [
+    Discovery,
+    Planner,
+    Sizing,
+    FailurePolicy,
+    Journal,
+    Cursors,
+    WriteStep,
+    LateWrites,
+    Pipeline,
+    BatchRunner,
+    Dispatcher,
+    SingleRun,
+  ],
+  exports: [Discovery, BatchRunner, Dispatcher, SingleRun],
+})
 export class PipelineModule {}

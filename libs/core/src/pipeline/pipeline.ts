@@ -1,21 +1,21 @@
-import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import type { ScopedFrame } from '@margay/sdk';
-import { LOGGER, type HostLogger } from '../host/logger';
-import type { TaskRow } from '../state/entities';
-import { Revisions } from '../state/revisions';
-import { Tasks } from '../state/tasks';
-import { Timetable } from '../state/timetable';
-import { CollectStep } from './collect/collect-step';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import { FOREVER } from '../charges/write-gate';
+import { CollectStep } from '../collection/collect-step';
+import { LOGGER, type HostLogger } from '../common/logger';
+import { Revisions } from '../plugins/revisions';
+import { RatingStep } from '../rating/rating-step';
+import { SkipStep } from '../rating/skip-step';
+import { countUnpriced } from '../rating/unpriced';
+import { Leases } from '../scopes/leases';
+import type { TaskRow } from '../scopes/rows';
+import { Tasks } from '../scopes/tasks';
+import { Timetable } from '../scopes/timetable';
 import { spanOf, type Batch } from './plan/batch';
-import { Leases } from './plan/leases';
-import { TaskStoppedError } from './plan/setbacks';
+import { TaskStoppedError } from './plan/failure-policy';
 import { Sizing } from './plan/sizing';
-import { RatingStep } from './rating-step';
-import { countUnpriced } from './unpriced';
-import { SkipStep } from './skip-step';
-import { idsOf } from './write/journal';
 import { LateWrites } from './write/late-writes';
-import { FOREVER, framesByScope, type Effect, type ScopeWrite } from './write/scope-write';
+import { framesByScope, idsOf, type Effect, type ScopeWrite } from './write/scope-write';
 import { WriteStep } from './write/write-step';
 
 export interface BatchResult {

@@ -1,18 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Injectable } from '@nestjs/common';
 import { messageOf, type Instant } from '@margay/sdk';
-import { Site } from '../config/site';
-import { StateDatabase } from '../database/state-database';
-import { ImportGuard } from '../import/guard';
-import { ScopeEntity, TaskEntity } from '../state/entities';
-import { Timetable } from '../state/timetable';
+import { Injectable } from '@nestjs/common';
+import { Backlog } from '../scopes/backlog';
+import { ImportGuard } from '../scopes/import-guard';
+import { Leases } from '../scopes/leases';
+import { ScopeTable } from '../scopes/scope-table';
+import { TaskTable } from '../scopes/task-table';
+import { Timetable } from '../scopes/timetable';
+import { Site } from '../site/site';
 import { BatchRunner } from './batch-runner';
 import { Discovery } from './discovery';
 import { Dispatcher } from './dispatcher';
-import { Backlog } from './plan/backlog';
-import { Leases } from './plan/leases';
+import { FailurePolicy } from './plan/failure-policy';
 import { enabledKinds, type PlanOptions } from './plan/planner';
-import { Setbacks } from './plan/setbacks';
 
 const LEASE_POLL_MS = 200;
 
@@ -37,12 +37,13 @@ export interface RunResult {
 export class SingleRun {
   constructor(
     private readonly site: Site,
-    private readonly database: StateDatabase,
+    private readonly scopes: ScopeTable,
+    private readonly tasks: TaskTable,
     private readonly timetable: Timetable,
     private readonly discovery: Discovery,
     private readonly dispatcher: Dispatcher,
     private readonly runner: BatchRunner,
-    private readonly setbacks: Setbacks,
+    private readonly failurePolicy: FailurePolicy,
     private readonly backlog: Backlog,
     private readonly leases: Leases,
     private readonly importGuard: ImportGuard,
@@ -59,13 +60,13 @@ export class SingleRun {
         .run(this.dispatcher.signal)
         .catch((error) => problems.push({ scopeId: null, error: messageOf(error) }));
     }
-    if (rank === 0) await this.setbacks.endWaits();
+    if (rank === 0) await this.failurePolicy.endWaits();
 
-    const tally = { points: 0, skipped: 0 };
+    const counts = { points: 0, skipped: 0 };
     const subscription = this.runner.reports.subscribe((report) => {
       if (report.outcome === 'done') {
-        tally.points += report.points;
-        tally.skipped += report.skipped;
+        counts.points += report.points;
+        counts.skipped += report.skipped;
       } else if (report.outcome === 'stopped' || report.batch.kind === 'verify') {
         problems.push({ scopeId: report.batch.scopes[0]?.scopeId ?? null, error: messageOf(report.error) });
       }
@@ -76,12 +77,12 @@ export class SingleRun {
         if (!onProgress) return;
         const { periods, taskPeriods } = await this.backlog.size(horizon);
         total = Math.max(total, periods + taskPeriods);
-        onProgress({ done: total - periods - taskPeriods, total, points: tally.points });
+        onProgress({ done: total - periods - taskPeriods, total, points: counts.points });
       });
     } finally {
       subscription.unsubscribe();
     }
-    return { ...tally, problems: [...problems, ...(rank === 0 ? await this.leftBehind(plan) : [])] };
+    return { ...counts, problems: [...problems, ...(rank === 0 ? await this.leftBehind(plan) : [])] };
   }
 
   /** Ends only when no lease is left: another's batch may fail, or its holder may be dead. */
@@ -102,13 +103,9 @@ export class SingleRun {
   }
 
   private async leftBehind({ kinds, until }: PlanOptions): Promise<RunResult['problems']> {
-    const { em } = this.database;
-    const lastDueBegin = this.timetable.lastDueBegin(until);
-    const due = kinds.includes('forward') ? [{ active: true, nextBegin: { $lte: lastDueBegin } }] : [];
-    const scopes = await em.find(ScopeEntity, {
-      $or: [...due, { unwritten: true }, { resetTo: { $ne: null } }],
-    });
-    const tasks = kinds.includes('reprocess') ? await em.find(TaskEntity, { status: 'pending' }) : [];
+    const lastDueBegin = kinds.includes('forward') ? this.timetable.lastDueBegin(until) : undefined;
+    const scopes = await this.scopes.unfinished(lastDueBegin);
+    const tasks = kinds.includes('reprocess') ? await this.tasks.pending() : [];
     return [...scopes, ...tasks].map(({ scopeId, lastError }) => ({
       scopeId,
       error: lastError ?? 'not finished',

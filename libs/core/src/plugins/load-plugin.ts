@@ -1,3 +1,5 @@
+import satisfies from 'semver/functions/satisfies';
+import validRange from 'semver/ranges/valid';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import {
@@ -8,8 +10,6 @@ import {
   type Plugin,
   type PluginKind,
 } from '@margay/sdk';
-import satisfies from 'semver/functions/satisfies';
-import validRange from 'semver/ranges/valid';
 import { suggestion } from '../config/findings';
 import { resolvePath } from '../config/section-reader';
 import { bundledNames, margayPackage } from './bundled';

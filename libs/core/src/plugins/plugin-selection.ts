@@ -1,9 +1,23 @@
-import { ConfigurationError, messageOf, type Plugin, type PluginKind } from '@margay/sdk';
+import {
+  ConfigurationError,
+  messageOf,
+  type Plugin,
+  type PluginKind,
+  type Shape,
+  type Values,
+} from '@margay/sdk';
 import type { Findings } from '../config/findings';
 import { placeOf, type SectionReader } from '../config/section-reader';
-import type { AppSection, SelectedPlugin } from '../config/site';
+import type { AppSection } from '../config/sources';
 import { sectionOf } from './bundled';
 import { loadPlugin, type PluginOfKind } from './load-plugin';
+import type { PluginSource } from './locate';
+
+export interface SelectedPlugin<P extends Plugin = Plugin> {
+  readonly descriptor: P;
+  readonly source: PluginSource;
+  readonly options: Values<Shape>;
+}
 
 /** Where the configuration names a plugin. */
 export interface Mention {

@@ -1,4 +1,3 @@
-import { Injectable } from '@nestjs/common';
 import {
   AMOUNT_PLACES,
   isMargayError,
@@ -9,11 +8,13 @@ import {
   type Period,
   type ScopedFrame,
 } from '@margay/sdk';
-import { RatingStep, withoutPrices } from '../pipeline/rating-step';
-import { Reports, type Selection } from '../reports';
-import { RatingLog } from '../state/rating-log';
-import { Revisions } from '../state/revisions';
-import type { Page } from '../state/scopes';
+import { Injectable } from '@nestjs/common';
+import { Reports } from '../charges/reports';
+import type { Selection } from '../charges/selection';
+import type { Page } from '../common/paging';
+import { Revisions } from '../plugins/revisions';
+import { RatingLog } from '../rating/rating-log';
+import { RatingStep, withoutPrices } from '../rating/rating-step';
 import { Trace, traced, type ModulePart } from './trace';
 
 export const MAX_EXPLAINED_POINTS = 1000;

@@ -1,4 +1,3 @@
-import { Injectable } from '@nestjs/common';
 import {
   CALENDAR_LABELS,
   formatTime,
@@ -9,15 +8,18 @@ import {
   type RateCardEditor,
   type RatePlan,
 } from '@margay/sdk';
-import { Site } from '../config/site';
-import { RatingStep, type ChainLink } from '../pipeline/rating-step';
-import { OPERATOR, Reports } from '../reports';
-import { ModuleStates } from '../state/module-states';
-import { reratingReason, Reratings } from '../state/reratings';
-import { Revisions } from '../state/revisions';
-import { Scopes, type Scope } from '../state/scopes';
-import { Tasks } from '../state/tasks';
-import { now, Timetable } from '../state/timetable';
+import { Injectable } from '@nestjs/common';
+import { Reports } from '../charges/reports';
+import { OPERATOR } from '../charges/selection';
+import { now } from '../common/clock';
+import { Revisions } from '../plugins/revisions';
+import { ModuleStates } from '../rating/module-states';
+import { RatingStep, type ChainLink } from '../rating/rating-step';
+import { reratingReason, Reratings } from '../rating/reratings';
+import { Scopes, type Scope } from '../scopes/scopes';
+import { Tasks } from '../scopes/tasks';
+import { Timetable } from '../scopes/timetable';
+import { Site } from '../site/site';
 
 export interface CardRequest {
   readonly text: string;

@@ -1,4 +1,3 @@
-import { Injectable } from '@nestjs/common';
 import {
   checkGroupCount,
   ZERO,
@@ -8,10 +7,12 @@ import {
   type Period,
   type ScopedFrame,
 } from '@margay/sdk';
-import { RatingStep } from '../pipeline/rating-step';
-import { SkipStep } from '../pipeline/skip-step';
-import { MAX_GROUPS, Reports, type Selection } from '../reports';
-import { Revisions } from '../state/revisions';
+import { Injectable } from '@nestjs/common';
+import { MAX_GROUPS, Reports } from '../charges/reports';
+import type { Selection } from '../charges/selection';
+import { Revisions } from '../plugins/revisions';
+import { RatingStep } from '../rating/rating-step';
+import { SkipStep } from '../rating/skip-step';
 import { inBatches } from './batches';
 import { RateCards, type CardRequest } from './rate-cards';
 
@@ -72,7 +73,7 @@ export class Simulator {
     const total = (await this.reports.totals(caller, selection))[0]?.count ?? 0;
     yield { progress: { points: 0, total, at: begin } };
 
-    const ledger = new Ledger();
+    const table = new ComparisonTable();
     let points = 0;
     for await (const batch of inBatches(this.reports.scan(caller, selection), signal)) {
       // Reprocessing reaches neither the periods before the card nor pushed points that have no scope.
@@ -83,18 +84,18 @@ export class Simulator {
         chain,
         signal,
       });
-      ledger.add('old', batch);
-      ledger.add('new', await this.skipping.apply(rated, signal));
-      ledger.add('new', unreached);
+      table.add('old', batch);
+      table.add('new', await this.skipping.apply(rated, signal));
+      table.add('new', unreached);
       points += batch.reduce((sum, { frame }) => sum + frame.size, 0);
       const at = batch.at(-1)?.frame.period.begin ?? begin;
       yield { progress: { points, total: Math.max(total, points), at } };
     }
-    yield { result: { begin, end, from, points, warnings, ...ledger.close() } };
+    yield { result: { begin, end, from, points, warnings, ...table.close() } };
   }
 }
 
-class Ledger {
+class ComparisonTable {
   private readonly rows = new Map<
     string,
     { scopeId: string | null; type: string; old: Decimal; new: Decimal }

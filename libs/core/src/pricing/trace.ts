@@ -7,7 +7,7 @@ import {
   type ExplanationStep,
   type RatingContext,
 } from '@margay/sdk';
-import type { ChainLink } from '../pipeline/rating-step';
+import type { ChainLink } from '../rating/rating-step';
 
 /** What one module did to the price of one point. The amounts of its steps add up to its own. */
 export interface ModulePart {

@@ -1,4 +1,3 @@
-import { Injectable } from '@nestjs/common';
 import {
   checkGroupCount,
   isMargayError,
@@ -11,11 +10,13 @@ import {
   type RuleCoverage,
   type ScopedFrame,
 } from '@margay/sdk';
-import { RatingStep, type ChainLink } from '../pipeline/rating-step';
-import { coverageOf } from '../pipeline/unpriced';
-import { MAX_GROUPS, Reports, type Selection } from '../reports';
-import { RatingLog } from '../state/rating-log';
-import { Revisions } from '../state/revisions';
+import { Injectable } from '@nestjs/common';
+import { MAX_GROUPS, Reports } from '../charges/reports';
+import type { Selection } from '../charges/selection';
+import { Revisions } from '../plugins/revisions';
+import { RatingLog } from '../rating/rating-log';
+import { RatingStep, type ChainLink } from '../rating/rating-step';
+import { coverageOf } from '../rating/unpriced';
 import { inBatches } from './batches';
 
 export interface UnpricedRequest extends Selection {

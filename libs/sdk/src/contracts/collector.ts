@@ -1,7 +1,8 @@
 import type { DecimalInput } from '../data/decimal';
 import type { LabelsInput } from '../data/labels';
 import type { Period } from '../data/time';
-import type { Component, MaybePromise } from './component';
+import type { MaybePromise } from '../maybe-promise';
+import type { Component } from './component';
 
 /** The injection token of the default {@link Collector}. */
 export const COLLECTOR = Symbol.for('margay.Collector');

@@ -1,7 +1,6 @@
 import type { Route } from '../http/route';
+import type { MaybePromise } from '../maybe-promise';
 import type { Examination, Finding } from './diagnosis';
-
-export type MaybePromise<T> = T | Promise<T>;
 
 /** What any plugin may add to its own interface. */
 export interface Component {

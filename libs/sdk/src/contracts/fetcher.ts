@@ -1,5 +1,6 @@
 import type { Period } from '../data/time';
-import type { Component, MaybePromise } from './component';
+import type { MaybePromise } from '../maybe-promise';
+import type { Component } from './component';
 
 /** The injection token of the selected {@link Fetcher}. */
 export const FETCHER = Symbol.for('margay.Fetcher');

@@ -3,7 +3,8 @@ import type { DataPoint } from '../data/data-point';
 import type { Decimal } from '../data/decimal';
 import type { Period } from '../data/time';
 import type { CloudKittyImport } from './cloudkitty-import';
-import type { Component, MaybePromise } from './component';
+import type { MaybePromise } from '../maybe-promise';
+import type { Component } from './component';
 import type { RateCardEditor } from './rate-card';
 
 /** The injection token of the list of loaded {@link RatingModule}s. */

@@ -1,4 +1,4 @@
-import type { MaybePromise } from '../contracts/component';
+import type { MaybePromise } from '../maybe-promise';
 import type { Shape, Values } from '../fields/shape';
 import type { BodySchema } from './schema';
 

@@ -1,18 +1,7 @@
 import type { Period } from '@margay/sdk';
-import type { ScopeRow, TaskRow } from '../../state/entities';
-import type { Lease } from './leases';
-
-/**
- * - `forward`: rate periods that have fallen due.
- * - `reprocess`: replace periods, for tasks that are at the same period.
- * - `reset`: drop periods and move cursors back.
- * - `replay`: finish writes that the journal holds and the store never confirmed.
- * - `verify`: look for such a write having landed late, and repair what it did.
- */
-export type BatchKind = 'forward' | 'reprocess' | 'reset' | 'replay' | 'verify';
-
-/** Each lane has its own places, so scopes that fail or hang never take those of the healthy. */
-export type Lane = 'healthy' | 'splitting' | 'retrying';
+import type { Lease } from '../../scopes/leases';
+import type { ScopeRow, TaskRow } from '../../scopes/rows';
+import type { BatchKind } from '../../scopes/work-queue';
 
 /** The unit of work: many scopes by many periods, under one lease. */
 export interface Batch {

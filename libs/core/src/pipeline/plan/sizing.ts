@@ -1,16 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import { StateDatabase } from '../../database/state-database';
-import { ScopeEntity } from '../../state/entities';
-import { CollectStep } from '../collect/collect-step';
+import { CollectStep } from '../../collection/collect-step';
+import { Leases } from '../../scopes/leases';
+import type { ScopeRow } from '../../scopes/rows';
+import { ScopeTable } from '../../scopes/scope-table';
 import type { Batch } from './batch';
 import { roundedSize } from './batch-shape';
-import { Leases } from './leases';
 
 /** Learns how large new scopes are. Rating their first period alone would do all the work on its labels twice. */
 @Injectable()
 export class Sizing {
   constructor(
-    private readonly database: StateDatabase,
+    private readonly scopes: ScopeTable,
     private readonly collectStep: CollectStep,
     private readonly leases: Leases,
   ) {}
@@ -19,14 +19,13 @@ export class Sizing {
   async run({ scopes, periods, lease }: Batch, signal: AbortSignal): Promise<void> {
     const scopeIds = scopes.map(({ scopeId }) => scopeId);
     const counts = await this.collectStep.count({ scopeIds, periods, signal });
-    const idsBySize = new Map<number, number[]>();
-    for (const { id, scopeId } of scopes) {
-      const size = roundedSize(counts.get(scopeId) ?? 0);
-      if (!idsBySize.get(size)?.push(id)) idsBySize.set(size, [id]);
+    const bySize = new Map<number, ScopeRow[]>();
+    for (const scope of scopes) {
+      const size = roundedSize(counts.get(scope.scopeId) ?? 0);
+      if (!bySize.get(size)?.push(scope)) bySize.set(size, [scope]);
     }
     await this.leases.holding(lease, async () => {
-      for (const [pointsPerPeriod, ids] of idsBySize)
-        await this.database.em.nativeUpdate(ScopeEntity, ids, { pointsPerPeriod });
+      for (const [size, rows] of bySize) await this.scopes.setSize(rows, size);
       await this.leases.release(lease);
     });
   }

@@ -1,13 +1,14 @@
-import { Injectable } from '@nestjs/common';
 import type { Period } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { LATE_WRITE_SECONDS } from '../../charges/change-log';
 import { insertRows, placeholders } from '../../database/sql';
 import { StateDatabase } from '../../database/state-database';
-import type { Lease } from '../plan/leases';
+import type { Lease } from '../../scopes/leases';
+import { ScopeTable } from '../../scopes/scope-table';
 import { decodeWrite, encodeWrite } from './journal-codec';
-import type { ScopeWrite } from './scope-write';
+import { idsOf, type ScopeWrite } from './scope-write';
 
-/** How long after a write was given up it is still thought able to land. */
-export const WATCH_MS = 24 * 3600 * 1000;
+export const WATCH_MS = LATE_WRITE_SECONDS * 1000;
 // Far below MySQL's smallest usual max_allowed_packet, even written as hex.
 const STATEMENT_BYTES = 1 << 20;
 
@@ -35,7 +36,10 @@ interface Row {
  */
 @Injectable()
 export class Journal {
-  constructor(private readonly database: StateDatabase) {}
+  constructor(
+    private readonly database: StateDatabase,
+    private readonly scopes: ScopeTable,
+  ) {}
 
   /** Does the encoding now, and gives the function that stores it, to be called while holding the lease. */
   prepare(lease: Lease, writes: readonly ScopeWrite[]): () => Promise<void> {
@@ -53,7 +57,7 @@ export class Journal {
     );
     return async () => {
       for (const group of bySize(rows)) await insertRows(this.database, 'margay_journal', group);
-      await this.forScopes('UPDATE margay_scope SET unwritten = 1 WHERE', idsOf(writes));
+      await this.scopes.setUnwritten(idsOf(writes), true);
     };
   }
 
@@ -64,21 +68,14 @@ export class Journal {
       `UPDATE margay_journal SET watch_until = ${now + WATCH_MS} WHERE applied = 0 AND`,
       scopeIds,
     );
-    await this.forScopes(`UPDATE margay_scope SET verify_at = ${now + firstCheckInMs} WHERE`, scopeIds);
+    await this.scopes.scheduleCheck(scopeIds, now + firstCheckInMs);
   }
 
   /** Ends the scopes' unconfirmed entries. */
   async settle(scopeIds: readonly string[]): Promise<void> {
-    const unwatched = await this.database.query<{ scope_id: string }>(
-      `SELECT scope_id FROM margay_scope WHERE verify_at IS NULL AND scope_id IN (${placeholders(scopeIds)})`,
-      scopeIds,
-    );
-    await this.forScopes(
-      'DELETE FROM margay_journal WHERE',
-      unwatched.map((row) => row.scope_id),
-    );
+    await this.forScopes('DELETE FROM margay_journal WHERE', await this.scopes.unwatched(scopeIds));
     await this.forScopes('UPDATE margay_journal SET applied = 1 WHERE applied = 0 AND', scopeIds);
-    await this.forScopes('UPDATE margay_scope SET unwritten = 0 WHERE', scopeIds);
+    await this.scopes.setUnwritten(scopeIds, false);
   }
 
   /** Oldest first. */
@@ -106,10 +103,6 @@ export class Journal {
     if (scopeIds.length > 0)
       await this.database.execute(`${statement} scope_id IN (${placeholders(scopeIds)})`, scopeIds);
   }
-}
-
-export function idsOf(items: readonly { scopeId: string }[]): string[] {
-  return items.map(({ scopeId }) => scopeId);
 }
 
 function toEntry(rows: Row[]): JournalEntry {

@@ -1,20 +1,14 @@
-import { Inject, Injectable } from '@nestjs/common';
-import {
-  STORAGE_DRIVER,
-  type DataFrame,
-  type Period,
-  type ScopedFrame,
-  type StorageDriver,
-} from '@margay/sdk';
-import { placeholders } from '../../database/sql';
+import type { DataFrame, Period, ScopedFrame } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { StoredCharges } from '../../charges/stored-charges';
 import { StateDatabase } from '../../database/state-database';
-import { ScopeEntity, type ScopeRow } from '../../state/entities';
+import { Leases } from '../../scopes/leases';
+import type { ScopeRow } from '../../scopes/rows';
+import { ScopeTable } from '../../scopes/scope-table';
 import type { Batch } from '../plan/batch';
-import { Leases } from '../plan/leases';
-import { idsOf, Journal, WATCH_MS, type JournalEntry } from './journal';
+import { Journal, WATCH_MS, type JournalEntry } from './journal';
 import { reconcile } from './reconcile';
-import { framesByScope, type ScopeWrite } from './scope-write';
-import { WriteStep } from './write-step';
+import { framesByScope, idsOf, type ScopeWrite } from './scope-write';
 
 /**
  * An outside store cannot refuse a processor that froze, lost its lease and wakes up in mid-write.
@@ -24,19 +18,16 @@ import { WriteStep } from './write-step';
 @Injectable()
 export class LateWrites {
   constructor(
-    @Inject(STORAGE_DRIVER) private readonly store: StorageDriver,
+    private readonly stored: StoredCharges,
     private readonly database: StateDatabase,
     private readonly journal: Journal,
     private readonly leases: Leases,
-    private readonly writeStep: WriteStep,
+    private readonly scopes: ScopeTable,
   ) {}
 
   /** Called by a processor that finds its lease gone: it may just have written late. */
   async report({ scopes }: Batch): Promise<void> {
-    await this.database.execute(
-      `UPDATE margay_scope SET verify_at = ? WHERE verify_at IS NOT NULL AND scope_id IN (${placeholders(scopes)})`,
-      [await this.database.clock(), ...idsOf(scopes)],
-    );
+    await this.scopes.scheduleCheck(idsOf(scopes), await this.database.clock(), { watchedOnly: true });
   }
 
   /** The writes that repair the batch's scopes, usually none. Also sets the time of each one's next check. */
@@ -47,7 +38,7 @@ export class LateWrites {
       const now = await this.database.clock();
       const entries = await this.journal.entries([scopeId], 'applied');
       const span = spanAtRisk(entries);
-      const stored = span ? (await this.scan([scopeId], span)).map(({ frame }) => frame) : [];
+      const stored = span ? (await this.stored.frames([scopeId], span)).map(({ frame }) => frame) : [];
       const frames = span ? [...corrections(entries, stored, span).values()].flat() : [];
       if (span && frames.length > 0) {
         repairs.push({ scopeId, operation: 'replace', span, frames, effect: { kind: 'repair' } });
@@ -58,7 +49,7 @@ export class LateWrites {
 
   /** The scopes' stored frames, free of any late write that has not been repaired yet. */
   async trustedFrames(scopes: readonly ScopeRow[], span: Period): Promise<ScopedFrame[]> {
-    const byScope = framesByScope(await this.scan(idsOf(scopes), span));
+    const byScope = framesByScope(await this.stored.frames(idsOf(scopes), span));
     for (const { scopeId } of scopes.filter(({ verifyAt }) => verifyAt !== null)) {
       const stored = byScope.get(scopeId) ?? [];
       const corrected = corrections(await this.journal.entries([scopeId], 'applied'), stored, span);
@@ -70,16 +61,6 @@ export class LateWrites {
     return [...byScope].flatMap(([scopeId, frames]) => frames.map((frame) => ({ scopeId, frame })));
   }
 
-  private async scan(scopeIds: readonly string[], span: Period): Promise<ScopedFrame[]> {
-    await this.writeStep.prepareStore();
-    return this.writeStep.asStore(async () => {
-      const frames: ScopedFrame[] = [];
-      for await (const frame of this.store.scan({ ...span, scopeIds, filters: new Map() }))
-        frames.push(frame);
-      return frames;
-    });
-  }
-
   private async reschedule(scope: ScopeRow, entries: readonly JournalEntry[], now: number): Promise<void> {
     const watched: JournalEntry[] = [];
     for (const entry of entries) {
@@ -88,12 +69,7 @@ export class LateWrites {
     }
     const age = now + WATCH_MS - Math.max(...watched.map(({ watchUntil }) => watchUntil));
     const verifyAt = watched.length === 0 ? null : now + Math.ceil(Math.max(this.leases.durationMs, age / 2));
-    // A report that came in during this check asks for another, and stays.
-    await this.database.em.nativeUpdate(
-      ScopeEntity,
-      { id: scope.id, verifyAt: scope.verifyAt },
-      { verifyAt },
-    );
+    await this.scopes.finishCheck(scope, verifyAt);
   }
 }
 

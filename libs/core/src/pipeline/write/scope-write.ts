@@ -1,8 +1,5 @@
 import type { DataFrame, Instant, Period, ScopedFrame } from '@margay/sdk';
 
-/** The end of a span that has none: the year 9999 is over. */
-export const FOREVER: Instant = 253_402_300_800;
-
 /** What a write does to the state once the store has accepted it. It is kept in the journal as JSON. */
 export type Effect =
   | { readonly kind: 'forward'; readonly revision: number; readonly periodLength: number }
@@ -34,4 +31,8 @@ export function framesByScope(frames: readonly ScopedFrame[]): Map<string | null
   for (const { scopeId, frame } of frames)
     if (!byScope.get(scopeId)?.push(frame)) byScope.set(scopeId, [frame]);
   return byScope;
+}
+
+export function idsOf(items: readonly { scopeId: string }[]): string[] {
+  return items.map(({ scopeId }) => scopeId);
 }

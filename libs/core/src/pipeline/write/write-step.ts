@@ -1,29 +1,27 @@
-import { Inject, Injectable } from '@nestjs/common';
-import { STORAGE_DRIVER, type ScopedFrame, type StorageDriver } from '@margay/sdk';
-import { Site } from '../../config/site';
+import type { ScopedFrame } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { StoredCharges } from '../../charges/stored-charges';
+import { WriteGate } from '../../charges/write-gate';
+import { Leases } from '../../scopes/leases';
 import type { Batch } from '../plan/batch';
-import { Leases } from '../plan/leases';
-import { blaming } from '../step-failure';
 import { Cursors } from './cursors';
-import { idsOf, Journal } from './journal';
-import type { ScopeWrite } from './scope-write';
+import { Journal } from './journal';
+import { idsOf, type ScopeWrite } from './scope-write';
 
 /** Stores a batch exactly once, moves its cursors and releases its lease. */
 @Injectable()
 export class WriteStep {
-  private prepared?: Promise<void>;
-
   constructor(
-    private readonly site: Site,
-    @Inject(STORAGE_DRIVER) private readonly store: StorageDriver,
+    private readonly gate: WriteGate,
+    private readonly stored: StoredCharges,
     private readonly leases: Leases,
     private readonly journal: Journal,
     private readonly cursors: Cursors,
   ) {}
 
   async write(batch: Batch, writes: readonly ScopeWrite[]): Promise<void> {
-    await this.prepareStore();
-    if (this.store.transactional) return this.finish(batch, writes, () => this.send(writes));
+    await this.stored.prepare();
+    if (this.gate.transactional) return this.finish(batch, writes, () => this.send(writes));
     await this.leases.holding(batch.lease, this.journal.prepare(batch.lease, writes));
     await this.send(writes);
     await this.finish(batch, writes, () => this.journal.settle(idsOf(writes)));
@@ -31,7 +29,7 @@ export class WriteStep {
 
   /** Finishes what the journal holds for the batch's scopes, and gives what it wrote. */
   async replay(batch: Batch): Promise<ScopeWrite[]> {
-    await this.prepareStore();
+    await this.stored.prepare();
     const scopeIds = idsOf(batch.scopes);
     const entries = await this.leases.holding(batch.lease, async () => {
       await this.journal.watch(scopeIds, this.leases.durationMs);
@@ -45,20 +43,6 @@ export class WriteStep {
     await this.send(writes);
     await this.finish(batch, writes, () => this.journal.settle(scopeIds));
     return writes;
-  }
-
-  /** Once in a process. It has to come before the pipeline reads the store, too. */
-  async prepareStore(): Promise<void> {
-    try {
-      await (this.prepared ??= this.asStore(() => this.store.prepare?.()));
-    } catch (error) {
-      this.prepared = undefined;
-      throw error;
-    }
-  }
-
-  asStore<T>(work: () => T | Promise<T>): Promise<T> {
-    return blaming(`storage ${this.site.storage.descriptor.name}`, work);
   }
 
   private finish(batch: Batch, writes: readonly ScopeWrite[], first: () => Promise<void>): Promise<void> {
@@ -75,11 +59,11 @@ export class WriteStep {
     const added = framesOf(doing('append')).filter(({ frame }) => frame.size > 0);
     const replaced = framesOf(doing('replace'));
     const deletions = doing('delete');
-    return this.asStore(async () => {
-      if (added.length > 0) await this.store.append(added);
-      if (replaced.length > 0) await this.store.replace(replaced);
+    return this.stored.asStore(async () => {
+      await this.gate.append(added);
+      await this.gate.replace(replaced);
       for (const begin of new Set(deletions.map(({ span }) => span.begin))) {
-        await this.store.delete({
+        await this.gate.delete({
           scopeIds: idsOf(deletions.filter(({ span }) => span.begin === begin)),
           begin,
         });

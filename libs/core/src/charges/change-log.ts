@@ -1,0 +1,97 @@
+import { chunks, type Instant, type Migration, type Period } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { now } from '../common/clock';
+import { insertRows, placeholders, VALUES_IN_A_STATEMENT } from '../database/sql';
+import { StateDatabase } from '../database/state-database';
+
+const TABLE = 'margay_charge_change';
+const KEY = ['scope_id', 'scoped', 'last_day', 'first_day'];
+const DAY = 86_400;
+/** How long after it began a write that was never confirmed is still thought able to land. */
+export const LATE_WRITE_SECONDS = DAY;
+
+export const CHANGE_LOG_MIGRATION: Migration = {
+  name: 'charges-001-change-log',
+  up: (database) =>
+    database.createTable(TABLE, {
+      columns: {
+        scope_id: 'key',
+        scoped: 'integer',
+        last_day: 'integer',
+        first_day: 'integer',
+        begun: 'integer',
+        confirmed: 'integer',
+        changed_at: 'integer',
+      },
+      primaryKey: KEY,
+      indexes: [['last_day']],
+    }),
+};
+
+/** The periods of a scope that begin in this span. The scope is null for pushed points that have none. */
+export interface ChargeSpan extends Period {
+  readonly scopeId: string | null;
+}
+
+/** The state of one scope's charges in a window. */
+export interface ChangeStamp {
+  /** Grows with every write to the window's days in UTC. */
+  readonly version: number;
+  /** False while a write may still land without changing `version`. */
+  readonly settled: boolean;
+}
+
+/**
+ * Records which scopes and days were written to. Whoever keeps a figure that stems from charges reads
+ * the stamp first and the charges next. The figure holds while that stamp was settled and stays the same.
+ */
+@Injectable()
+export class ChangeLog {
+  constructor(private readonly database: StateDatabase) {}
+
+  /** A write in this database's own transaction is `begun` and `confirmed` at once. */
+  record(spans: readonly ChargeSpan[], stages: { begun: boolean; confirmed: boolean }): Promise<void> {
+    const counts = { begun: Number(stages.begun), confirmed: Number(stages.confirmed), changed_at: now() };
+    const rows = spans.map(({ scopeId, begin, end }) => ({
+      scope_id: scopeId ?? '',
+      scoped: Number(scopeId !== null),
+      first_day: dayOf(begin),
+      last_day: dayOf(end - 1),
+      ...counts,
+    }));
+    // In one order, so that two writers do not deadlock.
+    rows.sort((a, b) =>
+      a.scope_id === b.scope_id ? a.last_day - b.last_day : a.scope_id < b.scope_id ? -1 : 1,
+    );
+    const merge = { key: KEY, set: ['changed_at'], add: ['begun', 'confirmed'] };
+    return this.database.transaction(() => insertRows(this.database, TABLE, rows, { merge }));
+  }
+
+  /** A scope that is missing has had no write in the window since the log began. */
+  async stamps(
+    window: Period,
+    scopeIds: readonly string[] | 'all',
+  ): Promise<Map<string | null, ChangeStamp>> {
+    const stamps = new Map<string | null, ChangeStamp>();
+    for (const ids of scopeIds === 'all' ? [[]] : chunks(scopeIds, VALUES_IN_A_STATEMENT)) {
+      const rows = await this.database.query<{
+        scope_id: string;
+        scoped: number;
+        version: unknown;
+        doubts: unknown;
+      }>(
+        `SELECT scope_id, scoped, SUM(begun + confirmed) AS version, SUM(begun > confirmed AND changed_at > ?) AS doubts
+         FROM ${TABLE} WHERE last_day >= ? AND first_day <= ?
+         ${ids.length > 0 ? `AND scoped = 1 AND scope_id IN (${placeholders(ids)})` : ''} GROUP BY scope_id, scoped`,
+        [now() - LATE_WRITE_SECONDS, dayOf(window.begin), dayOf(window.end - 1), ...ids],
+      );
+      for (const { scope_id, scoped, version, doubts } of rows)
+        stamps.set(scoped ? scope_id : null, { version: Number(version), settled: Number(doubts) === 0 });
+    }
+    return stamps;
+  }
+}
+
+function dayOf(instant: Instant): number {
+  return Math.floor(instant / DAY);
+}

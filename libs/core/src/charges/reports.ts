@@ -1,0 +1,123 @@
+import {
+  ForbiddenError,
+  STORAGE_DRIVER,
+  TooLargeError,
+  type Caller,
+  type Decimal,
+  type Period,
+  type PointPage,
+  type PointQuery,
+  type ScopedFrame,
+  type StorageDriver,
+} from '@margay/sdk';
+import { Inject, Injectable } from '@nestjs/common';
+import { Site } from '../site/site';
+import { DEFAULT_AGGREGATES, evaluate, needsScan, sorterFor, type Aggregate } from './aggregates';
+import { compareGroups, parseGrouping, tallyGroups, type Group, type Grouping } from './groups';
+import type { Paging, Selection } from './selection';
+
+export const MAX_GROUPS = 500_000;
+export const MAX_PAGE_POINTS = 100_000;
+
+export interface SummaryRequest extends Selection, Partial<Paging> {
+  /** Labels, `type`, `time`, or `time-d`, `-w`, `-m` and `-y`. */
+  readonly groupby?: readonly string[];
+  /** Default: the sums of quantity and price, named `qty` and `rate`. */
+  readonly aggregates?: readonly Aggregate[];
+  /** The name of an aggregate to order by, with a leading `-` for largest first. Default: period, then keys. */
+  readonly sort?: string;
+}
+
+export interface SummaryRow extends Period {
+  /** One for each aggregate. */
+  readonly figures: readonly Decimal[];
+  /** One for each key. */
+  readonly group: readonly (string | null)[];
+}
+
+export interface Summary {
+  /** How many rows there are, on all pages. */
+  readonly total: number;
+  /** `begin`, `end`, the names of the aggregates, then the keys. */
+  readonly columns: readonly string[];
+  readonly rows: readonly SummaryRow[];
+}
+
+/** The one gate for reads of rated data: whoever is not an admin sees their own project and nothing else. */
+@Injectable()
+export class Reports {
+  constructor(
+    @Inject(STORAGE_DRIVER) private readonly storage: StorageDriver,
+    private readonly site: Site,
+  ) {}
+
+  /** Exact sums for every group, in the same order whatever the store. */
+  totals(caller: Caller, selection: Selection, groupby: readonly string[] = []): Promise<Group[]> {
+    return this.groups(this.restrict(caller, selection), { groupby, byPeriod: false }, false);
+  }
+
+  async summary(caller: Caller, request: SummaryRequest): Promise<Summary> {
+    const { aggregates = DEFAULT_AGGREGATES, offset = 0, limit = MAX_GROUPS } = request;
+    const grouping = parseGrouping(request.groupby ?? []);
+    const reorder = request.sort === undefined ? undefined : sorterFor(request.sort, aggregates);
+    const found = await this.groups(this.restrict(caller, request), grouping, aggregates.some(needsScan));
+    const groups = reorder?.(found) ?? found;
+    const rows = groups.slice(offset, offset + limit).map((group) => ({
+      begin: group.begin ?? request.begin,
+      end: group.begin === undefined ? request.end : group.begin + this.site.settings.collect.period,
+      figures: aggregates.map((aggregate) => evaluate(aggregate, group)),
+      group: group.group,
+    }));
+    const columns = ['begin', 'end', ...aggregates.map(({ name }) => name), ...grouping.groupby];
+    return { total: groups.length, columns, rows };
+  }
+
+  /** A page of points, oldest period first. Any limit is accepted, as long as the page itself is not too large. */
+  async points(caller: Caller, request: Selection & Paging): Promise<PointPage> {
+    const query = { ...this.restrict(caller, request), offset: request.offset };
+    if (selectsNothing(query)) return { total: 0, frames: [] };
+    if (request.limit > MAX_PAGE_POINTS) {
+      const { total } = await this.storage.retrieve({ ...query, offset: 0, limit: 1 });
+      if (total - request.offset > MAX_PAGE_POINTS) {
+        throw new TooLargeError(
+          `${total} points match, and a page holds at most ${MAX_PAGE_POINTS}: lower 'limit', or use the export.`,
+        );
+      }
+    }
+    return this.storage.retrieve({ ...query, limit: Math.min(request.limit, MAX_PAGE_POINTS) });
+  }
+
+  /** Every matching point, oldest period first, in flat memory. */
+  async *scan(caller: Caller, selection: Selection): AsyncGenerator<ScopedFrame> {
+    const query = this.restrict(caller, selection);
+    if (!selectsNothing(query)) yield* this.storage.scan(query);
+  }
+
+  private async groups(points: PointQuery, grouping: Grouping, withExtremes: boolean): Promise<Group[]> {
+    if (selectsNothing(points)) return [];
+    const query = { ...points, ...grouping, maxGroups: MAX_GROUPS };
+    const groups = withExtremes ? tallyGroups(this.storage.scan(points), query) : this.storage.total(query);
+    return [...(await groups)].sort(compareGroups);
+  }
+
+  private restrict(caller: Caller, { begin, end, scopeIds: named, filters: given }: Selection): PointQuery {
+    const scopeKey = this.site.settings.collect.scope_key;
+    const filters = new Map(given);
+    const filtered = filters.get(scopeKey);
+    filters.delete(scopeKey);
+    if (caller.isAdmin) return { begin, end, filters, scopeIds: intersect(named ?? 'all', filtered) };
+    if (named === 'all' || named?.some((id) => id !== caller.projectId)) {
+      throw new ForbiddenError('Only an admin may read the charges of another project.');
+    }
+    return { begin, end, filters, scopeIds: intersect(caller.projectId ? [caller.projectId] : [], named) };
+  }
+}
+
+function intersect(scopeIds: PointQuery['scopeIds'], others?: readonly string[]): PointQuery['scopeIds'] {
+  if (scopeIds === 'all') return others ? [...new Set(others)] : 'all';
+  return [...new Set(scopeIds)].filter((id) => others?.includes(id) ?? true);
+}
+
+function selectsNothing({ begin, end, scopeIds }: PointQuery): boolean {
+  return end <= begin || scopeIds.length === 0;
+}

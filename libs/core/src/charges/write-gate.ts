@@ -1,0 +1,66 @@
+import {
+  STORAGE_DRIVER,
+  type DeleteRequest,
+  type Instant,
+  type ScopedFrame,
+  type StorageDriver,
+} from '@margay/sdk';
+import { Inject, Injectable } from '@nestjs/common';
+import { StateDatabase } from '../database/state-database';
+import { ChangeLog, type ChargeSpan } from './change-log';
+
+/** The end of a span that has none: the year 9999 is over. */
+export const FOREVER: Instant = 253_402_300_800;
+
+/** The one gate for writes of rated data. The pipeline, pushes, imports and copies all pass here. */
+@Injectable()
+export class WriteGate implements Pick<StorageDriver, 'append' | 'replace' | 'delete'> {
+  constructor(
+    @Inject(STORAGE_DRIVER) private readonly store: StorageDriver,
+    private readonly database: StateDatabase,
+    private readonly changes: ChangeLog,
+  ) {}
+
+  /** Whether a write joins the caller's transaction on the state database. */
+  get transactional(): boolean {
+    return this.store.transactional === true;
+  }
+
+  append(frames: readonly ScopedFrame[]): Promise<void> {
+    return this.write(spansOf(frames), () => this.store.append(frames));
+  }
+
+  replace(frames: readonly ScopedFrame[]): Promise<void> {
+    return this.write(spansOf(frames), () => this.store.replace(frames));
+  }
+
+  delete(request: DeleteRequest): Promise<void> {
+    const spans = request.scopeIds.map((scopeId) => ({ scopeId, begin: request.begin, end: FOREVER }));
+    return this.write(spans, () => this.store.delete(request));
+  }
+
+  private async write(spans: readonly ChargeSpan[], send: () => Promise<void>): Promise<void> {
+    if (spans.length === 0) return;
+    if (this.transactional) {
+      return this.database.transaction(async () => {
+        await send();
+        await this.changes.record(spans, { begun: true, confirmed: true });
+      });
+    }
+    // Recorded before, so that no crash hides the write, and after, so that no reader keeps what it saw halfway.
+    await this.changes.record(spans, { begun: true, confirmed: false });
+    await send();
+    await this.changes.record(spans, { begun: false, confirmed: true });
+  }
+}
+
+/** For each scope, from its first period to its last. */
+function spansOf(frames: readonly ScopedFrame[]): ChargeSpan[] {
+  const spans = new Map<string | null, ChargeSpan>();
+  for (const { scopeId, frame } of frames) {
+    const at = frame.period.begin;
+    const { begin = at, end = at + 1 } = spans.get(scopeId) ?? {};
+    spans.set(scopeId, { scopeId, begin: Math.min(begin, at), end: Math.max(end, at + 1) });
+  }
+  return [...spans.values()];
+}

@@ -1,0 +1,28 @@
+import pino from 'pino';
+import type { Logger } from '@margay/sdk';
+
+/** The injection token of the {@link HostLogger}. */
+export const LOGGER = Symbol.for('margay.Logger');
+
+export interface HostLogger extends Logger {
+  child(fields: object): HostLogger;
+}
+
+interface LogSettings {
+  readonly debug: boolean;
+  readonly log_file?: string;
+}
+
+/** JSON lines on standard error, or in `log_file`. `quiet` is for commands whose output is for people. */
+export function createLogger(settings: LogSettings, { quiet = false } = {}): HostLogger {
+  return pino(
+    {
+      level: settings.debug ? 'debug' : quiet && !settings.log_file ? 'warn' : 'info',
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+      // An error's other properties may hold a request with its credentials.
+      serializers: { err: (error: unknown) => (error as Error | undefined)?.stack ?? String(error) },
+    },
+    pino.destination({ dest: settings.log_file ?? 2, sync: true, mkdir: true }),
+  );
+}

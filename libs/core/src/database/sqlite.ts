@@ -1,0 +1,147 @@
+import { existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UnavailableError, type SqlValue, type TableDefinition } from '@margay/sdk';
+import { MikroORM } from '@mikro-orm/libsql';
+import { LRUCache } from 'lru-cache';
+import type { SqliteTarget } from '../config/connection-url';
+import { columnList, ORM_OPTIONS, tableClauses, type Dialect, type Engine } from './dialect';
+
+interface Statement {
+  all(parameters: SqlValue[]): Record<string, unknown>[];
+  run(parameters: SqlValue[]): { changes: number; lastInsertRowid: number };
+}
+
+interface Connection {
+  exec(sql: string): void;
+  prepare(sql: string): Statement;
+  statements?: LRUCache<string, Statement>;
+}
+
+const WRITE_LOCK_WAIT_MS = 120_000;
+const READ_WAIT = 'PRAGMA busy_timeout = 10000';
+const TYPES = {
+  id: 'INTEGER PRIMARY KEY AUTOINCREMENT',
+  integer: 'INTEGER',
+  key: 'TEXT',
+  code: 'TEXT',
+  text: 'TEXT',
+  bytes: 'BLOB',
+};
+
+export const SQLITE: Dialect<SqliteTarget> = {
+  traits: { embedded: true, singleWriter: true, transactionalDdl: true },
+  syntax: {
+    clock: "CAST((julianday('now') - 2440587.5) * 86400000 AS INTEGER)",
+    columns: 'SELECT name, type FROM pragma_table_info(?)',
+    divide: '/',
+    // A transaction has the whole database to itself.
+    holdRows: '',
+    skipExisting: () => 'ON CONFLICT DO NOTHING',
+    updateExisting: (key) => `ON CONFLICT ${columnList(key)} DO UPDATE SET`,
+    offered: (column) => `excluded.\`${column}\``,
+    exactly: ({ name }) => ({ sql: `\`${name}\``, singlePrecision: false }),
+  },
+  place: ({ file }) => file,
+  wouldCreate: ({ file }) => !existsSync(file),
+  failureKind: (code) => (/^SQLITE_(FULL|IOERR|BUSY)/.test(code) ? 'outage' : undefined),
+  open,
+};
+
+async function open(target: SqliteTarget): Promise<Engine<Connection>> {
+  const orm = await MikroORM.init({
+    ...ORM_OPTIONS,
+    dbName: target.file,
+    pool: { min: 1, max: 4, afterCreate: configure.bind(null, target) },
+  });
+  // The driver retires connections after ten seconds, which only remote databases need.
+  Object.assign(orm.em.getKnex().client as object, { validateConnection: () => true });
+  return {
+    orm,
+    select: (connection, sql, parameters) =>
+      Promise.resolve(prepare(connection, sql).all(bind(parameters)).map(withBuffers)),
+    run: (connection, sql, parameters) => {
+      const { changes, lastInsertRowid } = prepare(connection, sql).run(bind(parameters));
+      return Promise.resolve({ matched: changes, insertId: lastInsertRowid });
+    },
+    enterTransaction: takeWriteLock,
+    createTableStatements,
+  };
+}
+
+function configure(
+  { readOnly }: SqliteTarget,
+  connection: Connection,
+  done: (error: unknown, connection: Connection) => void,
+): void {
+  // FULL: an acknowledged charge must survive a power cut.
+  const mode = readOnly ? 'PRAGMA query_only = 1' : 'PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL';
+  const pragmas = `${READ_WAIT}; ${mode}; PRAGMA cache_size = -32768`;
+  whenFree(() => connection.exec(pragmas)).then(
+    () => done(null, connection),
+    (error) => done(error, connection),
+  );
+}
+
+/**
+ * The ORM begins deferred transactions, which fail if another process writes between their first
+ * read and first write. This swaps one for an immediate transaction.
+ */
+async function takeWriteLock(connection: Connection): Promise<void> {
+  connection.exec('ROLLBACK; PRAGMA busy_timeout = 0');
+  try {
+    await whenFree(() => connection.exec('BEGIN IMMEDIATE'));
+  } catch (error) {
+    connection.exec('BEGIN');
+    throw error;
+  } finally {
+    connection.exec(READ_WAIT);
+  }
+}
+
+/** Waits for another process's lock here, since SQLite's own waiting would block the event loop. */
+async function whenFree(attempt: () => void): Promise<void> {
+  const deadline = Date.now() + WRITE_LOCK_WAIT_MS;
+  for (;;) {
+    try {
+      return attempt();
+    } catch (cause) {
+      if (!String((cause as { code?: string }).code).startsWith('SQLITE_BUSY')) throw cause;
+      if (Date.now() > deadline)
+        throw new UnavailableError('another process keeps the database locked', { cause });
+      await sleep(1 + Math.random() * 4);
+    }
+  }
+}
+
+function prepare(connection: Connection, sql: string): Statement {
+  const statements = (connection.statements ??= new LRUCache({ max: 100 }));
+  let statement = statements.get(sql);
+  if (!statement) statements.set(sql, (statement = connection.prepare(sql)));
+  return statement;
+}
+
+/** The driver binds every number as a float, which would make integer arithmetic inexact. */
+function bind(parameters: readonly SqlValue[]): SqlValue[] {
+  return parameters.map((value) =>
+    typeof value === 'number' && Number.isInteger(value) ? BigInt(value) : value,
+  );
+}
+
+function withBuffers(row: Record<string, unknown>): Record<string, unknown> {
+  for (const column in row) {
+    const value = row[column];
+    if (typeof value === 'object' && value !== null) row[column] = Buffer.from(value as ArrayBuffer);
+  }
+  return row;
+}
+
+function createTableStatements(name: string, definition: TableDefinition): string[] {
+  const clustered = definition.primaryKey ? ' WITHOUT ROWID' : '';
+  return [
+    `CREATE TABLE IF NOT EXISTS \`${name}\` (${tableClauses(definition, TYPES).join(', ')})${clustered}`,
+    ...(definition.indexes ?? []).map(
+      (names) =>
+        `CREATE INDEX IF NOT EXISTS \`${name}_${names.join('_')}\` ON \`${name}\` ${columnList(names)}`,
+    ),
+  ];
+}

@@ -1,2 +1,0 @@
-export { Doctor, DoctorModule } from './doctor';
-export { counted, type Check } from './report';

@@ -1,3 +1,0 @@
-export * from './guard';
-export * from './importer';
-export type { ImportCount } from './ledger';
