@@ -3,6 +3,9 @@ import type { LabelsInput } from '../data/labels';
 import type { Period } from '../data/time';
 import type { MaybePromise } from '../maybe-promise';
 import type { Component } from './component';
+import type { Doubt } from './doubt';
+import type { ChangesRequest, SourceChanges } from './source-changes';
+import type { Testimony, VouchRequest } from './vouching';
 
 /** The injection token of the default {@link Collector}. */
 export const COLLECTOR = Symbol.for('margay.Collector');
@@ -42,6 +45,11 @@ export interface CollectRequest<ExtraArgs = Metric['extraArgs']> {
   readonly scopeId: string;
   readonly period: Period;
   readonly signal: AbortSignal;
+  /**
+   * Reports a doubt about this answer, before it is given. The host collects the doubted periods
+   * again later, and the doubt is withdrawn where it is not reported then.
+   */
+  readonly doubt?: (doubt: Doubt) => void;
 }
 
 export interface CollectBatchRequest<ExtraArgs = Metric['extraArgs']> {
@@ -50,13 +58,15 @@ export interface CollectBatchRequest<ExtraArgs = Metric['extraArgs']> {
   /** Consecutive and of equal length, oldest first. */
   readonly periods: readonly Period[];
   readonly signal: AbortSignal;
+  /** As in {@link CollectRequest}. */
+  readonly doubt?: (doubt: Doubt) => void;
 }
 
 /** Reads usage from a source. Calls may overlap, and may be repeated. */
 export interface Collector<ExtraArgs = Metric['extraArgs']> extends Component {
   /**
-   * One scope's usage of one metric in one period. An empty list bills nothing, for good: give it
-   * only when the source said that there was no usage, and reject on any doubt.
+   * One scope's usage of one metric in one period. An empty list bills nothing: give it only when
+   * the source said that there was no usage, and reject if it could not be asked.
    */
   collect(request: CollectRequest<ExtraArgs>): MaybePromise<readonly Measure[]>;
 
@@ -65,4 +75,17 @@ export interface Collector<ExtraArgs = Metric['extraArgs']> extends Component {
    * metric that cannot be batched safely, and the host calls `collect` instead.
    */
   collectBatch?(request: CollectBatchRequest<ExtraArgs>): MaybePromise<readonly MeasureSeries[] | undefined>;
+
+  /**
+   * Which time the source can vouch for. It is asked once for each metric of a batch, whatever the
+   * number of scopes, and before the usage is read. Gaps are treated as the doubts of `collect` are.
+   */
+  vouch?(request: VouchRequest<ExtraArgs>): MaybePromise<Testimony>;
+
+  /**
+   * What has changed at the source since a bookmark. It is asked after each search for scopes. The
+   * host collects the rated part of that time again, and bills usage that has arrived. It never
+   * lowers or removes usage: that is a notice.
+   */
+  changes?(request: ChangesRequest<ExtraArgs>): MaybePromise<SourceChanges>;
 }
