@@ -38,6 +38,14 @@ describe('the fetcher suite', () => {
       'an aborted call',
       subject(() => ({ fetchScopes: ({ signal }) => (signal.aborted ? [] : SAMPLE_SCOPES) })),
     ],
+    [
+      'are described',
+      subject(() => ({ describeScopes: () => SAMPLE_SCOPES.map((scopeId) => ({ scopeId })) })),
+    ],
+    [
+      'once each and in text',
+      subject(() => ({ describeScopes: ({ scopeIds: [scopeId] }) => [{ scopeId, attributes: { n: 1 } }] })),
+    ],
     ['a failure rejects', subject(undefined, { fetchScopes: () => [] })],
     ['start succeeds', subject(undefined, { start: down })],
     ['the health check', subject(undefined, { checkHealth: () => undefined })],

@@ -1,10 +1,20 @@
 import { describeReply } from '@margay/http-client';
 import { identityUrl, KeystoneSession } from '@margay/keystone';
-import type { Examination, Fetcher, FetchRequest, Finding, Logger } from '@margay/sdk';
+import type {
+  DescribeRequest,
+  Examination,
+  Fetcher,
+  FetchRequest,
+  Finding,
+  Logger,
+  ScopeDescription,
+} from '@margay/sdk';
+import { describeProjects, type Project } from './describe-projects';
 import type { Options } from './options';
 
 interface Collections {
-  projects: { id: string };
+  projects: Project;
+  domains: { id: string; name: string };
   roles: { id: string };
   role_assignments: { scope: { project?: { id: string }; 'OS-INHERIT:inherited_to'?: string } };
 }
@@ -36,6 +46,11 @@ export class KeystoneFetcher implements Fetcher {
       ignore_disabled_tenants ? await this.projects({ enabled: 'false' }, signal) : [],
     );
     return [...new Set(projects)].filter((id) => !disabled.has(id));
+  }
+
+  async describeScopes({ scopeIds, signal }: DescribeRequest): Promise<ScopeDescription[]> {
+    const projects = await this.list('projects', {}, signal);
+    return describeProjects(scopeIds, projects, await this.list('domains', {}, signal));
   }
 
   async diagnose({ scopeIds }: Examination): Promise<Finding[]> {

@@ -8,6 +8,11 @@ export const OPTIONS = {
     default: {},
     description: 'Labels that its series must have, as name:value,...',
   }),
+  name_label: field.text({ description: "Its label that holds the scope's name." }),
+  attribute_labels: field.list(field.text(), {
+    default: [],
+    description: 'Its labels that become attributes of the scope.',
+  }),
   ...PROMETHEUS_OPTIONS,
 };
 

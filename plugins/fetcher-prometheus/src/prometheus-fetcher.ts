@@ -8,12 +8,15 @@ import {
 } from '@margay/prometheus';
 import {
   isMargayError,
+  type DescribeRequest,
   type Examination,
   type Fetcher,
   type FetchRequest,
   type Finding,
   type Period,
+  type ScopeDescription,
 } from '@margay/sdk';
+import { describeSeries, type SeriesLabels } from './describe-series';
 import type { Options } from './options';
 
 // Prometheus counts a series as present for this long after its last sample.
@@ -31,13 +34,24 @@ export class PrometheusFetcher implements Fetcher {
   }
 
   async fetchScopes({ window, signal }: FetchRequest): Promise<string[]> {
-    const scopes = new Set<string>();
-    const first = Math.min(window.begin, window.end) - LOOKBACK_SECONDS;
-    for (let begin = first; begin < window.end; begin += LONGEST_SEARCH_SECONDS) {
-      const end = Math.min(begin + LONGEST_SEARCH_SECONDS, window.end);
-      for (const scope of await this.search({ begin, end }, signal)) scopes.add(scope);
+    const series = await this.searchAll(window, [], signal);
+    return [...new Set(series.flatMap((labels) => labels[this.options.scope_attribute] ?? []))];
+  }
+
+  async describeScopes({ scopeIds, window, signal }: DescribeRequest): Promise<ScopeDescription[]> {
+    const { name_label, attribute_labels } = this.options;
+    const labels = name_label ? [name_label, ...attribute_labels] : attribute_labels;
+    if (labels.length === 0) return [];
+    // A scope that still exists is described as it is now, and one that is gone as it ever was.
+    const spans = [{ begin: window.end, end: window.end }, window];
+    const missing = new Set(scopeIds);
+    let described: ScopeDescription[] = [];
+    for (const span of spans) {
+      if (missing.size === 0) break;
+      const found = describeSeries(await this.searchAll(span, labels, signal), this.options);
+      described = described.concat(found.filter(({ scopeId }) => missing.delete(scopeId)));
     }
-    return [...scopes];
+    return described;
   }
 
   async diagnose(examination: Examination): Promise<Finding[]> {
@@ -55,16 +69,31 @@ export class PrometheusFetcher implements Fetcher {
     return this.client.close();
   }
 
-  private async search({ begin, end }: Period, signal: AbortSignal): Promise<string[]> {
-    const label = this.options.scope_attribute;
-    const query = `count(count_over_time(${this.samples(end - begin)})) by (${labelList([label])})`;
+  /** Every combination of the scope's label and `labels` in the window. */
+  private async searchAll(
+    window: Period,
+    labels: readonly string[],
+    signal: AbortSignal,
+  ): Promise<SeriesLabels[]> {
+    const by = labelList([...new Set([this.options.scope_attribute, ...labels])]);
+    const found: SeriesLabels[][] = [];
+    const first = Math.min(window.begin, window.end) - LOOKBACK_SECONDS;
+    for (let begin = first; begin < window.end; begin += LONGEST_SEARCH_SECONDS) {
+      const end = Math.min(begin + LONGEST_SEARCH_SECONDS, window.end);
+      found.push(await this.search({ begin, end }, by, signal));
+    }
+    return found.flat();
+  }
+
+  private async search({ begin, end }: Period, by: string, signal: AbortSignal): Promise<SeriesLabels[]> {
+    const query = `count(count_over_time(${this.samples(end - begin)})) by (${by})`;
     try {
-      return (await this.client.instant(query, end, signal)).flatMap(({ labels }) => labels[label] ?? []);
+      return (await this.client.instant(query, end, signal)).map(({ labels }) => labels);
     } catch (error) {
       if (!isMargayError(error, 'too-large') || end - begin <= LOOKBACK_SECONDS) throw error;
       const middle = Math.floor((begin + end) / 2);
-      const earlier = await this.search({ begin, end: middle }, signal);
-      return earlier.concat(await this.search({ begin: middle, end }, signal));
+      const earlier = await this.search({ begin, end: middle }, by, signal);
+      return earlier.concat(await this.search({ begin: middle, end }, by, signal));
     }
   }
 

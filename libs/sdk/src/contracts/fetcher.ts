@@ -11,6 +11,21 @@ export interface FetchRequest {
   readonly signal: AbortSignal;
 }
 
+export interface DescribeRequest extends FetchRequest {
+  /** What `fetchScopes` has just given for the same window. */
+  readonly scopeIds: readonly string[];
+}
+
+/** Facts by which a scope is assigned to an account. One with several values, such as tags, is a list. */
+export type ScopeAttributes = Readonly<Record<string, string | readonly string[]>>;
+
+export interface ScopeDescription {
+  readonly scopeId: string;
+  /** What people call the scope. */
+  readonly name?: string;
+  readonly attributes?: ScopeAttributes;
+}
+
 /** Discovers the scopes to bill, such as projects or namespaces. */
 export interface Fetcher extends Component {
   /**
@@ -19,4 +34,10 @@ export interface Fetcher extends Component {
    * still rated.
    */
   fetchScopes(request: FetchRequest): MaybePromise<readonly string[]>;
+
+  /**
+   * The latest name and attributes of the requested scopes, each at most once. A description replaces
+   * the scope's last one, and a scope that is left out keeps it. A failure must reject.
+   */
+  describeScopes?(request: DescribeRequest): MaybePromise<readonly ScopeDescription[]>;
 }

@@ -65,5 +65,15 @@ export const FETCHER_CHECKS: readonly Check<FetcherSubject>[] = [
     if (given) assertScopes(given.answer, subject);
   }),
 
+  fetcherCheck('only the requested scopes are described, once each and in text', async (fetcher, subject) => {
+    const scopeIds = subject.scopeIds.slice(1);
+    const left = new Set(scopeIds);
+    const described = await fetcher.describeScopes?.({ ...requestFor(subject), scopeIds });
+    for (const { scopeId, name = '', attributes = {} } of described ?? []) {
+      assert.ok(left.delete(scopeId), `${JSON.stringify(scopeId)} was not requested, or came twice`);
+      for (const value of [name, ...Object.values(attributes).flat()]) assert.equal(typeof value, 'string');
+    }
+  }),
+
   ...componentChecks<FetcherSubject>(),
 ];
