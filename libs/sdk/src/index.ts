@@ -12,6 +12,7 @@ export * from './contracts/source-changes';
 export * from './contracts/storage-driver';
 export * from './contracts/vouching';
 export * from './data/calendar';
+export * from './data/counter';
 export * from './data/data-frame';
 export * from './data/data-point';
 export * from './data/decimal';
