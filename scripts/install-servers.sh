@@ -13,7 +13,7 @@ UV_VERSION=0.13.15
 PYTHON_CUTOFF=2026-12-21
 
 DEBIAN_PACKAGES=(
-  prometheus influxdb mariadb-server rabbitmq-server
+  prometheus victoria-metrics influxdb mariadb-server rabbitmq-server
   python3-keystone python3-gnocchi python3-cloudkitty python3-pymysql python3-falcon python3-influxdb
   uwsgi-core uwsgi-plugin-python3 python3-venv openssl maven unzip chromium
 )

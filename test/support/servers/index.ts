@@ -20,3 +20,4 @@ export { START_TIMEOUT_MS } from './daemon';
 export { reservePort } from './ports';
 export { Sandbox, type ServerControl } from './sandbox';
 export { ALL_VERSIONS, type SearchServer, startElasticsearch, startOpenSearch } from './search';
+export { startVictoriaMetrics, type VictoriaMetrics, type VictoriaMetricsOptions } from './victoria-metrics';
