@@ -28,6 +28,11 @@ export { guardChannels } from './cluster/guard-channels';
 export { Heartbeat } from './cluster/heartbeat';
 export { WORK_KINDS, WorkSignals } from './cluster/work-signals';
 
+export { NOTICE_STATUSES, type Notice } from './notices/notice';
+export { NoticeWriter } from './notices/notice-writer';
+export { Notices, type NoticeQuery } from './notices/notices';
+export { NoticesModule } from './notices/notices.module';
+
 export { ImportGuard } from './scopes/import-guard';
 export type { ScopeFilter } from './scopes/scope-table';
 export { Scopes, type ScopeChanges } from './scopes/scopes';
@@ -62,6 +67,8 @@ export { OPERATOR, parseFilters, windowOf, type Selection } from './charges/sele
 export { WriteGate } from './charges/write-gate';
 
 export { BatchRunner } from './pipeline/batch-runner';
+export { Completeness, PENDING_KINDS, type WindowCompleteness } from './pipeline/completeness/completeness';
+export { CompletenessModule } from './pipeline/completeness/completeness.module';
 export { Discovery } from './pipeline/discovery';
 export { Dispatcher } from './pipeline/dispatcher';
 export { PipelineModule } from './pipeline/pipeline.module';

@@ -6,6 +6,7 @@ import { StateDatabase } from './state-database';
 type CounterName =
   | 'rule_revision'
   | 'task_requests'
+  | 'notice_changes'
   | 'progress_at'
   | 'scopes_searched_until'
   | 'first_month'

@@ -2,10 +2,19 @@ import { CHANGE_LOG_MIGRATION } from '../charges/change-log';
 import { FIRST_MIGRATION } from '../database/first-tables';
 import type { Schema } from '../database/schema';
 import { IMPORT_MIGRATION } from '../import/ledger';
+import { NOTICES_MIGRATION } from '../notices/migration';
+import { LOOKS_MIGRATION } from '../pipeline/looks/migration';
 import { API_TOKENS_MIGRATION } from '../tokens/api-tokens';
 
 /** The migrations of the host's features, in the order in which they run. A released one never changes: add another. */
 export const CORE_SCHEMA: Schema = {
   owner: 'core',
-  migrations: [FIRST_MIGRATION, API_TOKENS_MIGRATION, IMPORT_MIGRATION, CHANGE_LOG_MIGRATION],
+  migrations: [
+    FIRST_MIGRATION,
+    API_TOKENS_MIGRATION,
+    IMPORT_MIGRATION,
+    CHANGE_LOG_MIGRATION,
+    NOTICES_MIGRATION,
+    LOOKS_MIGRATION,
+  ],
 };

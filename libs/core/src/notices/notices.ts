@@ -1,0 +1,100 @@
+import { ConflictError, InvalidInputError, isStorableText, NotFoundError } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import type { Page } from '../common/paging';
+import { StateDatabase } from '../database/state-database';
+import { ALL_TIME, type Notice, type NoticeStatus } from './notice';
+import { NoticeTable, type NoticeRow } from './notice-table';
+import { SpanTable, type NoticeSpan, type Region } from './span-table';
+import { EVERY_SCOPE } from './spans';
+
+const SCOPES_NAMED = 20;
+const LONGEST_REASON = 2000;
+
+/** With a region, only the notices that still doubt some of it. */
+export interface NoticeQuery extends Region, Page {
+  /** Default: `open`. */
+  readonly statuses?: readonly NoticeStatus[];
+}
+
+/** Doubted time. A `scopeId` of `EVERY_SCOPE` concerns each scope. */
+export interface OpenDoubt extends NoticeSpan {
+  readonly code: string;
+}
+
+/** Reads notices, and lets a person accept one. */
+@Injectable()
+export class Notices {
+  constructor(
+    private readonly database: StateDatabase,
+    private readonly table: NoticeTable,
+    private readonly spans: SpanTable,
+  ) {}
+
+  /** Oldest first. */
+  async list(query: NoticeQuery = {}): Promise<{ notices: Notice[]; total: number }> {
+    const { statuses = ['open'], offset = 0, limit = Infinity } = query;
+    let rows = await this.table.find({ statuses });
+    if (query.scopeIds ?? query.window) {
+      const concerned = new Set((await this.spansIn(rows, query)).map(({ noticeId }) => noticeId));
+      rows = rows.filter(({ id }) => concerned.has(id));
+    }
+    const notices: Notice[] = [];
+    for (const row of rows.slice(offset, offset + limit))
+      notices.push(await this.describe(row, SCOPES_NAMED));
+    return { notices, total: rows.length };
+  }
+
+  /** With all of its scopes. */
+  async get(id: number): Promise<Notice> {
+    return this.describe(await this.rowOf(id), 2 ** 31);
+  }
+
+  /** All that open notices doubt of the region, in two statements for 10,000 scopes. */
+  async openIn(region: Region): Promise<OpenDoubt[]> {
+    const rows = await this.table.find({ statuses: ['open'] });
+    const codes = new Map(rows.map(({ id, code }) => [id, code]));
+    return (await this.spansIn(rows, region)).map((span) => ({ ...span, code: codes.get(span.noticeId)! }));
+  }
+
+  countOpenByCode(): Promise<Map<string, number>> {
+    return this.table.countOpenByCode();
+  }
+
+  /** Takes the bill as it is. Margay stops looking at the notice's periods. */
+  async accept(id: number, { user, reason }: { user: string; reason: string }): Promise<Notice> {
+    if (reason.trim() === '') throw new InvalidInputError('Accepting a notice needs a reason.');
+    if (reason.length > LONGEST_REASON || !isStorableText(reason))
+      throw new InvalidInputError(`The reason must be text of at most ${LONGEST_REASON} characters.`);
+    await this.database.transaction(async () => {
+      await this.table.lock();
+      const { status } = await this.rowOf(id);
+      if (status !== 'open') throw new ConflictError(`Notice ${id} is already ${status}.`);
+      await this.table.close(id, { user, reason });
+    });
+    return this.describe(await this.rowOf(id), SCOPES_NAMED);
+  }
+
+  private spansIn(rows: readonly NoticeRow[], { scopeIds, window }: Region): Promise<NoticeSpan[]> {
+    const ids = rows.map(({ id }) => id);
+    return this.spans.find(ids, { window, scopeIds: scopeIds && [...new Set([EVERY_SCOPE, ...scopeIds])] });
+  }
+
+  private async rowOf(id: number): Promise<NoticeRow> {
+    const [row] = await this.table.find({ id });
+    if (!row) throw new NotFoundError(`No notice has the id ${id}.`);
+    return row;
+  }
+
+  private async describe(row: NoticeRow, named: number): Promise<Notice> {
+    const { id, code, message, advice, origin, basis, status, types, file, line } = row;
+    const { openedAt, closedAt, acceptedBy, reason } = row;
+    const { begin, end, count, scopes } = (await this.spans.extentOf(id)) ?? { ...row, count: 0, scopes: 0 };
+    return {
+      ...{ id, code, message, advice, origin, basis, status, types, openedAt, closedAt, acceptedBy, reason },
+      place: file === null ? null : { file, line: line ?? undefined },
+      window: end === ALL_TIME.end ? null : { begin, end },
+      scopes: scopes === null ? null : { count: scopes, ids: await this.spans.firstScopes(id, named) },
+      count: count || null,
+    };
+  }
+}

@@ -1,0 +1,139 @@
+import { chunks, type Instant, type Period } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { VALUES_IN_A_STATEMENT } from '../../database/sql';
+import { Notices, type OpenDoubt } from '../../notices/notices';
+import { byScope, EVERY_SCOPE, overlaps } from '../../notices/spans';
+import type { ScopeRow } from '../../scopes/rows';
+import { ScopeTable } from '../../scopes/scope-table';
+import { TaskTable } from '../../scopes/task-table';
+import { Timetable } from '../../scopes/timetable';
+import { LookQueue } from '../looks/look-queue';
+
+/**
+ * - `not-due`: periods that Margay still waits for.
+ * - `unrated`: periods that are due.
+ * - `paused`: periods of a scope that an operator made inactive after the window began.
+ * - `reset`, `task`, `look`: rated periods that a reset, a task or a second look at the source may change.
+ * - `write`: the store has not confirmed a write.
+ */
+export const PENDING_KINDS = ['not-due', 'unrated', 'paused', 'reset', 'task', 'look', 'write'] as const;
+
+export interface Pending extends Period {
+  readonly kind: (typeof PENDING_KINDS)[number];
+  /** Why the last attempt failed, if it did. */
+  readonly error: string | null;
+}
+
+/** Every period in it lies within the window that was asked about. */
+export interface ScopeCompleteness {
+  readonly scopeId: string;
+  /** Nothing is pending or doubted. */
+  readonly complete: boolean;
+  /** The end of its last rated period. Null for a scope that Margay does not rate, such as one with pushed points only. */
+  readonly ratedUntil: Instant | null;
+  /** It is inactive, by an operator's choice or for lack of usage. */
+  readonly retired: boolean;
+  readonly pending: readonly Pending[];
+  /** What open notices doubt, including those that concern every scope. */
+  readonly doubted: readonly OpenDoubt[];
+}
+
+export interface WindowCompleteness {
+  readonly window: Period;
+  readonly complete: boolean;
+  readonly scopes: readonly ScopeCompleteness[];
+  /** The open notices that concern the window and the scopes, oldest first. */
+  readonly noticeIds: readonly number[];
+}
+
+/** Says whether the charges of a window are all there. It reads no charges, and joins the caller's transaction. */
+@Injectable()
+export class Completeness {
+  constructor(
+    private readonly scopes: ScopeTable,
+    private readonly tasks: TaskTable,
+    private readonly timetable: Timetable,
+    private readonly looks: LookQueue,
+    private readonly notices: Notices,
+  ) {}
+
+  async of(window: Period, scopeIds: readonly string[] | 'all'): Promise<WindowCompleteness> {
+    const asked = scopeIds === 'all' ? undefined : [...new Set(scopeIds)];
+    // A look or task that ends opens its notices as it does, so in this order nothing slips between two reads.
+    const looks = byScope(await this.looks.overlapping(window, asked));
+    const tasks = byScope(await this.tasks.pending());
+    const rows = new Map((await this.rowsOf(asked)).map((row) => [row.scopeId, row]));
+    const doubts = (await this.notices.openIn({ window, scopeIds: asked })).map(within(window));
+    const doubtsOf = byScope(doubts);
+
+    const scopes = (asked ?? [...rows.keys()]).map((scopeId): ScopeCompleteness => {
+      const row = rows.get(scopeId);
+      const pending: Pending[] = [
+        ...(row ? this.aheadOf(row, window) : []),
+        ...(tasks.get(scopeId) ?? []).map(({ nextBegin, lastBegin, lastError }) =>
+          pendingOf('task', nextBegin, lastBegin + this.timetable.periodLength, lastError),
+        ),
+        ...(looks.get(scopeId) ?? []).map(({ begin, end, lastError }) =>
+          pendingOf('look', begin, end, lastError),
+        ),
+      ]
+        .filter((work) => work.begin < work.end && overlaps(work, window))
+        .map(within(window));
+      const doubted = [...(doubtsOf.get(EVERY_SCOPE) ?? []), ...(doubtsOf.get(scopeId) ?? [])];
+      const complete = pending.length + doubted.length === 0;
+      return {
+        scopeId,
+        complete,
+        ratedUntil: row?.nextBegin ?? null,
+        retired: row?.active === false,
+        pending,
+        doubted,
+      };
+    });
+    const noticeIds = [...new Set(doubts.map(({ noticeId }) => noticeId))].sort((a, b) => a - b);
+    return {
+      window,
+      complete: noticeIds.length === 0 && scopes.every(({ complete }) => complete),
+      scopes,
+      noticeIds,
+    };
+  }
+
+  private async rowsOf(scopeIds: readonly string[] | undefined): Promise<ScopeRow[]> {
+    const found: ScopeRow[][] = [];
+    for (const scopeId of scopeIds ? chunks(scopeIds, VALUES_IN_A_STATEMENT) : [undefined])
+      found.push(await this.scopes.find({ scopeId }));
+    return found.flat();
+  }
+
+  private aheadOf(row: ScopeRow, window: Period): Pending[] {
+    const { nextBegin, resetTo, lastError } = row;
+    const { periodLength } = this.timetable;
+    const dueUntil =
+      nextBegin + this.timetable.count(nextBegin, this.timetable.lastDueBegin()) * periodLength;
+    const paused = !row.active && !row.idle && row.toggledAt > window.begin;
+    return [
+      ...(row.unwritten ? [pendingOf('write', window.begin, window.end, lastError)] : []),
+      ...(resetTo === null ? [] : [pendingOf('reset', resetTo, nextBegin, lastError)]),
+      ...(paused ? [pendingOf('paused', nextBegin, Infinity, null)] : []),
+      ...(row.active
+        ? [
+            pendingOf('unrated', nextBegin, dueUntil, lastError),
+            pendingOf('not-due', dueUntil, Infinity, null),
+          ]
+        : []),
+    ];
+  }
+}
+
+function pendingOf(kind: Pending['kind'], begin: Instant, end: Instant, error: string | null): Pending {
+  return { kind, begin, end, error };
+}
+
+function within(window: Period): <T extends Period>(item: T) => T {
+  return (item) => ({
+    ...item,
+    begin: Math.max(item.begin, window.begin),
+    end: Math.min(item.end, window.end),
+  });
+}
