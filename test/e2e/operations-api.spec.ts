@@ -332,6 +332,9 @@ describe('reset and reprocessing', () => {
       'inactive: alhpa',
     );
     await site.ok(['reprocess', '--from', hour(0), '--to', hour(0), '--reason', 'by command', 'alpha']);
+    expect((await site.run(['scope', 'reset', '--to', hour(0), 'a\u001b[2Jb'])).stderr).toContain(
+      'a\\x1b[2Jb',
+    );
     await site.ok(['scope', 'reset', '--to', hour(3), 'alpha']);
     await rate();
     expect(await prices('alpha')).toEqual([6, 4, 5, 6]);

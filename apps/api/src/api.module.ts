@@ -13,6 +13,7 @@ import { KeystoneAuthenticator } from './auth/keystone-authenticator';
 import { NoAuthenticator } from './auth/no-authenticator';
 import { TokenAuthenticator } from './auth/token-authenticator';
 import { FEATURES } from './features';
+import { Admission } from './http/admission';
 import { Dispatcher } from './http/dispatcher';
 import { Responder } from './http/responder';
 import { Router } from './http/router';
@@ -58,6 +59,7 @@ export class ApiModule implements OnModuleInit {
         { provide: ApiSettings, useValue: settings },
         { provide: Authorizer, useValue: authorizer },
         { provide: Authenticator, useFactory: authenticatorOf, inject: [ApiTokens] },
+        Admission,
         Dispatcher,
         { provide: WITH_PROCESSOR, useValue: withProcessor },
         Responder,

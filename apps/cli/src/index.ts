@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { declareChargeCommands, declareStorageCommands } from './charges/commands';
+import { printableLines } from './common/printable';
 import { declareConfigCommands } from './config/commands';
 import { declareDatabaseCommands } from './database/commands';
 import { declareDemoCommands } from './demo/commands';
@@ -41,6 +42,7 @@ export function main(argv: readonly string[]): void {
   const program = new Command('margay')
     .description('Turns metered usage into exact, explainable charges.')
     .version(version)
+    .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
     .showHelpAfterError('(add --help for usage)');
   for (const declareCommands of FEATURES) declareCommands(program);
 
@@ -56,7 +58,7 @@ export function main(argv: readonly string[]): void {
 async function fail(error: unknown): Promise<void> {
   const { isMargayError } = await import('@margay/sdk');
   const lines = isMargayError(error) ? error.message.split('\n') : [(error as Error).stack ?? String(error)];
-  process.stderr.write(lines.map((line) => `margay: ${line}\n`).join(''));
+  process.stderr.write(lines.map((line) => `margay: ${printableLines(line)}\n`).join(''));
   process.exitCode = 1;
 }
 

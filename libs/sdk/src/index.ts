@@ -28,6 +28,7 @@ export type { Fault, Field, FieldType, Place, Shape, Values } from './fields/sha
 export * from './http/route';
 export * from './http/schema';
 export * from './maybe-promise';
+export * from './pacer';
 export * from './plugin/context';
 export * from './plugin/database';
 export * from './plugin/descriptor';

@@ -6,6 +6,7 @@ import {
   formatLocalTime,
   InvalidInputError,
   NotFoundError,
+  Pacer,
   schema,
   type Route,
   type ScopedFrame,
@@ -30,10 +31,11 @@ export class DataframesRoutes {
         path: '/v2/dataframes',
         summary: 'List rated points; total and paging count points',
         policy: 'dataframes:get',
+        heavy: true,
         input: { ...WINDOW_FIELDS, ...FILTER_FIELDS, ...PAGE_FIELDS },
         returns: { total: schema.integer, dataframes: schema.list(DATAFRAME) },
-        handle: async (input, { caller }) => {
-          const selection = selectionOf(input);
+        handle: async (input, { caller, signal }) => {
+          const selection = selectionOf(input, signal);
           const [repeated] = [...(selection.filters ?? [])].find(([, values]) => values.length > 1) ?? [];
           if (repeated) throw new InvalidInputError(`The filter '${repeated}' may be given only once.`);
           const page = await this.reports.points(caller, {
@@ -43,7 +45,10 @@ export class DataframesRoutes {
           });
           if (page.total === 0 && (caller.isAdmin || caller.projectId))
             throw new NotFoundError(NOTHING_FOUND);
-          return { total: page.total, dataframes: byPeriod(page.frames).map(present) };
+          const pacer = new Pacer(signal);
+          const dataframes = [];
+          for (const frame of byPeriod(page.frames)) dataframes.push(await present(frame, pacer));
+          return { total: page.total, dataframes };
         },
       }),
       defineRoute({
@@ -87,7 +92,14 @@ function byPeriod(scoped: readonly ScopedFrame[]): DataFrame[] {
   );
 }
 
-function present(frame: DataFrame): object {
+async function present(frame: DataFrame, pacer: Pacer): Promise<object> {
   const { begin, end } = frame.period;
-  return { ...frame.asDict(), period: { begin: formatLocalTime(begin), end: formatLocalTime(end) } };
+  const usage = [];
+  for (const [type, points] of frame.entries())
+    usage.push([type, await pacer.map(points, (point) => point.asDict())] as const);
+  if (pacer.due) await pacer.pause();
+  return {
+    period: { begin: formatLocalTime(begin), end: formatLocalTime(end) },
+    usage: Object.fromEntries(usage),
+  };
 }

@@ -20,14 +20,15 @@ export class ExportRoutes {
         path: '/v2/export',
         summary: 'Stream every matching point as CSV, JSON Lines or FOCUS 1.2',
         policy: 'export:get',
+        heavy: true,
         input: {
           ...WINDOW_FIELDS,
           ...FILTER_FIELDS,
           format: field.choice(EXPORT_FORMATS, { default: 'csv' }),
         },
         responses: [{ mediaType: 'text/csv' }, { mediaType: 'application/x-ndjson' }],
-        handle: (input, { caller }) => {
-          const selection = selectionOf(input);
+        handle: (input, { caller, signal }) => {
+          const selection = selectionOf(input, signal);
           const { mediaType, extension } = FILES[input.format];
           const name = `charges-${formatTime(selection.begin).slice(0, 10)}.${extension}`;
           return reply({

@@ -2,6 +2,7 @@ import { bareTime, Reports, Site, windowOf, type Selection } from '@margay/core'
 import {
   defineRoute,
   field,
+  Pacer,
   reply,
   schema,
   stringifyJson,
@@ -42,10 +43,11 @@ export class ReportRoutes {
         path: '/v1/report/tenants',
         summary: 'List the scopes that have charges in a window',
         policy: 'report:list_tenants',
+        heavy: true,
         input: WINDOW_FIELDS,
         returns: schema.list(schema.text),
-        handle: async (input, { caller }) => {
-          const totals = await this.reports.totals(caller, windowOf(input), [this.scopeKey]);
+        handle: async (input, { caller, signal }) => {
+          const totals = await this.reports.totals(caller, { ...windowOf(input), signal }, [this.scopeKey]);
           return totals.flatMap(({ group: [scopeId] }) => scopeId ?? []);
         },
       }),
@@ -54,11 +56,12 @@ export class ReportRoutes {
         path: '/v1/report/total',
         summary: 'Give the sum of all prices, as text',
         policy: 'report:get_total',
+        heavy: true,
         policyTarget: tenantOf,
         input: REPORT_FIELDS,
         returns: schema.text,
-        handle: async (input, { caller }) => {
-          const [total] = await this.reports.totals(caller, reportSelection(input, caller));
+        handle: async (input, { caller, signal }) => {
+          const [total] = await this.reports.totals(caller, { ...reportSelection(input, caller), signal });
           return (total?.price ?? ZERO).toFixed();
         },
       }),
@@ -67,28 +70,32 @@ export class ReportRoutes {
         path: '/v1/report/summary',
         summary: 'Sum prices by tenant and type',
         policy: 'report:get_summary',
+        heavy: true,
         policyTarget: (input, caller) => tenantOf(input, caller),
         input: {
           ...REPORT_FIELDS,
           groupby: field.list(field.text(), { default: [], description: 'tenant_id, res_type or both.' }),
         },
         returns: V1_SUMMARY,
-        handle: (input, { caller }) => this.summary(caller, reportSelection(input, caller), input.groupby),
+        handle: (input, { caller, signal }) =>
+          this.summary(caller, { ...reportSelection(input, caller), signal }, input.groupby),
       }),
       defineRoute({
         method: 'GET',
         path: '/v1/storage/dataframes',
         summary: 'List rated points by period, tenant and type',
         policy: 'storage:list_data_frames',
+        heavy: true,
         policyTarget: (input, caller) => input.tenant_id || caller.projectId,
         input: { ...WINDOW_FIELDS, tenant_id: field.text(), resource_type: field.text() },
         returns: V1_DATAFRAMES,
-        handle: (input, { caller }) => {
+        handle: (input, { caller, signal }) => {
           const scopeIds = input.tenant_id ? [input.tenant_id] : undefined;
           const frames = this.reports.scan(caller, {
             ...windowOf(input),
             ...ofType(input.resource_type),
             scopeIds,
+            signal,
           });
           return reply({ headers: { 'content-type': 'application/json' }, stream: legacyFrames(frames) });
         },
@@ -104,7 +111,7 @@ export class ReportRoutes {
     const [byTenant, byType] = [groupby.includes('tenant_id'), groupby.includes('res_type')];
     const keys = [...(byTenant ? [this.scopeKey] : []), ...(byType ? ['type'] : [])];
     const totals = await this.reports.totals(caller, selection, keys);
-    const summary = totals.map(({ group, price }) => ({
+    const summary = await new Pacer(selection.signal).map(totals, ({ group, price }) => ({
       begin: bareTime(selection.begin),
       end: bareTime(selection.end),
       tenant_id: byTenant ? (group[0] ?? NO_OWNER) : 'ALL',

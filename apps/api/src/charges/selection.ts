@@ -28,7 +28,10 @@ export const FILTER_FIELDS = {
 };
 
 /** The points that a v2 request asks for. */
-export function selectionOf(input: Values<typeof WINDOW_FIELDS & typeof FILTER_FIELDS>): Selection {
+export function selectionOf(
+  input: Values<typeof WINDOW_FIELDS & typeof FILTER_FIELDS>,
+  signal?: AbortSignal,
+): Selection {
   const joined = input.filters.flatMap((text) => text.split(',')).filter((pair) => pair !== '');
-  return { ...windowOf(input), filters: parseFilters([...joined, ...input.filter]) };
+  return { ...windowOf(input), filters: parseFilters([...joined, ...input.filter]), signal };
 }

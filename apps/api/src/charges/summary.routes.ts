@@ -4,6 +4,7 @@ import {
   field,
   formatLocalTime,
   InvalidInputError,
+  Pacer,
   type Caller,
   type Instant,
   type Route,
@@ -24,6 +25,7 @@ export class SummaryRoutes {
         path: '/v2/summary',
         summary: 'Sum quantities and prices, by group',
         policy: 'summary:get_summary',
+        heavy: true,
         input: {
           ...WINDOW_FIELDS,
           ...FILTER_FIELDS,
@@ -41,10 +43,10 @@ export class SummaryRoutes {
           sort: field.text({ description: 'A figure to order the rows by; `-rate` puts the dearest first.' }),
         },
         returns: SUMMARY,
-        handle: async (input, { caller }) => {
+        handle: async (input, { caller, signal }) => {
           const { groupby, offset, limit, sort } = input;
           const aggregates = parseAggregates(input.custom_fields);
-          const request = { ...selectionOf(input), groupby, aggregates, offset, limit, sort };
+          const request = { ...selectionOf(input, signal), groupby, aggregates, offset, limit, sort };
           return present(await this.reports.summary(caller, request), input.response_format, caller);
         },
       }),
@@ -52,17 +54,24 @@ export class SummaryRoutes {
   }
 }
 
-function present({ total, columns, rows }: Summary, wanted: 'table' | 'object', caller: Caller): object {
+async function present(
+  { total, columns, rows }: Summary,
+  wanted: 'table' | 'object',
+  caller: Caller,
+): Promise<object> {
+  const pacer = new Pacer();
   const format = caller.isAdmin || caller.projectId ? wanted : undefined;
   // Rows come period by period, and most summaries have only one.
   let span: { begin: Instant; texts: unknown[] } | undefined;
-  const results = rows.map(({ begin, end, figures, group }) => {
+  const results = await pacer.map(rows, ({ begin, end, figures, group }) => {
     if (span?.begin !== begin) span = { begin, texts: [formatLocalTime(begin), formatLocalTime(end)] };
     return span.texts.concat(figures, group);
   });
   if (wanted === 'table') return { total, columns: results.length > 0 ? columns : [], results, format };
   const twice = columns.find((name, index) => columns.indexOf(name) !== index);
   if (twice) throw new InvalidInputError(`Two columns are named '${twice}': use response_format=table.`);
-  const objects = results.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])));
+  const objects = await pacer.map(results, (row) =>
+    Object.fromEntries(columns.map((name, index) => [name, row[index]])),
+  );
   return { total, results: objects, format };
 }

@@ -1,22 +1,31 @@
 import type { IncomingMessage } from 'node:http';
 import { finished } from 'node:stream';
-import { InvalidInputError, isRecord, parseJson, TooLargeError } from '@margay/sdk';
+import { InvalidInputError, isRecord, parseJson, Pacer, TooLargeError } from '@margay/sdk';
 import { HttpError } from './failure';
+import { parseLargeJson } from './large-json';
 import { LIMITS } from './limits';
 
-/** Reads the arguments in a request's body. An empty body has none, whatever its content type. */
+/**
+ * Reads the arguments in a request's body. An empty body has none, whatever its content type.
+ * One that is larger than a member may send waits for `turn` before it is parsed.
+ */
 export async function readJsonBody(
   request: IncomingMessage,
   maxBytes: number,
+  turn: () => Promise<void>,
 ): Promise<Record<string, unknown>> {
-  const text = decode(await readBytes(request, maxBytes));
+  const bytes = await readBytes(request, maxBytes);
+  if (bytes.length > LIMITS.memberBodyBytes) await turn();
+  const text = decode(bytes);
   if (text.trim() === '') return {};
   // No page on another origin can send this type without the browser asking first.
   if (!/^application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i.test(request.headers['content-type'] ?? '')) {
     throw new HttpError(415, 'The body must be JSON, sent with Content-Type: application/json');
   }
-  checkExtent(text);
-  const body = parseJson(text) ?? {};
+  const pacer = new Pacer();
+  await checkExtent(text, pacer);
+  const body =
+    (bytes.length > LIMITS.smallBodyBytes ? await parseLargeJson(text, pacer) : parseJson(text)) ?? {};
   if (!isRecord(body)) throw new InvalidInputError('The body must be a JSON object');
   return body;
 }
@@ -35,7 +44,7 @@ function readBytes(request: IncomingMessage, maxBytes: number): Promise<Buffer> 
     });
     finished(request, (cause) => {
       if (cause) reject(new InvalidInputError('The body was cut short', { cause }));
-      else resolve(Buffer.concat(chunks));
+      else resolve(Buffer.concat(chunks.splice(0)));
     });
   });
 }
@@ -49,7 +58,7 @@ function decode(bytes: Buffer): string {
 }
 
 /** One cheap pass, so that the parser never meets a text that would exhaust its stack or the memory. */
-function checkExtent(text: string): void {
+async function checkExtent(text: string, pacer: Pacer): Promise<void> {
   let depth = 0;
   let values = 0;
   let inString = false;
@@ -65,6 +74,7 @@ function checkExtent(text: string): void {
       if (++values > LIMITS.jsonValues) {
         throw new TooLargeError(`The body holds more than the limit of ${LIMITS.jsonValues} values`);
       }
+      if (values % 4096 === 0 && pacer.due) await pacer.pause();
     }
   }
 }

@@ -1,19 +1,15 @@
+import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { LOGGER } from '@margay/core';
-import {
-  isRecord,
-  isReply,
-  messageOf,
-  parseFields,
-  stringifyJson,
-  type Logger,
-  type Reply,
-} from '@margay/sdk';
+import { isRecord, isReply, messageOf, Pacer, parseFields, type Logger, type Reply } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { errorBodyOf } from './conventions';
 import type { Endpoint } from './endpoint';
 import { toHttpError } from './failure';
+import { stringifyLargeJson } from './large-json';
+import { LIMITS } from './limits';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 
@@ -25,9 +21,10 @@ export class Responder {
   async answer(response: FastifyReply, endpoint: Endpoint, result: unknown): Promise<void> {
     const { body, stream, headers = {}, ...rest }: Reply = isReply(result) ? result : { body: result };
     const status = rest.status ?? endpoint.status ?? (body === undefined && !stream ? 204 : 200);
-    let payload: Readable | string | undefined;
+    let payload: Readable | Buffer | string | undefined;
     if (stream) payload = await this.open(stream, response);
-    else if (body !== undefined) payload = stringifyJson(status < 300 ? checkOutput(endpoint, body) : body);
+    else if (body !== undefined)
+      payload = await stringifyLargeJson(status < 300 ? checkOutput(endpoint, body) : body, new Pacer());
     if (payload !== undefined) response.type(JSON_TYPE);
     response.code(status).headers(headers).send(payload);
   }
@@ -43,9 +40,13 @@ export class Responder {
     const body = JSON.stringify(errorBodyOf(url, failure));
     response
       .code(failure.status)
-      .headers({ ...failure.headers, 'x-openstack-request-id': id })
+      .headers({
+        ...failure.headers,
+        'x-openstack-request-id': id,
+        'content-length': Buffer.byteLength(body),
+      })
       .type(JSON_TYPE)
-      .send(body);
+      .send(wouldCutOff(response) ? Readable.from(lingering(body, response.request.raw)) : body);
   }
 
   /** Waits for the first text, so that a failure before it still gets a status of its own. */
@@ -72,6 +73,18 @@ export class Responder {
       response.raw.destroy();
     });
   }
+}
+
+/** Whether ending the reply would close the connection while the client is still sending. */
+function wouldCutOff({ request, raw }: FastifyReply): boolean {
+  return !raw.shouldKeepAlive && !request.raw.complete && !request.raw.destroyed;
+}
+
+/** Gives the reply at once, but ends after the request: many clients read nothing until they have sent all. */
+async function* lingering(reply: string, request: IncomingMessage): AsyncGenerator<string> {
+  yield reply;
+  const signal = AbortSignal.timeout(LIMITS.lingerSeconds * 1000);
+  await finished(request.resume(), { signal }).catch(() => undefined);
 }
 
 /** The body with the defaults of the route's `output`. One that does not fit it is the route's fault. */

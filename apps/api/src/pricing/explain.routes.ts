@@ -31,6 +31,7 @@ export class ExplainRoutes {
         path: '/v2/explain',
         summary: 'Explain stored charges by the rules as they stood when each was rated',
         policy: 'explain:get',
+        heavy: true,
         input: {
           ...WINDOW_FIELDS,
           ...FILTER_FIELDS,
@@ -44,7 +45,7 @@ export class ExplainRoutes {
         },
         returns: EXPLANATIONS,
         handle: async (input, { caller, signal }) => {
-          const request = { ...selectionOf(input), offset: input.offset, limit: input.limit };
+          const request = { ...selectionOf(input, signal), offset: input.offset, limit: input.limit };
           const { total, explanations } = await this.explainer.stored(caller, request, signal);
           return { total, explanations: explanations.map(explanationDocument) };
         },
@@ -54,6 +55,7 @@ export class ExplainRoutes {
         path: '/v2/explain/quote',
         summary: "Explain a quote by the rules now in force for the caller's project",
         policy: 'explain:quote',
+        heavy: true,
         input: QUOTE_FIELDS,
         returns: EXPLANATIONS,
         handle: async ({ resources }, { caller, signal }) => {
@@ -67,6 +69,7 @@ export class ExplainRoutes {
         path: '/v2/unpriced',
         summary: 'List the usage that no rule had a price for',
         policy: 'unpriced:get',
+        heavy: true,
         input: {
           ...WINDOW_FIELDS,
           ...FILTER_FIELDS,
@@ -79,7 +82,7 @@ export class ExplainRoutes {
         handle: async (input, { caller, signal }) => {
           const rows = await this.unpriced.find(
             caller,
-            { ...selectionOf(input), groupby: input.groupby },
+            { ...selectionOf(input, signal), groupby: input.groupby },
             signal,
           );
           const page = rows.slice(input.offset, input.offset + input.limit);

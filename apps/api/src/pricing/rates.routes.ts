@@ -100,6 +100,7 @@ export class RatesRoutes {
       path: '/v2/rates/simulate',
       summary: 'Rate stored usage under a draft card, and store nothing; hang up to cancel',
       policy: 'rates:simulate',
+      heavy: true,
       input: SIMULATION_FIELDS,
       returns: SIMULATION,
       responses: [{ mediaType: 'application/x-ndjson', body: SIMULATION_LINE }],

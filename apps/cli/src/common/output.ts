@@ -1,18 +1,21 @@
 import { SingleBar } from 'cli-progress';
 import { stringifyJson } from '@margay/sdk';
+import { printable, printableLines } from './printable';
 import type { OutputOptions } from './site-command';
+
+export { printable };
 
 export type Row = Readonly<Record<string, unknown>>;
 
 const NUMBER = /^-?\d+(\.\d+)?$/;
 
 export function print(line: string): void {
-  process.stdout.write(`${line}\n`);
+  process.stdout.write(`${printableLines(line)}\n`);
 }
 
 /** Exact JSON with `--json`, and otherwise whatever `forPeople` prints. */
 export function printResult({ json }: OutputOptions, value: unknown, forPeople: () => void): void {
-  if (json) print(stringifyJson(value));
+  if (json) process.stdout.write(`${stringifyJson(value)}\n`);
   else forPeople();
 }
 
@@ -40,11 +43,6 @@ export function formatTable(rows: readonly Row[]): string {
       .join('  ')
       .trimEnd();
   return Array.from({ length: rows.length + 1 }, (_, index) => lineAt(index)).join('\n');
-}
-
-/** Labels are anyone's text, and must not be able to steer a terminal. */
-export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
 function cellText(value: unknown): string {

@@ -1,4 +1,4 @@
-import { Decimal, InvalidInputError, roundAmount } from '@margay/sdk';
+import { Decimal, InvalidInputError, roundAmount, type Pacer } from '@margay/sdk';
 
 export type Amount = 'qty' | 'price';
 
@@ -70,9 +70,9 @@ export function sorterFor(sort: string, aggregates: readonly Aggregate[]) {
       `Cannot sort by '${sort.slice(0, 80)}': use ${names}, with - for largest first.`,
     );
   }
-  return <G extends Figures>(groups: readonly G[]): G[] =>
-    groups
-      .map((group) => ({ group, value: evaluate(aggregate, group) }))
-      .sort((a, b) => direction * a.value.comparedTo(b.value))
-      .map(({ group }) => group);
+  return async <G extends Figures>(groups: readonly G[], pacer: Pacer): Promise<G[]> => {
+    const valued = await pacer.map(groups, (group) => ({ group, value: evaluate(aggregate, group) }));
+    const sorted = await pacer.sort(valued, (a, b) => direction * a.value.comparedTo(b.value));
+    return sorted.map(({ group }) => group);
+  };
 }

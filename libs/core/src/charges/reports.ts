@@ -1,5 +1,7 @@
 import {
   ForbiddenError,
+  isMargayError,
+  Pacer,
   STORAGE_DRIVER,
   TooLargeError,
   type Caller,
@@ -11,6 +13,7 @@ import {
   type StorageDriver,
 } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
 import { Site } from '../site/site';
 import { DEFAULT_AGGREGATES, evaluate, needsScan, sorterFor, type Aggregate } from './aggregates';
 import { compareGroups, parseGrouping, tallyGroups, type Group, type Grouping } from './groups';
@@ -18,6 +21,8 @@ import type { Paging, Selection } from './selection';
 
 export const MAX_GROUPS = 500_000;
 export const MAX_PAGE_POINTS = 100_000;
+/** Larger summaries take hundreds of megabytes, so a process works on one at a time. */
+const MAX_GROUPS_AT_ONCE = 100_000;
 
 export interface SummaryRequest extends Selection, Partial<Paging> {
   /** Labels, `type`, `time`, or `time-d`, `-w`, `-m` and `-y`. */
@@ -46,6 +51,8 @@ export interface Summary {
 /** The one gate for reads of rated data: whoever is not an admin sees their own project and nothing else. */
 @Injectable()
 export class Reports {
+  private readonly largeSummaries = pLimit(1);
+
   constructor(
     @Inject(STORAGE_DRIVER) private readonly storage: StorageDriver,
     private readonly site: Site,
@@ -61,8 +68,9 @@ export class Reports {
     const grouping = parseGrouping(request.groupby ?? []);
     const reorder = request.sort === undefined ? undefined : sorterFor(request.sort, aggregates);
     const found = await this.groups(this.restrict(caller, request), grouping, aggregates.some(needsScan));
-    const groups = reorder?.(found) ?? found;
-    const rows = groups.slice(offset, offset + limit).map((group) => ({
+    const pacer = new Pacer(request.signal);
+    const groups = (await reorder?.(found, pacer)) ?? found;
+    const rows = await pacer.map(groups.slice(offset, offset + limit), (group) => ({
       begin: group.begin ?? request.begin,
       end: group.begin === undefined ? request.end : group.begin + this.site.settings.collect.period,
       figures: aggregates.map((aggregate) => evaluate(aggregate, group)),
@@ -90,26 +98,51 @@ export class Reports {
   /** Every matching point, oldest period first, in flat memory. */
   async *scan(caller: Caller, selection: Selection): AsyncGenerator<ScopedFrame> {
     const query = this.restrict(caller, selection);
-    if (!selectsNothing(query)) yield* this.storage.scan(query);
+    if (!selectsNothing(query)) yield* this.paced(query);
   }
 
   private async groups(points: PointQuery, grouping: Grouping, withExtremes: boolean): Promise<Group[]> {
     if (selectsNothing(points)) return [];
-    const query = { ...points, ...grouping, maxGroups: MAX_GROUPS };
-    const groups = withExtremes ? tallyGroups(this.storage.scan(points), query) : this.storage.total(query);
-    return [...(await groups)].sort(compareGroups);
+    const find = async (maxGroups: number) => {
+      points.signal?.throwIfAborted();
+      const query = { ...points, ...grouping, maxGroups };
+      const groups = withExtremes ? tallyGroups(this.paced(points), query) : this.storage.total(query);
+      return new Pacer(points.signal).sort(await groups, compareGroups);
+    };
+    return find(MAX_GROUPS_AT_ONCE).catch((error: unknown) => {
+      if (!isMargayError(error, 'too-large')) throw error;
+      return this.largeSummaries(() => find(MAX_GROUPS));
+    });
   }
 
-  private restrict(caller: Caller, { begin, end, scopeIds: named, filters: given }: Selection): PointQuery {
+  /** Whatever the store, and whatever is done with each frame, other requests are served between frames. */
+  private async *paced(query: PointQuery): AsyncGenerator<ScopedFrame> {
+    const pacer = new Pacer(query.signal);
+    for await (const scoped of this.storage.scan(query)) {
+      if (pacer.due) await pacer.pause();
+      yield scoped;
+    }
+  }
+
+  private restrict(
+    caller: Caller,
+    { begin, end, scopeIds: named, filters: given, signal }: Selection,
+  ): PointQuery {
     const scopeKey = this.site.settings.collect.scope_key;
     const filters = new Map(given);
     const filtered = filters.get(scopeKey);
     filters.delete(scopeKey);
-    if (caller.isAdmin) return { begin, end, filters, scopeIds: intersect(named ?? 'all', filtered) };
+    if (caller.isAdmin) return { begin, end, filters, signal, scopeIds: intersect(named ?? 'all', filtered) };
     if (named === 'all' || named?.some((id) => id !== caller.projectId)) {
       throw new ForbiddenError('Only an admin may read the charges of another project.');
     }
-    return { begin, end, filters, scopeIds: intersect(caller.projectId ? [caller.projectId] : [], named) };
+    return {
+      begin,
+      end,
+      filters,
+      signal,
+      scopeIds: intersect(caller.projectId ? [caller.projectId] : [], named),
+    };
   }
 }
 

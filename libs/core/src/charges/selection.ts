@@ -8,6 +8,8 @@ export interface Selection extends Period {
   readonly filters?: Filters;
   /** Scopes asked for by name. Naming another's is refused. Default: all that the caller may see. */
   readonly scopeIds?: readonly string[] | 'all';
+  /** Stops the read when it is aborted. */
+  readonly signal?: AbortSignal;
 }
 
 export interface Paging {

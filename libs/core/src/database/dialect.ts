@@ -54,6 +54,11 @@ export interface Syntax {
 export interface Engine<Connection = unknown> {
   readonly orm: MikroORM;
   select(connection: Connection, sql: string, parameters: readonly SqlValue[]): Promise<unknown[]>;
+  /** Only for a driver that holds the process while it selects: does it elsewhere, on a connection of its own. */
+  readonly threads?: {
+    select(sql: string, parameters: readonly SqlValue[]): Promise<unknown[]>;
+    close(): Promise<void>;
+  };
   run(connection: Connection, sql: string, parameters: readonly SqlValue[]): Promise<RunResult>;
   /** Called first in each transaction. */
   enterTransaction(connection: Connection): Promise<void>;

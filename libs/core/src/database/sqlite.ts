@@ -5,6 +5,7 @@ import { MikroORM } from '@mikro-orm/libsql';
 import { LRUCache } from 'lru-cache';
 import type { SqliteTarget } from '../config/connection-url';
 import { columnList, ORM_OPTIONS, tableClauses, type Dialect, type Engine } from './dialect';
+import { SqliteThreads } from './sqlite-threads';
 
 interface Statement {
   all(parameters: SqlValue[]): Record<string, unknown>[];
@@ -55,8 +56,13 @@ async function open(target: SqliteTarget): Promise<Engine<Connection>> {
   });
   // The driver retires connections after ten seconds, which only remote databases need.
   Object.assign(orm.em.getKnex().client as object, { validateConnection: () => true });
+  const threads = new SqliteThreads(target.file);
   return {
     orm,
+    threads: {
+      select: async (sql, parameters) => (await threads.select(sql, bind(parameters))).map(withBuffers),
+      close: () => threads.close(),
+    },
     select: (connection, sql, parameters) =>
       Promise.resolve(prepare(connection, sql).all(bind(parameters)).map(withBuffers)),
     run: (connection, sql, parameters) => {

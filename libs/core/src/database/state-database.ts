@@ -73,6 +73,19 @@ export class StateDatabase implements Database {
     return this.connected((connection) => this.engine.select(connection, sql, parameters) as Promise<Row[]>);
   }
 
+  async queryLong<Row = Record<string, unknown>>(
+    sql: string,
+    parameters: readonly SqlValue[] = [],
+  ): Promise<Row[]> {
+    const { threads } = this.engine;
+    if (!threads || this.current) return this.query(sql, parameters);
+    try {
+      return (await threads.select(sql, parameters)) as Row[];
+    } catch (error) {
+      throw asOutage(error);
+    }
+  }
+
   async execute(sql: string, parameters: readonly SqlValue[] = []): Promise<number> {
     return (await this.run(sql, parameters)).matched;
   }
@@ -112,8 +125,9 @@ export class StateDatabase implements Database {
     return Number(row?.now);
   }
 
-  close(): Promise<void> {
-    return this.orm.close(true);
+  async close(): Promise<void> {
+    await this.engine.threads?.close();
+    await this.orm.close(true);
   }
 
   /** A timer set inside a transaction inherits its context, and must not use it once it has ended. */

@@ -24,6 +24,8 @@ export interface PointQuery {
    * `desc`, compared as `labelText` spells it.
    */
   readonly filters: ReadonlyMap<string, readonly string[]>;
+  /** Aborted when no one waits for the answer any more. A driver may then reject; see `Pacer`. */
+  readonly signal?: AbortSignal;
 }
 
 export interface TotalQuery extends PointQuery {

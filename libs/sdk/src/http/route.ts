@@ -65,6 +65,8 @@ export interface Route<Input extends Shape = Shape> {
   readonly responses?: readonly RouteResponse[];
   /** In place of `returns`: fields that each reply is also checked against, and takes defaults from. */
   readonly output?: Shape;
+  /** It may read many charges, so each caller has only a few such requests served at once. */
+  readonly heavy?: boolean;
   /** The status of success. Default: 200, or 204 if the handler gives nothing. */
   readonly status?: number;
   /** Gives the body, sent as exact JSON, or a {@link reply}. A `MargayError` becomes a 4xx or 503. */

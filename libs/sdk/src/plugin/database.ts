@@ -28,6 +28,9 @@ export interface Database {
   /** The rows of a SELECT. Values go in `parameters`, never in `sql`; backticks quote names. */
   query<Row = Record<string, unknown>>(sql: string, parameters?: readonly SqlValue[]): Promise<Row[]>;
 
+  /** As `query`, for a SELECT that may take seconds: outside a transaction, the process goes on meanwhile. */
+  queryLong?<Row = Record<string, unknown>>(sql: string, parameters?: readonly SqlValue[]): Promise<Row[]>;
+
   /** Runs any other statement, and gives the number of rows that it matched. */
   execute(sql: string, parameters?: readonly SqlValue[]): Promise<number>;
 
