@@ -19,6 +19,7 @@ export * from './data/decimal';
 export * from './data/json';
 export * from './data/json-number';
 export * from './data/labels';
+export * from './data/provenance';
 export * from './data/series';
 export * from './data/time';
 export * from './errors';

@@ -2,7 +2,9 @@ import {
   DataPoint,
   isRecord,
   parseJson,
+  parseProvenance,
   parseTime,
+  provenanceText,
   roundAmount,
   scopeOf,
   Series,
@@ -25,6 +27,7 @@ export interface StoredPoint {
   readonly price: string;
   /** A {@link StoredSeries} as JSON. */
   readonly series: string;
+  readonly provenance?: string;
 }
 
 type Entries = [name: string, value: unknown][];
@@ -98,9 +101,10 @@ const seriesFields = perSeries(({ scopeId, type, point: { series } }) => {
 export function encodeOwnFields(placed: PlacedPoint, id: string): string {
   const { scope, indexed, stored } = seriesFields(placed);
   const { begin, end } = placed.period;
-  const { qty, price } = placed.point;
+  const { qty, price, provenance } = placed.point;
   const amounts = `"qty":"${qty.toFixed()}","price":"${price.toFixed()}"`;
-  const point = `{"begin":"${begin}","end":"${end}",${amounts},"series":${stored}}`;
+  const past = provenance ? `,"provenance":${JSON.stringify(provenanceText(provenance))}` : '';
+  const point = `{"begin":"${begin}","end":"${end}",${amounts},"series":${stored}${past}}`;
   const limbs = limbMembers('qty', qty) + limbMembers('price', price);
   return `{"id":"${id}","frame":"${frameTerm(scope, begin)}","point":${point},${indexed}${limbs}}`;
 }
@@ -114,7 +118,13 @@ export class Decoder {
   own(stored: StoredPoint): PlacedPoint {
     const { scopeId, type, series } = this.series.get(stored.series) ?? this.readSeries(stored.series);
     const period = { begin: Number(stored.begin), end: Number(stored.end) };
-    return { scopeId, period, type, point: new DataPoint({ series, qty: stored.qty, price: stored.price }) };
+    const provenance = parseProvenance(stored.provenance);
+    return {
+      scopeId,
+      period,
+      type,
+      point: new DataPoint({ series, qty: stored.qty, price: stored.price, provenance }),
+    };
   }
 
   /** A document as CloudKitty writes it, parsed with its numbers intact. */

@@ -21,6 +21,7 @@ import { Writer } from './writer';
 
 /** Rated points in Elasticsearch or OpenSearch, one document for each. */
 export class SearchStore implements StorageDriver {
+  readonly keepsProvenance = true;
   private readonly connection: Connection;
   private readonly schema: Schema;
   private readonly source: PointSource;

@@ -27,6 +27,7 @@ const REVISIONS_KEPT = 8;
 const RULES_KEPT = 50_000;
 
 export class Hashmap implements RatingModule {
+  readonly pointwise = true;
   readonly rateCard: HashmapCard;
   private readonly book: RuleBook;
   private readonly priceLists = new LRUCache<number, Promise<PriceList>>({

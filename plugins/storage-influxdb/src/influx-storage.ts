@@ -21,6 +21,7 @@ import { readTotals } from './totals-reader';
 const FORMAT_VERSION = 1;
 
 export class InfluxStorage implements StorageDriver {
+  readonly keepsProvenance = true;
   private readonly updater: PointUpdater;
   private readonly reader: PointReader;
   private format: 'unknown' | 'absent' | 'recorded' = 'unknown';

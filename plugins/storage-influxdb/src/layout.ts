@@ -19,6 +19,8 @@ export const DETAILS_FIELD = '__mg_details';
  */
 export const FORM_FIELD = '__mg_form';
 export const HAS_DESCRIPTION = 1;
+/** A provenance that the form's flags cannot express. */
+export const PROVENANCE_FIELD = '__mg_provenance';
 
 export const LIMB_DIGITS = 12;
 /** More limbs than this could overflow a 64-bit sum, which InfluxDB would not report. */

@@ -23,6 +23,7 @@ import {
   type Tags,
 } from './layout';
 import { escapeKey, quote, textField } from './line-protocol';
+import { encodeProvenance } from './provenance-form';
 import { encodeSeries, withRank } from './series-codec';
 
 /** InfluxDB allows 65,535 bytes for a series key and a field's name together. */
@@ -44,7 +45,7 @@ export class LineEncoder {
     const { period, point } = ranked;
     if (!this.last || !isSameSeries(this.last.ranked, ranked)) {
       this.last = { ranked, head: this.head(ranked), amounts: amountFields(point) };
-    } else if (this.last.ranked.point.qty !== point.qty || this.last.ranked.point.price !== point.price) {
+    } else if (!haveSameAmountFields(this.last.ranked.point, point)) {
       this.last = { ranked, head: this.last.head, amounts: amountFields(point) };
     }
     return this.last.head + this.last.amounts + this.tail(period);
@@ -110,11 +111,17 @@ function fieldLiteral(text: string, type: string): string | undefined {
   return type === 'boolean' && (text === 'True' || text === 'False') ? text : undefined;
 }
 
+function haveSameAmountFields(a: DataPoint, b: DataPoint): boolean {
+  return a.qty === b.qty && a.price === b.price && a.provenance === b.provenance;
+}
+
 /** Up to the value of the period's field. */
-function amountFields({ series, qty, price }: DataPoint): string {
+function amountFields({ series, qty, price, provenance }: DataPoint): string {
   const [qtyLimbs, priceLimbs] = [toLimbs(qty, LIMB_DIGITS), toLimbs(price, LIMB_DIGITS)];
-  let form = series.description === undefined ? 0 : HAS_DESCRIPTION;
+  const { flags, field } = encodeProvenance(provenance);
+  let form = flags + (series.description === undefined ? 0 : HAS_DESCRIPTION);
   const fields = [`,qty=${qty.toString()},price=${price.toString()}`];
+  if (field) fields.push(field);
   for (const limb of LIMBS) {
     if (limb.flag !== 0 && qtyLimbs[limb.place] === 0 && priceLimbs[limb.place] === 0) continue;
     form += limb.flag;

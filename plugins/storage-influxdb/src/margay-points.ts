@@ -8,13 +8,15 @@ import {
   LIMB_DIGITS,
   LIMBS,
   PERIOD_FIELD,
+  PROVENANCE_FIELD,
 } from './layout';
+import { decodeProvenance } from './provenance-form';
 import { decodeSeries, splitNames } from './series-codec';
 
 /** What a query must select for {@link margayRows}. */
 export const MARGAY_FIELDS = [
   ...[PERIOD_FIELD, FORM_FIELD].map(fieldRef),
-  ...['groupby', DETAILS_FIELD, 'unit', 'description'].map(textRef),
+  ...['groupby', DETAILS_FIELD, 'unit', 'description', PROVENANCE_FIELD].map(textRef),
   ...LIMBS.flatMap(({ qty, price }) => [qty, price]).map(fieldRef),
 ].join(', ');
 
@@ -28,7 +30,7 @@ export interface MargayRow {
 export function* margayRows({ tags = {}, values = [] }: ResultSeries): Generator<MargayRow> {
   let series: Series | undefined;
   let last: { unit?: Cell; description?: Cell } = {};
-  for (const [time, length, formCell, names, details, unit, stored, ...limbs] of values) {
+  for (const [time, length, formCell, names, details, unit, stored, past, ...limbs] of values) {
     const form = Number(numberText(formCell));
     const description = hasFlag(form, HAS_DESCRIPTION) ? stored : null;
     if (!series || last.unit !== unit || last.description !== description) {
@@ -40,7 +42,12 @@ export function* margayRows({ tags = {}, values = [] }: ResultSeries): Generator
         LIMBS.map(({ flag, place }) => (hasFlag(form, flag) ? numberText(limbs[2 * place + offset]) : 0)),
         LIMB_DIGITS,
       );
-    const point = new DataPoint({ series, qty: amount(0), price: amount(1) });
+    const point = new DataPoint({
+      series,
+      qty: amount(0),
+      price: amount(1),
+      provenance: decodeProvenance(form, past),
+    });
     yield { begin: Number(numberText(time)), length, point };
   }
 }

@@ -3,9 +3,11 @@ import {
   calendarLabels,
   chunks,
   monthOf,
+  provenanceText,
   type CalendarLabels,
   type Database,
   type Instant,
+  type Provenance,
   type RankedPoint,
   type Series,
 } from '@margay/sdk';
@@ -88,20 +90,23 @@ export class Catalog {
     });
     const distinct = [...new Set(forms)];
     const rows = await this.seriesRows(distinct, scopes);
-    const units = await this.unitNumbers(distinct);
-    const numbers = new Map<SeriesForm, SeriesNumbers>();
-    distinct.forEach((form, i) => {
+    const units = await this.unitNumbers(points);
+    return forms.map((form, i) => {
       const { id, family } = rows.get(form.hash)!;
-      numbers.set(form, { scope: scopes.get(form.scopeId)!, series: id, family, unit: units[i]! });
+      return { scope: scopes.get(form.scopeId)!, series: id, family, unit: units[i]! };
     });
-    return forms.map((form) => numbers.get(form)!);
   }
 
-  private async unitNumbers(forms: readonly SeriesForm[]): Promise<number[]> {
+  private async unitNumbers(points: readonly RankedPoint[]): Promise<number[]> {
     const known = new Map<string, Entry>();
-    const entries = forms.map(({ series }) => {
-      const key = JSON.stringify([series.unit, series.description]);
-      if (!known.has(key)) known.set(key, unitEntry(series));
+    const latest = new Map<Series, { provenance?: Provenance; entry: Entry }>();
+    const entries = points.map(({ point }) => {
+      const { series, provenance } = point;
+      const last = latest.get(series);
+      if (last && last.provenance === provenance) return last.entry;
+      const key = JSON.stringify([series.unit, series.description, provenance && provenanceText(provenance)]);
+      if (!known.has(key)) known.set(key, unitEntry(point));
+      latest.set(series, { provenance, entry: known.get(key)! });
       return known.get(key)!;
     });
     return entries.map(await intern(this.database, UNITS, known.values()));

@@ -1,4 +1,12 @@
-import { DataPoint, fromLimbs, toFrames, type Database, type ScopedFrame, type Series } from '@margay/sdk';
+import {
+  DataPoint,
+  fromLimbs,
+  toFrames,
+  type Database,
+  type Provenance,
+  type ScopedFrame,
+  type Series,
+} from '@margay/sdk';
 import { readEntries } from './dictionary';
 import { restoreSeries } from './series-form';
 import {
@@ -19,6 +27,7 @@ interface Restored {
   readonly scopeId: string | null;
   readonly type: string;
   readonly series: Series;
+  readonly provenance?: Provenance;
 }
 
 /** Turns rows into frames. During one read, the points of a resource share one `Series` for each day. */
@@ -37,9 +46,10 @@ export class FrameRestorer {
       new Map(keys.flatMap((key, i) => (this.known.has(key) ? [] : [[key, rows[i]!] as const]))),
     );
     const points = rows.map((row, i) => {
-      const { scopeId, type, series } = this.known.get(keys[i]!)!;
+      const { scopeId, type, series, provenance } = this.known.get(keys[i]!)!;
       const point = new DataPoint({
         series,
+        provenance,
         qty: amountOf(row, QTY_LIMBS),
         price: amountOf(row, PRICE_LIMBS),
       });

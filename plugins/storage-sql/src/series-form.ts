@@ -4,10 +4,14 @@ import {
   canonicalLabels,
   groupValue,
   parseJson,
+  parseProvenance,
+  provenanceText,
   Series,
   type CalendarLabels,
+  type DataPoint,
   type Instant,
   type Labels,
+  type Provenance,
 } from '@margay/sdk';
 import { digest, entryOf, type Entry } from './dictionary';
 import { encodeTerms } from './terms';
@@ -58,8 +62,9 @@ export function isDated({ groupby }: Series, calendar: CalendarLabels): boolean 
   return CALENDAR_LABELS.every((name) => groupby[name] === calendar[name]);
 }
 
-export function unitEntry({ unit, description }: Series): Entry {
-  return entryOf({ unit, description });
+/** All that a point says besides its labels and amounts. */
+export function unitEntry({ unit, description, provenance }: DataPoint): Entry {
+  return entryOf({ unit, description, provenance: provenance && provenanceText(provenance) });
 }
 
 /** The inverse of {@link SeriesForm} and {@link unitEntry}, for a period that begins at `begin`. */
@@ -67,9 +72,15 @@ export function restoreSeries(
   row: { body: string; dated: number },
   unitBody: string,
   begin: Instant,
-): { type: string; series: Series } {
+): { type: string; series: Series; provenance?: Provenance } {
   const [type, stored, metadata] = parseJson(row.body) as [string, Labels, Labels];
   const groupby = row.dated ? { ...stored, ...calendarLabels(begin) } : stored;
-  const unit = JSON.parse(unitBody) as Pick<Series, 'unit' | 'description'>;
-  return { type, series: new Series({ ...unit, groupby, metadata }) };
+  const { provenance, ...unit } = JSON.parse(unitBody) as Pick<Series, 'unit' | 'description'> & {
+    provenance?: string;
+  };
+  return {
+    type,
+    series: new Series({ ...unit, groupby, metadata }),
+    provenance: parseProvenance(provenance),
+  };
 }

@@ -17,6 +17,7 @@ import { TotalsReader } from './totals-reader';
 /** Rated points in the state database, so that they commit together with the cursors. */
 export class SqlStorage implements StorageDriver {
   readonly transactional = true;
+  readonly keepsProvenance = true;
   private readonly writer: PointWriter;
   private readonly points: PointReader;
   private readonly totals: TotalsReader;

@@ -5,6 +5,7 @@ import {
   InvalidInputError,
   isStorableText,
   messageOf,
+  provenanceOf,
   roundAmount,
   scopeOf,
   type Period,
@@ -19,7 +20,10 @@ interface Bucket {
   readonly usage: Map<string, DataPoint[]>;
 }
 
-/** Makes pushed frames fit to be appended: amounts rounded, and one frame for each scope and period. */
+/**
+ * Makes frames from outside fit to be appended: amounts rounded, and one frame for each scope and
+ * period. A point without a provenance is marked as pushed.
+ */
 export function toScopedFrames(frames: readonly DataFrame[], scopeKey: string): ScopedFrame[] {
   const buckets = new Map<string, Bucket>();
   for (const [frameIndex, frame] of frames.entries()) {
@@ -64,10 +68,12 @@ function storable(point: DataPoint, type: string, scopeId: string | null, path: 
     if (texts.some((text) => typeof text === 'string' && !isStorableText(text))) {
       throw new InvalidInputError('text must be valid Unicode with no NUL character');
     }
+    const price = roundAmount(point.price);
     return new DataPoint({
       series: point.series,
       qty: roundAmount(point.qty),
-      price: roundAmount(point.price),
+      price,
+      provenance: point.provenance ?? provenanceOf('pushed', price.isZero() ? 'unjudged' : 'given'),
     });
   } catch (cause) {
     throw new InvalidInputError(`${messageOf(cause)} (path: '${path()}')`, { cause });

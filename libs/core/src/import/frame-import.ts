@@ -6,6 +6,7 @@ import {
   messageOf,
   parseJson,
   parseTime,
+  provenanceOf,
   type CloudKittyRow,
   type Instant,
 } from '@margay/sdk';
@@ -116,6 +117,7 @@ export class FrameImport {
         unit: row.unit as string,
         qty: row.qty as string,
         price: row.rate as string,
+        provenance: provenanceOf('collected', 'unjudged'),
         groupby: Object.fromEntries(labels.filter((label) => !isMetadata(label))),
         metadata: Object.fromEntries(labels.filter(isMetadata)),
       });

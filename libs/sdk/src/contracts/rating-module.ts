@@ -52,6 +52,12 @@ export interface RatingRequest {
 /** Puts prices on points. Enabled modules run in turn, highest priority first. */
 export interface RatingModule extends Component {
   /**
+   * True if the module changes nothing but prices, and a point's price does not depend on the other
+   * points of its frame. The host then has less to remember, and less to rate again.
+   */
+  readonly pointwise?: boolean;
+
+  /**
    * Rates one scope's usage in one period, starting from the prices of the modules before it. It
    * does not round, and keeps the period and each point's scope label. It also serves quotes, and
    * may see a period again, so it stores nothing. Rejecting holds the scope back at that period.

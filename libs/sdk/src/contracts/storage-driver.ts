@@ -79,6 +79,12 @@ export interface StorageDriver extends Component {
    */
   readonly transactional?: boolean;
 
+  /**
+   * True if reads give each point the `provenance` that it was written with; see `provenanceText`.
+   * For any other store the host keeps what it needs of that in its own database.
+   */
+  readonly keepsProvenance?: boolean;
+
   /** Creates or migrates what the store needs, and records its format version. Safe to repeat. */
   prepare?(): Promise<void>;
 

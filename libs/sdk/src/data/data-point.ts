@@ -2,12 +2,14 @@ import { toDecimal, ZERO, type Decimal, type DecimalInput } from './decimal';
 import { checkDecimal, checkRecord, checkText, invalid } from './dict-checks';
 import { stringifyJson } from './json';
 import type { Labels, LabelsInput } from './labels';
+import type { Provenance } from './provenance';
 import { Series, type SeriesInput } from './series';
 
 /** Give either the labels and unit, or a {@link Series} that other points share. */
 export type DataPointInput = (SeriesInput | { readonly series: Series }) & {
   readonly qty: DecimalInput;
   readonly price?: DecimalInput;
+  readonly provenance?: Provenance;
 };
 
 export interface DictOptions {
@@ -32,11 +34,14 @@ export class DataPoint {
   readonly series: Series;
   readonly qty: Decimal;
   readonly price: Decimal;
+  /** Set by the host on the points that it stores. Those of CloudKitty and of Margay's first release have none. */
+  readonly provenance?: Provenance;
 
   constructor(input: DataPointInput) {
     this.series = 'series' in input ? input.series : new Series(input);
     this.qty = toDecimal(input.qty, 'qty');
     this.price = input.price === undefined ? ZERO : toDecimal(input.price, 'price');
+    this.provenance = input.provenance;
     Object.freeze(this);
   }
 

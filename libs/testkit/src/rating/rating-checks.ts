@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { DataFrame, labelText, stringifyJson, type RatingModule } from '@margay/sdk';
+import { DataFrame, labelText, stringifyJson, type DataPoint, type RatingModule } from '@margay/sdk';
 import { check, type Check } from '../check';
 import { assertFails, componentChecks, started } from '../component-checks';
 import { assertSameLines } from '../same-lines';
@@ -64,6 +64,21 @@ export const RATING_CHECKS: readonly Check<RatingSubject>[] = [
       assertSameFrames(again, first, 'rate, called again and many times at once,');
     });
   }),
+
+  ratingCheck(
+    'a pointwise module changes only prices, and prices a point alone as in its frame',
+    async (module, subject) => {
+      if (!module.pointwise) return;
+      for (const { frame, context } of sampleRequests(subject)) {
+        const alone: [string, DataPoint[]][] = [];
+        for (const [type, point] of frame.iterPoints()) {
+          const rated = await module.rate(new DataFrame(frame.period, [[type, [point]]]), context);
+          alone.push([type, [point.setPrice(rated.points(type)[0]?.price ?? 0)]]);
+        }
+        assertSameFrames([await module.rate(frame, context)], [new DataFrame(frame.period, alone)], 'rate');
+      }
+    },
+  ),
 
   ratingCheck('a batch gives the same frames as single calls', async (module, subject) => {
     if (!module.rateBatch) return;

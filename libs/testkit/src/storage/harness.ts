@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import {
   formatTime,
+  provenanceText,
   stringifyJson,
   type DeleteRequest,
   type PointQuery,
@@ -72,8 +73,9 @@ export class StorageHarness {
   /** Compares `scan` and the pages of `retrieve` with the model, and gives the points in paging order. */
   async comparePoints(query: Query = {}, pageSize = 1000): Promise<string[]> {
     const full = fullQuery(query);
-    const expected = pointLines(await scanAll(this.model, full));
-    assertSameLines(pointLines(await scanAll(this.driver, full)), expected, `scan(${JSON.stringify(query)})`);
+    const linesOf = (frames: readonly ScopedFrame[]) => pointLines(frames, this.driver.keepsProvenance);
+    const expected = linesOf(await scanAll(this.model, full));
+    assertSameLines(linesOf(await scanAll(this.driver, full)), expected, `scan(${JSON.stringify(query)})`);
     const frames: ScopedFrame[] = [];
     for (let offset = 0; offset === 0 || offset < expected.length; offset += pageSize) {
       const page = await this.driver.retrieve({ ...full, offset, limit: pageSize });
@@ -91,7 +93,7 @@ export class StorageHarness {
       frames.push(...page.frames);
     }
     assertOldestFirst(frames, 'retrieve');
-    const paged = pointLines(frames);
+    const paged = linesOf(frames);
     assertSameLines(paged, expected, `retrieve(${JSON.stringify(query)})`);
     return paged;
   }
@@ -151,12 +153,13 @@ function totalLine({ group, begin, qty, price, count }: Total): string {
   });
 }
 
-function pointLines(frames: readonly ScopedFrame[]): string[] {
+function pointLines(frames: readonly ScopedFrame[], withProvenance = false): string[] {
   return frames.flatMap(({ scopeId, frame }) => {
     const place = `${formatTime(frame.period.begin)} ${formatTime(frame.period.end)} ${JSON.stringify(scopeId)}`;
     return [...frame.iterPoints()].map(
-      ([type, { qty, price, unit, description, series }]) =>
-        `${place} ${stringifyJson([type, qty, price, unit, description])} ${series.key}`,
+      ([type, { qty, price, unit, description, series, provenance }]) =>
+        `${place} ${stringifyJson([type, qty, price, unit, description])} ${series.key}` +
+        (withProvenance && provenance ? ` ${provenanceText(provenance)}` : ''),
     );
   });
 }

@@ -16,6 +16,7 @@ import {
 
 /** The storage contract at its plainest. Real drivers are compared with it. */
 export class MemoryStorage implements StorageDriver {
+  readonly keepsProvenance: boolean = true;
   private readonly points = new Map<string, RankedPoint>();
 
   append(frames: readonly ScopedFrame[]): Promise<void> {

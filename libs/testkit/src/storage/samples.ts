@@ -6,6 +6,7 @@ import {
   type DecimalInput,
   type Instant,
   type LabelsInput,
+  type Provenance,
   type ScopedFrame,
 } from '@margay/sdk';
 
@@ -23,6 +24,7 @@ export interface Sample {
   readonly description?: string;
   readonly groupby?: LabelsInput;
   readonly metadata?: LabelsInput;
+  readonly provenance?: Provenance;
   /** Leave out the calendar labels, as a pushed point would. */
   readonly pushed?: boolean;
 }

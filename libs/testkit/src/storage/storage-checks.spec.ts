@@ -45,6 +45,16 @@ const FAULTS: [promise: string, fault: Fault][] = [
         (await sound.total({ ...query, maxGroups: Infinity })).slice(0, query.maxGroups),
     }),
   ],
+  [
+    'each point keeps its provenance',
+    (sound) => ({
+      keepsProvenance: true,
+      append: (frames) =>
+        sound.append(
+          frames.map((scoped) => ({ ...scoped, frame: scoped.frame.mapPoints((p) => p.setPrice(p.price)) })),
+        ),
+    }),
+  ],
   ['pages neither repeat', (sound) => ({ retrieve: (query) => sound.retrieve({ ...query, offset: 0 }) })],
   [
     'paging, scanning and grouping',

@@ -1,6 +1,7 @@
 import type { Check } from '../check';
 import { LABEL_CHECKS } from './label-checks';
 import { MODEL_CHECKS } from './model-checks';
+import { PROVENANCE_CHECKS } from './provenance-checks';
 import { READ_CHECKS } from './read-checks';
 import type { OpenStorage } from './harness';
 import { WRITE_CHECKS } from './write-checks';
@@ -13,6 +14,7 @@ import { WRITE_CHECKS } from './write-checks';
 export const STORAGE_CHECKS: readonly Check<OpenStorage>[] = [
   ...WRITE_CHECKS,
   ...LABEL_CHECKS,
+  ...PROVENANCE_CHECKS,
   ...READ_CHECKS,
   ...MODEL_CHECKS,
 ];

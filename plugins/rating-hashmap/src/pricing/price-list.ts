@@ -17,6 +17,7 @@ const NO_RULES = new Pricing([]);
 
 /** A fixed set of rules, ready to price points. */
 export class PriceList {
+  readonly pointwise = true;
   private readonly services: ReadonlyMap<string, ServiceRules>;
 
   constructor(rules: readonly NamedRule[]) {

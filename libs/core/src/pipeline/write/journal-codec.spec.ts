@@ -1,4 +1,5 @@
 import { deflateRawSync } from 'node:zlib';
+import { DataFrame, DataPoint, provenanceOf, toDecimal } from '@margay/sdk';
 import { decodeWrite, encodeWrite } from './journal-codec';
 
 const FORMAT_1 = `{"format":1,"effect":{"kind":"forward","revision":3,"periodLength":60},
@@ -16,6 +17,18 @@ test('format 1 is read, and written again without a change of meaning', () => {
     const tiny = '[{"id":"v"},{"cpus":2.0}] 1 GiB 0.000000000000000001';
     expect(lines).toEqual([[60, tiny, '[{"id":"v"},{"cpus":2.0}] 1 GiB 1'], [120, tiny], [180]]);
   }
+});
+
+test('points keep their provenance', () => {
+  const kinds = [
+    undefined,
+    provenanceOf('pushed', 'given'),
+    provenanceOf('collected', 'covered', [{ origin: 'collected', qty: toDecimal(100), type: 'raw' }]),
+  ];
+  const points = kinds.map((provenance) => new DataPoint({ unit: 'u', qty: 80, provenance }));
+  const frames = [new DataFrame({ begin: 0, end: 60 }, [['disk', points]])];
+  const [read] = decodeWrite(encodeWrite({ effect: { kind: 'repair' }, frames })).frames;
+  expect(read.points('disk').map(({ provenance }) => provenance)).toEqual(kinds);
 });
 
 test('a newer format is refused', () => {

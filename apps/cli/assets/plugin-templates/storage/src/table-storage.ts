@@ -3,6 +3,8 @@ import {
   DataPoint,
   groupValue,
   parseJson,
+  parseProvenance,
+  provenanceText,
   rankPoints,
   stringifyJson,
   toFrames,
@@ -35,7 +37,7 @@ export const MIGRATIONS: Migration[] = [
 ];
 
 type Row = { ends: number; content: string };
-type Content = DataPointInput & { scopeId: string | null; type: string };
+type Content = DataPointInput & { scopeId: string | null; type: string; past?: string };
 
 /** Text of any length, in a form that can be indexed. */
 const digest = (...parts: unknown[]) => createHash('sha256').update(JSON.stringify(parts)).digest('hex');
@@ -44,6 +46,7 @@ const digest = (...parts: unknown[]) => createHash('sha256').update(JSON.stringi
 export class TableStorage implements StorageDriver {
   /** True only while all writes go through Margay's database. Remove it for a store of your own. */
   readonly transactional = true;
+  readonly keepsProvenance = true;
 
   constructor(
     private readonly database: Database,
@@ -55,7 +58,9 @@ export class TableStorage implements StorageDriver {
     this.logger?.info({ points: points.length }, 'writing points');
     return this.database.transaction(async () => {
       for (const { scopeId, period, type, point, rank } of points) {
-        const content = stringifyJson({ scopeId, type, ...point.series, qty: point.qty, price: point.price });
+        const { series, qty, price, provenance } = point;
+        const past = provenance && provenanceText(provenance);
+        const content = stringifyJson({ scopeId, type, ...series, qty, price, past });
         await this.database.execute(
           `REPLACE INTO ${TABLE} (begins, ends, scope, identity, content) VALUES (?, ?, ?, ?, ?)`,
           [period.begin, period.end, digest(scopeId), digest(type, point.series.key, rank), content],
@@ -124,8 +129,9 @@ export class TableStorage implements StorageDriver {
   private async pointsAt(begin: number): Promise<PlacedPoint[]> {
     const sql = `SELECT ends, content FROM ${TABLE} WHERE begins = ? ORDER BY scope, identity`;
     return (await this.database.query<Row>(sql, [begin])).map(({ ends, content }) => {
-      const { scopeId, type, ...point } = parseJson(content) as Content;
-      return { scopeId, period: { begin, end: ends }, type, point: new DataPoint(point) };
+      const { scopeId, type, past, ...rest } = parseJson(content) as Content;
+      const point = new DataPoint({ ...rest, provenance: parseProvenance(past) });
+      return { scopeId, period: { begin, end: ends }, type, point };
     });
   }
 }
