@@ -37,6 +37,12 @@ groups:
         expr: max(increase(margay_points_total{outcome="unpriced"}[6h])) > 0
         labels: {severity: warning}
         annotations: {summary: "Usage matched no rule. 'margay unpriced' lists it."}
+      - alert: MargayOpenNotices
+        # Long enough for Margay to have looked at the source again.
+        expr: max(margay_open_notices) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations: {summary: "The bill may be incomplete. 'margay notice list' says why."}
       - alert: MargayDependencyDown
         expr: margay_dependency_up == 0
         for: 5m

@@ -3,10 +3,20 @@ import { charges } from './charges';
 import { collection } from './collection';
 import type { Feature } from './feature';
 import { monitoring } from './monitoring';
+import { notices } from './notices';
 import { pricing } from './pricing';
 import { rating } from './rating';
 import { scopes } from './scopes';
 
-export const FEATURES: readonly Feature[] = [auth, scopes, collection, rating, charges, pricing, monitoring];
+export const FEATURES: readonly Feature[] = [
+  auth,
+  scopes,
+  collection,
+  rating,
+  charges,
+  pricing,
+  notices,
+  monitoring,
+];
 
 export const ROUTE_POLICIES = FEATURES.flatMap(({ policies }) => policies);

@@ -7,6 +7,7 @@ import { declareDemoCommands } from './demo/commands';
 import { declareDoctorCommands } from './doctor/commands';
 import { declareHostCommands } from './host/commands';
 import { declareImportCommands } from './import/commands';
+import { declareNoticeCommands } from './notices/commands';
 import { declarePipelineCommands } from './pipeline/commands';
 import { declarePluginCommands } from './plugins/commands';
 import { declarePricingCommands } from './pricing/commands';
@@ -28,6 +29,7 @@ const FEATURES = [
   declareConfigCommands,
   declarePluginCommands,
   declareChargeCommands,
+  declareNoticeCommands,
   declareScopeCommands,
   declareRatingCommands,
   declareTokenCommands,

@@ -1,12 +1,12 @@
 import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { Interval } from '@nestjs/schedule';
-import { Discovery, ImportGuard, LOGGER, Site, type HostLogger } from '@margay/core';
+import { Discovery, ImportGuard, LOGGER, Reviewer, Site, type HostLogger } from '@margay/core';
 import { messageOf } from '@margay/sdk';
 import { ProcessingLoop, RANK } from './processing-loop';
 
 const LONGEST_INTERVAL_SECONDS = 300;
 
-/** Searches for new scopes now and then, in the first processor of each machine. */
+/** Searches for new scopes and reviews the sources now and then, in the first processor of each machine. */
 @Injectable()
 export class DiscoveryLoop implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly stopping = new AbortController();
@@ -16,6 +16,7 @@ export class DiscoveryLoop implements OnApplicationBootstrap, OnModuleDestroy {
   constructor(
     private readonly site: Site,
     private readonly discovery: Discovery,
+    private readonly reviewer: Reviewer,
     private readonly importGuard: ImportGuard,
     private readonly loop: ProcessingLoop,
     @Inject(LOGGER) private readonly logger: HostLogger,
@@ -55,6 +56,7 @@ export class DiscoveryLoop implements OnApplicationBootstrap, OnModuleDestroy {
       );
       wait = Math.min(wait, orchestrator.retry_seconds);
     }
+    await this.reviewer.run(this.stopping.signal);
     this.nextSearch = Date.now() + wait * 1000;
   }
 }

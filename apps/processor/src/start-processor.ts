@@ -77,9 +77,11 @@ export async function processOnce(site: Site, logger: HostLogger, options: OnceO
   signal.addEventListener('abort', stop);
   try {
     const results = [await app.get(SingleRun).run({ until, rank, onProgress }), ...(await scaler.stop())];
+    const sum = (count: 'points' | 'skipped' | 'unpriced' | 'late') =>
+      results.reduce((total, result) => total + result[count], 0);
     return {
-      points: results.reduce((sum, { points }) => sum + points, 0),
-      skipped: results.reduce((sum, { skipped }) => sum + skipped, 0),
+      ...{ points: sum('points'), skipped: sum('skipped'), unpriced: sum('unpriced'), late: sum('late') },
+      notices: results.flatMap(({ notices }) => notices),
       problems: results.flatMap(({ problems }) => problems),
     };
   } finally {

@@ -32,6 +32,7 @@ export { NOTICE_STATUSES, type Notice } from './notices/notice';
 export { NoticeWriter } from './notices/notice-writer';
 export { Notices, type NoticeQuery } from './notices/notices';
 export { NoticesModule } from './notices/notices.module';
+export { extentText, noticeView } from './notices/views';
 
 export { ImportGuard } from './scopes/import-guard';
 export type { ScopeFilter } from './scopes/scope-table';
@@ -69,8 +70,10 @@ export { WriteGate } from './charges/write-gate';
 export { BatchRunner } from './pipeline/batch-runner';
 export { Completeness, PENDING_KINDS, type WindowCompleteness } from './pipeline/completeness/completeness';
 export { CompletenessModule } from './pipeline/completeness/completeness.module';
+export { completenessView, incompleteness } from './pipeline/completeness/views';
 export { Discovery } from './pipeline/discovery';
 export { Dispatcher } from './pipeline/dispatcher';
+export { Reviewer } from './pipeline/doubts/reviewer';
 export { PipelineModule } from './pipeline/pipeline.module';
 export { enabledKinds, type PlanOptions } from './pipeline/plan/planner';
 export { SingleRun, type RunOptions, type RunResult } from './pipeline/single-run';

@@ -6,5 +6,5 @@ export default defineRatingModule({
   description: 'Dummy test module.',
   sdk: '^1.0.0',
   alwaysEnabled: true,
-  create: () => ({ pointwise: true, rate: (frame) => frame }),
+  create: () => ({ pointwise: true, rate: (frame) => frame, coverage: () => ({ covers: () => false }) }),
 });

@@ -1,4 +1,4 @@
-import { EXPORT_FORMATS, Exporter } from '@margay/core';
+import { Completeness, EXPORT_FORMATS, Exporter } from '@margay/core';
 import { defineRoute, field, formatTime, reply, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from './selection';
@@ -11,7 +11,10 @@ const FILES = {
 
 @Injectable()
 export class ExportRoutes {
-  constructor(private readonly exporter: Exporter) {}
+  constructor(
+    private readonly exporter: Exporter,
+    private readonly completeness: Completeness,
+  ) {}
 
   routes(): Route[] {
     return [
@@ -27,12 +30,17 @@ export class ExportRoutes {
           format: field.choice(EXPORT_FORMATS, { default: 'csv' }),
         },
         responses: [{ mediaType: 'text/csv' }, { mediaType: 'application/x-ndjson' }],
-        handle: (input, { caller, signal }) => {
+        handle: async (input, { caller, signal }) => {
           const selection = selectionOf(input, signal);
           const { mediaType, extension } = FILES[input.format];
           const name = `charges-${formatTime(selection.begin).slice(0, 10)}.${extension}`;
+          const { complete } = await this.completeness.seenBy(caller, selection);
           return reply({
-            headers: { 'content-type': mediaType, 'content-disposition': `attachment; filename="${name}"` },
+            headers: {
+              'content-type': mediaType,
+              'content-disposition': `attachment; filename="${name}"`,
+              'margay-complete': String(complete),
+            },
             stream: this.exporter.export(caller, selection, input.format),
           });
         },

@@ -1,11 +1,19 @@
 import { open, rename, rm, stat } from 'node:fs/promises';
-import { ChargesModule, Exporter, OPERATOR, parseAggregates, Reports, type ExportFormat } from '@margay/core';
+import {
+  CompletenessModule,
+  Exporter,
+  OPERATOR,
+  parseAggregates,
+  Reports,
+  type ExportFormat,
+} from '@margay/core';
 import { formatTime, InvalidInputError, messageOf } from '@margay/sdk';
 import { selectionOption, type SelectionOptions } from '../common/option-values';
 import { printRows } from '../common/output';
 import { withHost } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
 import { stopSignal } from '../common/stop-signal';
+import { warnIfIncomplete } from '../notices/incomplete';
 
 export interface SummaryOptions extends SelectionOptions, SiteOptions, OutputOptions {
   readonly groupby?: string[];
@@ -25,9 +33,10 @@ export async function summary(options: SummaryOptions): Promise<void> {
     aggregates: parseAggregates(options.fields ?? ''),
     sort: options.sort,
   };
-  const { columns, rows } = await withHost(options, ChargesModule, (host) =>
-    host.get(Reports).summary(OPERATOR, request),
-  );
+  const { columns, rows } = await withHost(options, CompletenessModule, async (host) => {
+    await warnIfIncomplete(host, request);
+    return host.get(Reports).summary(OPERATOR, request);
+  });
   const names = columns.map((name, index) => (columns.indexOf(name) === index ? name : `label:${name}`));
   const records = rows.map(({ begin, end, figures, group }) => {
     const cells = [formatTime(begin), formatTime(end), ...figures, ...group];
@@ -38,7 +47,8 @@ export async function summary(options: SummaryOptions): Promise<void> {
 
 export async function exportCharges(options: ExportOptions): Promise<void> {
   const selection = selectionOption(options);
-  await withHost(options, ChargesModule, (host) => {
+  await withHost(options, CompletenessModule, async (host) => {
+    await warnIfIncomplete(host, selection);
     const texts = host.get(Exporter).export(OPERATOR, selection, options.format);
     return options.output === undefined ? writeOut(texts) : writeWhole(options.output, texts);
   });

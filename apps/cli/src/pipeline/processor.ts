@@ -1,20 +1,24 @@
-import type { RunResult } from '@margay/core';
+import { noticeView, type RunResult } from '@margay/core';
 import { processOnce, startProcessor } from '@margay/processor';
 import { InvalidInputError, parseTime, type Instant } from '@margay/sdk';
 import { print, printable, printResult, progressBar } from '../common/output';
 import { openSession, type Session } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
 import { stopSignal, untilAborted } from '../common/stop-signal';
+import { noticeText } from '../notices/notice-text';
 
 export interface ProcessorOptions extends SiteOptions, OutputOptions {
   readonly once?: boolean;
+  readonly strict?: boolean;
   readonly until?: string;
 }
 
 const PROBLEMS_SHOWN = 20;
+const NOTICES_SHOWN = 20;
 
 export async function processor(options: ProcessorOptions): Promise<void> {
   if (options.until !== undefined && !options.once) throw new InvalidInputError('--until needs --once');
+  if (options.strict && !options.once) throw new InvalidInputError('--strict needs --once');
   const until = options.until === undefined ? undefined : parseTime(options.until);
   const stopping = stopSignal();
   const session = await openSession(options, {
@@ -24,6 +28,7 @@ export async function processor(options: ProcessorOptions): Promise<void> {
     const result = await rateWhatIsDue(session, stopping, until);
     printResult(options, toJson(result), () => printRun(result));
     if (result.problems.length > 0) process.exitCode = 1;
+    else if (options.strict && result.notices.length > 0) process.exitCode = 2;
     return;
   }
   const running = await startProcessor(
@@ -53,14 +58,26 @@ export async function rateWhatIsDue(
   }
 }
 
-function toJson({ points, skipped, problems }: RunResult): object {
-  return { points, skipped, problems: problems.map(({ scopeId, error }) => ({ scope_id: scopeId, error })) };
+function toJson({ problems, notices, ...counts }: RunResult): object {
+  return {
+    ...counts,
+    problems: problems.map(({ scopeId, error }) => ({ scope_id: scopeId, error })),
+    notices: notices.map(noticeView),
+  };
 }
 
-function printRun({ points, skipped, problems }: RunResult): void {
-  print(
-    `Rated ${points} points.${skipped > 0 ? ` Skipped ${skipped} values that were NaN or infinite.` : ''}`,
-  );
+function printRun({ points, skipped, unpriced, late, problems, notices }: RunResult): void {
+  const sentences = [
+    `Rated ${points} points.`,
+    unpriced > 0 && `${unpriced} had no price; 'margay unpriced' lists them, and a rate card prices them.`,
+    skipped > 0 && `Skipped ${skipped} values that were NaN or infinite.`,
+    late > 0 && `Billed ${late} points that came late.`,
+  ];
+  print(sentences.filter(Boolean).join(' '));
+  const shown = notices.slice(0, NOTICES_SHOWN).map(noticeText);
+  if (notices.length > shown.length)
+    shown.push(`and ${notices.length - shown.length} more; see 'margay notice list'`);
+  if (shown.length > 0) process.stderr.write(`${shown.join('\n')}\n`);
   if (problems.length === 0) return;
   const lines = problems
     .slice(0, PROBLEMS_SHOWN)

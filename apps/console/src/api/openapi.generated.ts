@@ -42,6 +42,48 @@ export interface components {
     'GET v1/info/config': {
       [key: string]: unknown;
     };
+    'GET v2/completeness': {
+      /** Format: date-time */
+      begin: string;
+      /** Format: date-time */
+      end: string;
+      /** @description Nothing is pending or doubted in the window, for any of the scopes. */
+      complete: boolean;
+      /** @description How far every active scope is rated. Null if there is none. */
+      rated_until: string | null;
+      /** @description The ids of the open notices that concern the window. */
+      notices: number[];
+      /** @description They come first in the results. */
+      incomplete_scopes: number;
+      /** @description On all pages. */
+      total: number;
+      results: {
+        scope_id: string;
+        complete: boolean;
+        /** @description Null for a scope that Margay does not rate. */
+        rated_until: string | null;
+        active: boolean;
+        pending: {
+          /** @enum {string} */
+          kind: 'not-due' | 'unrated' | 'paused' | 'reset' | 'task' | 'look' | 'write';
+          /** Format: date-time */
+          begin: string;
+          /** Format: date-time */
+          end: string;
+          failing: boolean;
+          /** @description For admins only. */
+          error: string | null;
+        }[];
+        doubted: {
+          notice_id: number;
+          code: string;
+          /** Format: date-time */
+          begin: string;
+          /** Format: date-time */
+          end: string;
+        }[];
+      }[];
+    };
     'GET v2/dataframes': {
       total: number;
       dataframes: {
@@ -167,6 +209,94 @@ export interface components {
       scope_key: string;
       /** @description In seconds. */
       period: number;
+    };
+    'GET v2/notices': {
+      /** @description On all pages. */
+      total: number;
+      results: {
+        id: number;
+        /** @description The kind of cause. */
+        code: string;
+        /** @enum {string} */
+        status: 'open' | 'resolved' | 'accepted';
+        message: string;
+        advice: string;
+        /** @description `margay`, or the plugin that raised it. */
+        origin: string;
+        /** @description The metric types concerned. Empty for any. */
+        types: string[];
+        /** @description In a list of notices, the first 20. Null for every scope. */
+        scopes: string[] | null;
+        scope_count: number | null;
+        /** @description Null for any time. */
+        begin: string | null;
+        end: string | null;
+        /** @description How many rows, values or points are concerned, if they were counted. */
+        count: number | null;
+        file: string | null;
+        line: number | null;
+        /** Format: date-time */
+        opened_at: string;
+        closed_at: string | null;
+        accepted_by: string | null;
+        reason: string | null;
+      }[];
+    };
+    'GET v2/notices/{notice_id}': {
+      id: number;
+      /** @description The kind of cause. */
+      code: string;
+      /** @enum {string} */
+      status: 'open' | 'resolved' | 'accepted';
+      message: string;
+      advice: string;
+      /** @description `margay`, or the plugin that raised it. */
+      origin: string;
+      /** @description The metric types concerned. Empty for any. */
+      types: string[];
+      /** @description In a list of notices, the first 20. Null for every scope. */
+      scopes: string[] | null;
+      scope_count: number | null;
+      /** @description Null for any time. */
+      begin: string | null;
+      end: string | null;
+      /** @description How many rows, values or points are concerned, if they were counted. */
+      count: number | null;
+      file: string | null;
+      line: number | null;
+      /** Format: date-time */
+      opened_at: string;
+      closed_at: string | null;
+      accepted_by: string | null;
+      reason: string | null;
+    };
+    'POST v2/notices/{notice_id}/accept': {
+      id: number;
+      /** @description The kind of cause. */
+      code: string;
+      /** @enum {string} */
+      status: 'open' | 'resolved' | 'accepted';
+      message: string;
+      advice: string;
+      /** @description `margay`, or the plugin that raised it. */
+      origin: string;
+      /** @description The metric types concerned. Empty for any. */
+      types: string[];
+      /** @description In a list of notices, the first 20. Null for every scope. */
+      scopes: string[] | null;
+      scope_count: number | null;
+      /** @description Null for any time. */
+      begin: string | null;
+      end: string | null;
+      /** @description How many rows, values or points are concerned, if they were counted. */
+      count: number | null;
+      file: string | null;
+      line: number | null;
+      /** Format: date-time */
+      opened_at: string;
+      closed_at: string | null;
+      accepted_by: string | null;
+      reason: string | null;
     };
     'GET v2/rates': {
       module: string;

@@ -101,6 +101,11 @@ export class Reports {
     if (!selectsNothing(query)) yield* this.paced(query);
   }
 
+  /** The scopes whose charges the caller would be given. */
+  scopesOf(caller: Caller, selection: Selection): PointQuery['scopeIds'] {
+    return this.restrict(caller, selection).scopeIds;
+  }
+
   private async groups(points: PointQuery, grouping: Grouping, withExtremes: boolean): Promise<Group[]> {
     if (selectsNothing(points)) return [];
     const find = async (maxGroups: number) => {

@@ -5,6 +5,7 @@ import {
   TooLargeError,
   type CollectBatchRequest,
   type Collector,
+  type Doubt,
   type MeasureSeries,
   type Period,
   type ScopedFrame,
@@ -12,7 +13,9 @@ import {
 import { Injectable } from '@nestjs/common';
 import { withDeadline } from '../common/deadline';
 import { blaming } from '../common/step-failure';
+import type { FiledDoubt } from '../notices/notice';
 import { Site } from '../site/site';
+import { BatchDoubts } from './batch-doubts';
 import { CollectorRouting, type RoutedMetric } from './collector-routing';
 import { Collectors } from './collectors';
 import { FrameBuilder, type SkippedValue } from './frame-builder';
@@ -30,6 +33,8 @@ export interface Collected {
   /** One for each scope and period, unpriced. */
   readonly frames: ScopedFrame[];
   readonly skipped: readonly SkippedValue[];
+  /** Each names its scopes, and a window of whole periods. */
+  readonly doubts: readonly FiledDoubt[];
 }
 
 /** What each of some metrics gave. */
@@ -47,12 +52,13 @@ export class CollectStep {
     private readonly collectors: Collectors,
   ) {}
 
-  /** `only` is for a sample: a bill needs every metric. */
+  /** `only` is for a sample, which gathers no doubts of the source: a bill needs every metric. */
   async collect(order: CollectOrder, only?: readonly RoutedMetric[]): Promise<Collected> {
     const { scopeIds, periods } = order;
     const { orchestrator, collect } = this.site.settings;
     const metrics = only ?? (await this.routing.route());
-    const measured = await this.measureAll(metrics, order);
+    const doubts = new BatchDoubts(scopeIds, periods);
+    const measured = await this.measureAll(metrics, order, only ? undefined : doubts);
     const size = [...(await countByScope(metrics, measured)).values()].reduce((a, b) => a + b, 0);
     if (size > orchestrator.batch_points * OVERSIZE_FACTOR && scopeIds.length * periods.length > 1)
       throw new TooLargeError(`the batch has ${size} points`);
@@ -60,7 +66,8 @@ export class CollectStep {
     const builder = new FrameBuilder(scopeIds, periods, collect.scope_key);
     for (const [index, metric] of metrics.entries())
       await asCollector(metric, () => builder.add(metric.definition, measured[index] ?? []));
-    return { frames: builder.build(), skipped: builder.skipped };
+    doubts.addSkipped(builder.skipped);
+    return { frames: builder.build(), skipped: builder.skipped, doubts: doubts.all };
   }
 
   /** How many values there are for each scope that has any. */
@@ -69,7 +76,11 @@ export class CollectStep {
     return countByScope(metrics, await this.measureAll(metrics, order));
   }
 
-  private measureAll(metrics: readonly RoutedMetric[], order: CollectOrder): Promise<Measured> {
+  private measureAll(
+    metrics: readonly RoutedMetric[],
+    order: CollectOrder,
+    doubts?: BatchDoubts,
+  ): Promise<Measured> {
     const { split_after_seconds, collector_request_timeout, max_threads } = this.site.settings.orchestrator;
     const slots = pLimit(max_threads);
     // One scope that hangs must not keep the others waiting for the whole time-out.
@@ -83,7 +94,7 @@ export class CollectStep {
       const seconds = collector_request_timeout;
       const timeout = { parent: signal, seconds, reason: `no answer within ${seconds} s` };
       const call: Caller = (work) => slots(() => withDeadline(timeout, work).finally(signOfLife));
-      return Promise.all(metrics.map((metric) => this.measure(metric, { ...order, signal }, call)));
+      return Promise.all(metrics.map((metric) => this.measure(metric, { ...order, signal }, call, doubts)));
     });
   }
 
@@ -91,16 +102,29 @@ export class CollectStep {
     routed: RoutedMetric,
     order: CollectOrder,
     call: Caller,
+    doubts: BatchDoubts | undefined,
   ): Promise<readonly MeasureSeries[]> {
     return asCollector(routed, async () => {
       const { metric, collector } = await this.collectors.bind(routed);
-      const request = { ...order, metric };
+      // Kept apart until the call has ended, since the collector may report from a callback that must not throw.
+      const reported: Doubt[] = [];
+      const request = { ...order, metric, doubt: (doubt: Doubt) => void reported.push(doubt) };
       try {
+        // Before the usage is read, so that what arrives meanwhile cannot vouch for an answer that lacks it.
+        if (doubts && collector.vouch) {
+          const question = { metric, periods: order.periods, batch: doubts };
+          const testimony = await call((signal) => collector.vouch!({ ...question, signal }));
+          for (const gap of testimony.witnessed ? testimony.gaps : []) doubts.add(routed, 'gap', gap);
+        }
         const batched = this.site.settings.orchestrator.batching && collector.collectBatch !== undefined;
         const measured = batched
           ? await call((signal) => collector.collectBatch?.({ ...request, signal }))
           : undefined;
-        return measured ?? (await fanOut(collector, request, call));
+        // What a collector doubted before it declined to batch, it will doubt again.
+        if (!measured) reported.length = 0;
+        const series = measured ?? (await fanOut(collector, request, call));
+        for (const doubt of reported) doubts?.add(routed, 'collected', doubt);
+        return series;
       } catch (cause) {
         if (!isMargayError(cause, 'unavailable') || order.scopeIds.length === 1) throw cause;
         // If the service is well, some scope's query is at fault, and the batch has to be split.
@@ -139,7 +163,9 @@ async function fanOut(
   const { metric, scopeIds, periods } = request;
   const calls = scopeIds.flatMap((scopeId) =>
     periods.map(async (period, index) => {
-      const measures = await call((signal) => collector.collect({ metric, scopeId, period, signal }));
+      const doubt = (given: Doubt) =>
+        request.doubt?.({ ...given, scopeIds: given.scopeIds ?? [scopeId], window: given.window ?? period });
+      const measures = await call((signal) => collector.collect({ metric, scopeId, period, signal, doubt }));
       return measures.map(({ groupby, metadata, value }) => {
         if (value === undefined) throw new Error('it gave a measure without a value');
         return { scopeId, groupby, metadata, values: Object.assign([], { [index]: value }) };

@@ -22,7 +22,7 @@ import { createConverter, type Converter } from './conversion';
 export interface SkippedValue {
   readonly scopeId: string;
   readonly type: string;
-  readonly begin: string;
+  readonly period: Period;
   readonly labels: LabelsInput;
 }
 
@@ -77,7 +77,7 @@ export class FrameBuilder {
       if (value === undefined) continue;
       const qty = this.quantityOf(measures, index, convert);
       if (qty === undefined) {
-        this.skipped.push({ scopeId, type, begin: this.beginOf(index), labels: measures.groupby });
+        this.skipped.push({ scopeId, type, period: this.periods[index]!, labels: measures.groupby });
         continue;
       }
       if (!series || calendar !== this.calendars[index]) {

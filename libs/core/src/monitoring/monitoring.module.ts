@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { ClusterModule } from '../cluster/cluster.module';
 import { DatabaseModule } from '../database/database.module';
+import { NoticesModule } from '../notices/notices.module';
 import { PluginsModule } from '../plugins/plugins.module';
 import { ScopesModule } from '../scopes/scopes.module';
 import { Dependencies } from './dependencies';
@@ -9,7 +10,7 @@ import { SiteMetrics } from './site-metrics';
 
 /** Probes and metrics, for processes that run for good. */
 @Module({
-  imports: [DatabaseModule, PluginsModule, ClusterModule, ScopesModule],
+  imports: [DatabaseModule, PluginsModule, ClusterModule, NoticesModule, ScopesModule],
   providers: [Dependencies, Health, SiteMetrics],
   exports: [Health, SiteMetrics],
 })

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Counter, Gauge, Registry } from 'prom-client';
 import { Heartbeat } from '../cluster/heartbeat';
 import { SharedMetrics } from '../cluster/shared-metrics';
+import { Notices } from '../notices/notices';
 import { Backlog } from '../scopes/backlog';
 import { ScopeTable } from '../scopes/scope-table';
 import { Timetable } from '../scopes/timetable';
@@ -19,6 +20,7 @@ export class SiteMetrics {
     private readonly metrics: SharedMetrics,
     private readonly heartbeat: Heartbeat,
     private readonly dependencies: Dependencies,
+    private readonly notices: Notices,
   ) {}
 
   /** With the database down, only the state of the dependencies is given: no figure is better than a zero. */
@@ -33,7 +35,12 @@ export class SiteMetrics {
       states.map(({ name, up }) => [name, up]),
     );
     if (states.every(({ kind, up }) => up || kind !== 'database')) {
-      await Promise.all([this.addScopes(registry), this.addWork(registry), this.addCounters(registry)]);
+      await Promise.all([
+        this.addScopes(registry),
+        this.addWork(registry),
+        this.addCounters(registry),
+        this.addNotices(registry),
+      ]);
     }
     return registry;
   }
@@ -70,6 +77,13 @@ export class SiteMetrics {
     if (silence === undefined) return;
     const help = 'Time since any processor ended a batch or found nothing to do.';
     new Gauge({ name: 'margay_processor_silence_seconds', help, registers: [registry] }).set(silence);
+  }
+
+  private async addNotices(registry: Registry): Promise<void> {
+    const help = 'Doubts about the bill that are neither resolved nor accepted.';
+    new Gauge({ name: 'margay_open_notices', help, registers: [registry] }).set(
+      await this.notices.countOpen(),
+    );
   }
 
   private async addCounters(registry: Registry): Promise<void> {

@@ -1,6 +1,11 @@
 import { createHash } from 'node:crypto';
+import { toStorableText } from '@margay/sdk';
+import { grouped } from '../common/grouped';
 import { ALL_TIME, type FiledDoubt } from './notice';
 import { combined, EVERY_SCOPE, joined, overlaps, type Span } from './spans';
+
+// A source may name a scope that could never be one.
+const LONGEST_ID = 255;
 
 /** The doubts that make one notice, under the words of the latest. */
 export interface Cause {
@@ -16,11 +21,9 @@ export function keyOf(doubt: Pick<FiledDoubt, 'origin' | 'basis' | 'code' | 'sub
 }
 
 export function causesOf(doubts: readonly FiledDoubt[]): Cause[] {
-  const byKey = new Map<string, FiledDoubt[]>();
-  for (const doubt of doubts) {
-    const name = [doubt.origin, doubt.basis, doubt.code, doubt.subject].join('\0');
-    if (!byKey.get(name)?.push(doubt)) byKey.set(name, [doubt]);
-  }
+  const byKey = grouped(doubts, ({ origin, basis, code, subject }) =>
+    [origin, basis, code, subject].join('\0'),
+  );
   return [...byKey.values()].flatMap(episodesOf).map((own) => ({
     key: keyOf(own[0]!),
     doubt: { ...own.at(-1)!, place: own.find(({ place }) => place)?.place },
@@ -38,8 +41,10 @@ function episodesOf(doubts: FiledDoubt[]): FiledDoubt[][] {
 }
 
 /** A count that is not told by scope is kept with the first. */
-function spansOf({ scopeIds = [EVERY_SCOPE], window = ALL_TIME, count = 0 }: FiledDoubt): Span[] {
+function spansOf({ scopeIds = [], window = ALL_TIME, count = 0 }: FiledDoubt): Span[] {
   const { begin, end } = window;
   if (begin >= end) return [];
-  return scopeIds.map((scopeId, index) => ({ scopeId, begin, end, count: index === 0 ? count : 0 }));
+  const ids =
+    scopeIds.length > 0 ? scopeIds.map((id) => toStorableText(id.slice(0, LONGEST_ID))) : [EVERY_SCOPE];
+  return ids.map((scopeId, index) => ({ scopeId, begin, end, count: index === 0 ? count : 0 }));
 }

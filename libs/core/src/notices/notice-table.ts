@@ -61,11 +61,9 @@ export class NoticeTable {
     return rows.map((row) => ({ ...row, types: JSON.parse(row.types) as string[] }));
   }
 
-  async countOpenByCode(): Promise<Map<string, number>> {
-    const rows = await this.database.query<{ code: string; notices: unknown }>(
-      "SELECT code, COUNT(*) AS notices FROM margay_notice WHERE status = 'open' GROUP BY code ORDER BY code",
-    );
-    return new Map(rows.map(({ code, notices }) => [code, Number(notices)]));
+  async countOpen(): Promise<number> {
+    const sql = "SELECT COUNT(*) AS notices FROM margay_notice WHERE status = 'open'";
+    return Number((await this.database.query<{ notices: unknown }>(sql))[0]?.notices);
   }
 
   /** Every notice is opened here. Gives its id. */

@@ -1,4 +1,4 @@
-import { ConflictError, InvalidInputError, isStorableText, NotFoundError } from '@margay/sdk';
+import { ConflictError, InvalidInputError, isStorableText, NotFoundError, type Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import type { Page } from '../common/paging';
 import { StateDatabase } from '../database/state-database';
@@ -10,8 +10,8 @@ import { EVERY_SCOPE } from './spans';
 const SCOPES_NAMED = 20;
 const LONGEST_REASON = 2000;
 
-/** With a region, only the notices that still doubt some of it. */
-export interface NoticeQuery extends Region, Page {
+/** With scopes or a window, only the notices that still doubt some of them. */
+export interface NoticeQuery extends Region, Partial<Period>, Page {
   /** Default: `open`. */
   readonly statuses?: readonly NoticeStatus[];
 }
@@ -34,8 +34,12 @@ export class Notices {
   async list(query: NoticeQuery = {}): Promise<{ notices: Notice[]; total: number }> {
     const { statuses = ['open'], offset = 0, limit = Infinity } = query;
     let rows = await this.table.find({ statuses });
-    if (query.scopeIds ?? query.window) {
-      const concerned = new Set((await this.spansIn(rows, query)).map(({ noticeId }) => noticeId));
+    const { scopeIds, begin = ALL_TIME.begin, end = ALL_TIME.end, window = { begin, end } } = query;
+    if (window.end < window.begin) throw new InvalidInputError("'end' must not come before 'begin'.");
+    if (scopeIds || window.begin > ALL_TIME.begin || window.end < ALL_TIME.end) {
+      const concerned = new Set(
+        (await this.spansIn(rows, { scopeIds, window })).map(({ noticeId }) => noticeId),
+      );
       rows = rows.filter(({ id }) => concerned.has(id));
     }
     const notices: Notice[] = [];
@@ -56,8 +60,8 @@ export class Notices {
     return (await this.spansIn(rows, region)).map((span) => ({ ...span, code: codes.get(span.noticeId)! }));
   }
 
-  countOpenByCode(): Promise<Map<string, number>> {
-    return this.table.countOpenByCode();
+  countOpen(): Promise<number> {
+    return this.table.countOpen();
   }
 
   /** Takes the bill as it is. Margay stops looking at the notice's periods. */

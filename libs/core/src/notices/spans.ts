@@ -1,4 +1,5 @@
 import type { Period } from '@margay/sdk';
+import { grouped } from '../common/grouped';
 
 /** Stands for every scope. No scope has an empty id. */
 export const EVERY_SCOPE = '';
@@ -25,9 +26,7 @@ export function totalCount(spans: readonly Span[]): number {
 }
 
 export function byScope<T extends { readonly scopeId: string }>(items: readonly T[]): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) if (!groups.get(item.scopeId)?.push(item)) groups.set(item.scopeId, [item]);
-  return groups;
+  return grouped(items, ({ scopeId }) => scopeId);
 }
 
 /** The same time in order, with periods that touch or overlap joined. */

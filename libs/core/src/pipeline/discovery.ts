@@ -10,6 +10,7 @@ import { ScopeTable } from '../scopes/scope-table';
 import { MAX_SCOPE_ID_LENGTH, Scopes } from '../scopes/scopes';
 import { Timetable } from '../scopes/timetable';
 import { Site } from '../site/site';
+import { Newcomers } from './doubts/newcomers';
 
 const SEEN_AT_PRECISION = 3600;
 
@@ -32,6 +33,7 @@ export class Discovery {
     private readonly timetable: Timetable,
     private readonly metrics: SharedMetrics,
     private readonly importGuard: ImportGuard,
+    private readonly newcomers: Newcomers,
     counters: Counters,
   ) {
     this.searchedUntil = counters.named('scopes_searched_until');
@@ -59,6 +61,7 @@ export class Discovery {
     await this.remember(
       listed,
       Math.max(first_period ?? monthOf(begin).begin, await this.billedUnderOtherKeys()),
+      searchedUntil === undefined ? undefined : unsearched,
     );
     if (unusable.length > 0) {
       const sample = JSON.stringify(unusable[0])?.slice(0, 80);
@@ -97,10 +100,16 @@ export class Discovery {
     }
   }
 
-  private async remember(listed: ReadonlySet<string>, firstBegin: Instant): Promise<void> {
+  private async remember(
+    listed: ReadonlySet<string>,
+    firstBegin: Instant,
+    absentUntil?: Instant,
+  ): Promise<void> {
     const known = await this.table.presences();
     const knownIds = new Set(known.map((row) => row.scopeId));
-    await this.scopes.register([...listed].filter((scopeId) => !knownIds.has(scopeId)).sort(), firstBegin);
+    const found = [...listed].filter((scopeId) => !knownIds.has(scopeId)).sort();
+    if (absentUntil !== undefined) await this.newcomers.note(found, absentUntil);
+    await this.scopes.register(found, firstBegin);
 
     const time = now();
     const patience = this.site.settings.fetcher.deactivate_after || Infinity;

@@ -3,13 +3,19 @@ import { ChargesModule } from '../charges/charges.module';
 import { ClusterModule } from '../cluster/cluster.module';
 import { CollectionModule } from '../collection/collection.module';
 import { DatabaseModule } from '../database/database.module';
+import { NoticesModule } from '../notices/notices.module';
 import { PluginsModule } from '../plugins/plugins.module';
 import { RatingChainModule } from '../rating/rating.module';
 import { ScopesModule } from '../scopes/scopes.module';
 import { SiteModule } from '../site/site.module';
 import { BatchRunner } from './batch-runner';
+import { CompletenessModule } from './completeness/completeness.module';
 import { Discovery } from './discovery';
 import { Dispatcher } from './dispatcher';
+import { BatchNotices } from './doubts/batch-notices';
+import { Newcomers } from './doubts/newcomers';
+import { Reviewer } from './doubts/reviewer';
+import { Bookmarks } from './looks/bookmarks';
 import { Pipeline } from './pipeline';
 import { FailurePolicy } from './plan/failure-policy';
 import { Planner } from './plan/planner';
@@ -31,6 +37,8 @@ import { WriteStep } from './write/write-step';
     CollectionModule,
     RatingChainModule,
     ChargesModule,
+    NoticesModule,
+    CompletenessModule,
   ],
   providers: [
     Discovery,
@@ -41,11 +49,15 @@ import { WriteStep } from './write/write-step';
     Cursors,
     WriteStep,
     LateWrites,
+    Newcomers,
+    BatchNotices,
+    Bookmarks,
+    Reviewer,
     Pipeline,
     BatchRunner,
     Dispatcher,
     SingleRun,
   ],
-  exports: [Discovery, BatchRunner, Dispatcher, SingleRun],
+  exports: [Discovery, Reviewer, BatchRunner, Dispatcher, SingleRun],
 })
 export class PipelineModule {}

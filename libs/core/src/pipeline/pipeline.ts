@@ -3,6 +3,7 @@ import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { FOREVER } from '../charges/write-gate';
 import { CollectStep } from '../collection/collect-step';
 import { LOGGER, type HostLogger } from '../common/logger';
+import type { FiledDoubt } from '../notices/notice';
 import { Revisions } from '../plugins/revisions';
 import { RatingStep } from '../rating/rating-step';
 import { SkipStep } from '../rating/skip-step';
@@ -11,6 +12,7 @@ import { Leases } from '../scopes/leases';
 import type { TaskRow } from '../scopes/rows';
 import { Tasks } from '../scopes/tasks';
 import { Timetable } from '../scopes/timetable';
+import { BatchNotices, type PreparedNotices } from './doubts/batch-notices';
 import { spanOf, type Batch } from './plan/batch';
 import { TaskStoppedError } from './plan/failure-policy';
 import { Sizing } from './plan/sizing';
@@ -24,6 +26,13 @@ export interface BatchResult {
   /** Values that were NaN or infinite. */
   readonly skipped: number;
   readonly unpriced: number;
+  readonly notices?: PreparedNotices;
+}
+
+interface Usage {
+  readonly frames: ScopedFrame[];
+  readonly skipped: number;
+  readonly doubts?: readonly FiledDoubt[];
 }
 
 function unrated(writes: readonly ScopeWrite[]): BatchResult {
@@ -44,6 +53,7 @@ export class Pipeline implements OnModuleInit {
     private readonly revisions: Revisions,
     private readonly tasks: Tasks,
     private readonly timetable: Timetable,
+    private readonly batchNotices: BatchNotices,
     @Inject(LOGGER) private readonly logger: HostLogger,
   ) {}
 
@@ -57,7 +67,7 @@ export class Pipeline implements OnModuleInit {
     if (batch.kind === 'replay') return unrated(await this.writeStep.replay(batch));
     const result = await this.produce(batch, signal);
     signal.throwIfAborted();
-    if (result.writes.length > 0) await this.writeStep.write(batch, result.writes);
+    if (result.writes.length > 0) await this.writeStep.write(batch, result.writes, result.notices?.record);
     else await this.leases.release(batch.lease);
     return result;
   }
@@ -67,7 +77,9 @@ export class Pipeline implements OnModuleInit {
     if (batch.kind === 'reset') return unrated(resetWrites(batch));
 
     const fromStore = batch.tasks[0]?.source === 'stored';
-    const { frames, skipped } = fromStore ? await this.readStored(batch) : await this.collect(batch, signal);
+    const { frames, skipped, doubts } = fromStore
+      ? await this.readStored(batch)
+      : await this.collect(batch, signal);
     const revision = await this.revisions.current();
     const chain = await this.ratingStep.chain(revision);
     const priced = await this.skipStep.apply(
@@ -89,15 +101,14 @@ export class Pipeline implements OnModuleInit {
         effect,
       };
     });
-    return { writes, skipped, unpriced: await countUnpriced(priced, chain, { revision, signal }) };
+    const outcome = { scopeIds: idsOf(batch.scopes), periods: batch.periods, doubts, frames: priced };
+    const notices = await this.batchNotices.prepare({ ...outcome, revision, signal });
+    return { writes, skipped, notices, unpriced: await countUnpriced(priced, chain, { revision, signal }) };
   }
 
-  private async collect(
-    batch: Batch,
-    signal: AbortSignal,
-  ): Promise<{ frames: ScopedFrame[]; skipped: number }> {
+  private async collect(batch: Batch, signal: AbortSignal): Promise<Usage> {
     if (batch.kind === 'reprocess') this.refuseOtherPeriodLengths(batch);
-    const { frames, skipped } = await this.collectStep.collect({
+    const { frames, skipped, doubts } = await this.collectStep.collect({
       scopeIds: idsOf(batch.scopes),
       periods: batch.periods,
       signal,
@@ -109,10 +120,10 @@ export class Pipeline implements OnModuleInit {
       );
     }
     if (batch.tasks[0]?.acceptEmpty === false) await this.refuseVanishedUsage(batch, frames);
-    return { frames, skipped: skipped.length };
+    return { frames, skipped: skipped.length, doubts };
   }
 
-  private async readStored(batch: Batch): Promise<{ frames: ScopedFrame[]; skipped: number }> {
+  private async readStored(batch: Batch): Promise<Usage> {
     const stored = await this.lateWrites.trustedFrames(batch.scopes, spanOf(batch.periods));
     return { frames: stored, skipped: 0 };
   }

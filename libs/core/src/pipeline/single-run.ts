@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, type Instant } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import type { Notice } from '../notices/notice';
+import { Notices } from '../notices/notices';
 import { Backlog } from '../scopes/backlog';
 import { ImportGuard } from '../scopes/import-guard';
 import { Leases } from '../scopes/leases';
@@ -11,6 +13,7 @@ import { Site } from '../site/site';
 import { BatchRunner } from './batch-runner';
 import { Discovery } from './discovery';
 import { Dispatcher } from './dispatcher';
+import { Reviewer } from './doubts/reviewer';
 import { FailurePolicy } from './plan/failure-policy';
 import { enabledKinds, type PlanOptions } from './plan/planner';
 
@@ -28,6 +31,12 @@ export interface RunOptions {
 export interface RunResult {
   readonly points: number;
   readonly skipped: number;
+  /** How many of the points surely have no price. */
+  readonly unpriced: number;
+  /** Points that were added to, or raised in, periods that were rated before. */
+  readonly late: number;
+  /** All that are open when the run ends. */
+  readonly notices: readonly Notice[];
   /** Why the run is incomplete; empty if nothing was left behind. */
   readonly problems: readonly { readonly scopeId: string | null; readonly error: string }[];
 }
@@ -47,6 +56,8 @@ export class SingleRun {
     private readonly backlog: Backlog,
     private readonly leases: Leases,
     private readonly importGuard: ImportGuard,
+    private readonly reviewer: Reviewer,
+    private readonly notices: Notices,
   ) {}
 
   async run({ until = Infinity, rank = 0, onProgress }: RunOptions = {}): Promise<RunResult> {
@@ -59,14 +70,16 @@ export class SingleRun {
       await this.discovery
         .run(this.dispatcher.signal)
         .catch((error) => problems.push({ scopeId: null, error: messageOf(error) }));
+      await this.reviewer.run(this.dispatcher.signal);
     }
     if (rank === 0) await this.failurePolicy.endWaits();
 
-    const counts = { points: 0, skipped: 0 };
+    const counts = { points: 0, skipped: 0, unpriced: 0, late: 0 };
     const subscription = this.runner.reports.subscribe((report) => {
       if (report.outcome === 'done') {
         counts.points += report.points;
         counts.skipped += report.skipped;
+        counts.unpriced += report.notices?.unpriced ?? 0;
       } else if (report.outcome === 'stopped' || report.batch.kind === 'verify') {
         problems.push({ scopeId: report.batch.scopes[0]?.scopeId ?? null, error: messageOf(report.error) });
       }
@@ -82,7 +95,12 @@ export class SingleRun {
     } finally {
       subscription.unsubscribe();
     }
-    return { ...counts, problems: [...problems, ...(rank === 0 ? await this.leftBehind(plan) : [])] };
+    const notices = rank === 0 ? (await this.notices.list()).notices : [];
+    return {
+      ...counts,
+      notices,
+      problems: [...problems, ...(rank === 0 ? await this.leftBehind(plan) : [])],
+    };
   }
 
   /** Ends only when no lease is left: another's batch may fail, or its holder may be dead. */

@@ -41,3 +41,27 @@ export interface Review<ExtraArgs = Metric['extraArgs']> {
   readonly scopeIds: readonly string[];
   readonly signal: AbortSignal;
 }
+
+/** What is wrong with a doubt, if anything. The host treats such a doubt as a failure of its plugin. */
+export function faultOfDoubt(doubt: Doubt): string | undefined {
+  const { code, message, advice, subject = '', type = '', count = 0, place, scopeIds = [], window } = doubt;
+  const isText = (value: unknown) => typeof value === 'string';
+  const isCount = (value: unknown) => Number.isSafeInteger(value) && Number(value) >= 0;
+  const rules: [holds: boolean, fault: string][] = [
+    [
+      isText(code) && /^[a-z0-9-]{1,64}$/.test(code),
+      'a code of up to 64 lower-case letters, digits and hyphens',
+    ],
+    [[message, advice].every((text) => isText(text) && text !== ''), 'a message and advice'],
+    [isText(subject) && isText(type), 'text as its subject and type'],
+    [isCount(count), 'a whole count'],
+    [!place || (isText(place.file) && isCount(place.line ?? 0)), 'a place with a file and a whole line'],
+    [Array.isArray(scopeIds) && scopeIds.every(isText), 'a list of texts as its scopeIds'],
+    [
+      !window || ([window.begin, window.end].every(Number.isSafeInteger) && window.begin < window.end),
+      'a window from a whole second to a later one',
+    ],
+  ];
+  const broken = rules.find(([holds]) => !holds);
+  return broken && `the doubt '${String(code)}' must have ${broken[1]}`;
+}

@@ -1,5 +1,7 @@
-import { chunks, type Instant, type Period } from '@margay/sdk';
+import { chunks, type Caller, type Instant, type Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { Reports } from '../../charges/reports';
+import type { Selection } from '../../charges/selection';
 import { VALUES_IN_A_STATEMENT } from '../../database/sql';
 import { Notices, type OpenDoubt } from '../../notices/notices';
 import { byScope, EVERY_SCOPE, overlaps } from '../../notices/spans';
@@ -55,7 +57,13 @@ export class Completeness {
     private readonly timetable: Timetable,
     private readonly looks: LookQueue,
     private readonly notices: Notices,
+    private readonly reports: Reports,
   ) {}
+
+  /** For the charges that the caller would be given. */
+  seenBy(caller: Caller, selection: Selection): Promise<WindowCompleteness> {
+    return this.of({ begin: selection.begin, end: selection.end }, this.reports.scopesOf(caller, selection));
+  }
 
   async of(window: Period, scopeIds: readonly string[] | 'all'): Promise<WindowCompleteness> {
     const asked = scopeIds === 'all' ? undefined : [...new Set(scopeIds)];
@@ -63,7 +71,9 @@ export class Completeness {
     const looks = byScope(await this.looks.overlapping(window, asked));
     const tasks = byScope(await this.tasks.pending());
     const rows = new Map((await this.rowsOf(asked)).map((row) => [row.scopeId, row]));
-    const doubts = (await this.notices.openIn({ window, scopeIds: asked })).map(within(window));
+    const doubts = (asked?.length === 0 ? [] : await this.notices.openIn({ window, scopeIds: asked })).map(
+      within(window),
+    );
     const doubtsOf = byScope(doubts);
 
     const scopes = (asked ?? [...rows.keys()]).map((scopeId): ScopeCompleteness => {

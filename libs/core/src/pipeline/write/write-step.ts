@@ -19,10 +19,16 @@ export class WriteStep {
     private readonly cursors: Cursors,
   ) {}
 
-  async write(batch: Batch, writes: readonly ScopeWrite[]): Promise<void> {
+  /** `alongside` runs in the transaction after which the write is sure to happen. */
+  async write(
+    batch: Batch,
+    writes: readonly ScopeWrite[],
+    alongside = () => Promise.resolve(),
+  ): Promise<void> {
     await this.stored.prepare();
-    if (this.gate.transactional) return this.finish(batch, writes, () => this.send(writes));
-    await this.leases.holding(batch.lease, this.journal.prepare(batch.lease, writes));
+    if (this.gate.transactional) return this.finish(batch, writes, () => this.send(writes).then(alongside));
+    const enter = this.journal.prepare(batch.lease, writes);
+    await this.leases.holding(batch.lease, () => enter().then(alongside));
     await this.send(writes);
     await this.finish(batch, writes, () => this.journal.settle(idsOf(writes)));
   }

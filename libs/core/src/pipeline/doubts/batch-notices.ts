@@ -1,0 +1,64 @@
+import type { Period, ScopedFrame } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { FROM_SOURCE, type FiledDoubt } from '../../notices/notice';
+import { NoticeWriter } from '../../notices/notice-writer';
+import { hullOf } from '../../notices/spans';
+import { RatingStep } from '../../rating/rating-step';
+import { coverageOf } from '../../rating/unpriced';
+import { Newcomers } from './newcomers';
+import { ratedDoubts, UNPRICED } from './point-doubts';
+
+export interface BatchOutcome {
+  readonly scopeIds: readonly string[];
+  readonly periods: readonly Period[];
+  /** The doubts about the source. Undefined if it was not asked, and the earlier ones then stand. */
+  readonly doubts: readonly FiledDoubt[] | undefined;
+  /** All that the scopes' periods will hold. */
+  readonly frames: readonly ScopedFrame[];
+  readonly revision: number;
+  readonly signal: AbortSignal;
+}
+
+export interface PreparedNotices {
+  /** How many points surely have no price. */
+  readonly unpriced: number;
+  /** Call it in the transaction that makes the batch's write certain. */
+  readonly record: () => Promise<void>;
+}
+
+/** Puts what is doubtful about a batch in the place of what was doubted of its periods before. */
+@Injectable()
+export class BatchNotices {
+  constructor(
+    private readonly writer: NoticeWriter,
+    private readonly newcomers: Newcomers,
+    private readonly rating: RatingStep,
+  ) {}
+
+  async prepare(outcome: BatchOutcome): Promise<PreparedNotices> {
+    const { scopeIds, periods, doubts, frames } = outcome;
+    const ofPoints = ratedDoubts(frames, await this.mayBeFree(outcome));
+    const all = [...(await this.newcomers.spare(scopeIds, periods, doubts ?? [])), ...ofPoints];
+    const region = { scopeIds, window: hullOf(periods) };
+    return {
+      unpriced: ofPoints.reduce((sum, { code, count = 0 }) => sum + (code === UNPRICED ? count : 0), 0),
+      record: () => this.writer.revise(['rated', ...(doubts ? FROM_SOURCE : [])], region, all),
+    };
+  }
+
+  /**
+   * A module that does not say what it covers, such as a script, may mean a price of zero. Then only a
+   * type that rules price by its labels is known to lack one.
+   */
+  private async mayBeFree({
+    scopeIds,
+    periods,
+    revision,
+    signal,
+  }: BatchOutcome): Promise<(type: string) => boolean> {
+    const chain = await this.rating.chain(revision);
+    if (chain.every(({ module }) => module.coverage)) return () => false;
+    const coverage = await coverageOf(chain, periods[0]!, { scopeId: scopeIds[0]!, revision, signal });
+    return (type) => !coverage.some((module) => module.labels?.(type).length);
+  }
+}

@@ -1,0 +1,126 @@
+import {
+  faultOfDoubt,
+  messageOf,
+  monthOf,
+  type Collector,
+  type Component,
+  type Doubt,
+  type Plugin,
+  type Review,
+} from '@margay/sdk';
+import { Inject, Injectable } from '@nestjs/common';
+import { CollectorRouting } from '../../collection/collector-routing';
+import { Collectors } from '../../collection/collectors';
+import { now } from '../../common/clock';
+import { withDeadline } from '../../common/deadline';
+import { LOGGER, type HostLogger } from '../../common/logger';
+import { Counters, type Counter } from '../../database/counters';
+import { NoticeWriter } from '../../notices/notice-writer';
+import { PluginRegistry } from '../../plugins/plugin-registry';
+import { ScopeTable } from '../../scopes/scope-table';
+import { Timetable } from '../../scopes/timetable';
+import { Site } from '../../site/site';
+import { Bookmarks } from '../looks/bookmarks';
+
+const UNREADABLE = 'changes-unknown';
+
+/** Asks the plugins what they doubt now, and the collectors what has changed at their sources. */
+@Injectable()
+export class Reviewer {
+  private readonly firstMonth: Counter;
+
+  constructor(
+    private readonly site: Site,
+    private readonly plugins: PluginRegistry,
+    private readonly routing: CollectorRouting,
+    private readonly collectors: Collectors,
+    private readonly scopes: ScopeTable,
+    private readonly timetable: Timetable,
+    private readonly bookmarks: Bookmarks,
+    private readonly writer: NoticeWriter,
+    counters: Counters,
+    @Inject(LOGGER) private readonly logger: HostLogger,
+  ) {
+    this.firstMonth = counters.named('first_month');
+  }
+
+  /** Never rejects. Where a review fails, the doubts of the last one stand. */
+  async run(signal: AbortSignal): Promise<void> {
+    await this.attempt('margay', signal, async () => {
+      const bound = await Promise.all(
+        (await this.routing.route()).map((routed) => this.collectors.bind(routed)),
+      );
+      let site: Omit<Review, 'metrics' | 'signal'> | undefined;
+      for (const { descriptor, instance } of this.plugins.started) {
+        const { doubts, changes } = instance as Collector;
+        if (!doubts && !changes) continue;
+        const own = bound.filter(
+          (metric) => descriptor.kind !== 'collector' || metric.descriptor === descriptor,
+        );
+        site ??= await this.whatIsBilled();
+        await this.review(descriptor, instance, {
+          ...site,
+          metrics: own.map(({ metric }) => metric),
+          signal,
+        });
+      }
+    });
+  }
+
+  private async review({ kind, name }: Plugin, plugin: Component, review: Review): Promise<void> {
+    const origin = `${kind} ${name}`;
+    // A collector that reads no metric has no part in the bill.
+    const idle = kind === 'collector' && review.metrics.length === 0;
+    if (kind === 'collector' && !idle) await this.followChanges(name, plugin as Collector, review);
+    await this.attempt(origin, review.signal, async () => {
+      const doubts: readonly Doubt[] = idle
+        ? []
+        : ((await this.inTime(review, (own) => plugin.doubts?.(own))) ?? []);
+      const fault = doubts.map(faultOfDoubt).find(Boolean);
+      if (fault) throw new Error(fault);
+      await this.writer.restate(origin, doubts);
+    });
+  }
+
+  private async followChanges(name: string, collector: Collector, review: Review): Promise<void> {
+    if (!collector.changes) return;
+    const cause = { code: UNREADABLE, subject: name };
+    try {
+      await this.bookmarks.follow(name, (since) =>
+        this.inTime(review, (own) => collector.changes!({ ...own, since })),
+      );
+    } catch (error) {
+      review.signal.throwIfAborted();
+      return this.writer.open({
+        ...cause,
+        message: `Usage that came late cannot be found, since the collector ${name} fails: ${messageOf(error)}`,
+        advice: 'Remove the cause. This is resolved as soon as the source can be read.',
+      });
+    }
+    await this.writer.resolve(cause);
+  }
+
+  private async whatIsBilled(): Promise<Omit<Review, 'metrics' | 'signal'>> {
+    const begin =
+      this.site.settings.collect.first_period ?? (await this.firstMonth.get()) ?? monthOf(now()).begin;
+    const end =
+      begin + this.timetable.count(begin, this.timetable.lastDueBegin()) * this.timetable.periodLength;
+    return {
+      window: { begin, end },
+      scopeIds: (await this.scopes.presences()).map(({ scopeId }) => scopeId),
+    };
+  }
+
+  private inTime<T>(review: Review, ask: (review: Review) => T | Promise<T>): Promise<T> {
+    const seconds = this.site.settings.orchestrator.collector_request_timeout;
+    const deadline = { parent: review.signal, seconds, reason: `no answer within ${seconds} s` };
+    return withDeadline(deadline, (signal) => ask({ ...review, signal }));
+  }
+
+  private async attempt(plugin: string, signal: AbortSignal, work: () => Promise<void>): Promise<void> {
+    await work().catch((error) => {
+      if (!signal.aborted)
+        this.logger.error({ plugin, error: messageOf(error) }, 'cannot review the sources');
+    });
+  }
+}
