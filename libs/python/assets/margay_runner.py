@@ -1,4 +1,4 @@
-"""Runs rating scripts and skip expressions for Margay: `margay_runner.py TIME_LIMIT MEMORY_LIMIT`.
+"""Runs rating scripts and skip expressions for Margay: `margay_runner.py TIME_LIMIT MEMORY_LIMIT [OSLO_CONFIG_FILE...]`.
 
 Requests and answers are lines of JSON on descriptor 3, which leaves the standard streams to the
 scripts. Each frame of a request gets an answer of its own, {"value": ...}, so the host knows at
@@ -12,6 +12,7 @@ import faulthandler
 import json
 import linecache
 import os
+import re
 import resource
 import signal
 import sys
@@ -108,6 +109,17 @@ def limit_memory(mebibytes: int) -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))
 
 
+def load_oslo_config(files: list[str]) -> None:
+    try:
+        import margay_oslo
+
+        margay_oslo.load(files)
+    except Exception as error:
+        # A parser's message goes on to quote the line, which may hold a password.
+        reason = re.sub(r"(:\d+),.*", r"\1", str(error), flags=re.DOTALL)
+        sys.exit(f"oslo_config_files cannot be loaded: {reason}")
+
+
 def send(channel: BinaryIO, answer: dict) -> None:
     channel.write(json.dumps(answer, separators=(",", ":")).encode() + b"\n")
     channel.flush()
@@ -129,8 +141,10 @@ def serve(line: bytes, channel: BinaryIO, time_limit: int) -> None:
 
 
 def main() -> None:
-    time_limit, memory_limit = map(int, sys.argv[1:])
+    time_limit, memory_limit = map(int, sys.argv[1:3])
     limit_memory(memory_limit)
+    if sys.argv[3:]:
+        load_oslo_config(sys.argv[3:])
     # The host sends SIGUSR1 to a script that hangs: this prints where it stands, and then it dies.
     faulthandler.enable()
     faulthandler.register(signal.SIGUSR1, chain=True)

@@ -26,6 +26,11 @@ export const PYTHON_OPTIONS = {
     secret: true,
     description: 'Environment variables for Python, as NAME:value,NAME:value. Only TZ is inherited.',
   }),
+  oslo_config_files: field.list(field.path(), {
+    default: [],
+    description:
+      'Files to load into oslo_config.cfg.CONF, such as cloudkitty.conf, for scripts that read it. The interpreter must have oslo.config.',
+  }),
 };
 
 export type PythonOptions = Values<typeof PYTHON_OPTIONS>;

@@ -55,8 +55,8 @@ export class PythonProcess {
     private readonly options: PythonOptions,
     logger: Logger,
   ) {
-    const limits = [options.time_limit, options.memory_limit].map(String);
-    this.child = spawn(locate(options.interpreter), ['-B', '-u', '-X', 'utf8', RUNNER, ...limits], {
+    const settings = [options.time_limit, options.memory_limit, ...options.oslo_config_files].map(String);
+    this.child = spawn(locate(options.interpreter), ['-B', '-u', '-X', 'utf8', RUNNER, ...settings], {
       env: { PATH: '/usr/local/bin:/usr/bin:/bin', TZ: process.env.TZ, ...options.environment },
       stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
       // A group of its own, so that whatever a script starts ends with it.

@@ -1,10 +1,15 @@
 import { inflateSync } from 'node:zlib';
 import { importedLifetime } from '@margay/rule-lifetime';
 import { InvalidInputError, messageOf, type CloudKittyImport, type CloudKittyRow } from '@margay/sdk';
+import type { ScriptCheck } from './oslo-config';
 import type { ScriptStore } from './script-store';
 
 /** Takes over CloudKitty's scripts, with their ids. */
-export async function importScripts(source: CloudKittyImport, store: ScriptStore): Promise<void> {
+export async function importScripts(
+  source: CloudKittyImport,
+  store: ScriptStore,
+  check: ScriptCheck,
+): Promise<void> {
   const stored = new Map((await store.list()).map((script) => [script.id, script]));
   for (const row of await source.rows('pyscripts_scripts')) {
     const id = row.script_id as string;
@@ -12,7 +17,9 @@ export async function importScripts(source: CloudKittyImport, store: ScriptStore
     const write = () => store.restore(theirs);
     await source.merge({ kind: 'script', id, theirs, ours: stored.get(id), write });
   }
-  const names = (await store.list()).filter(({ deleted }) => deleted === null).map(({ name }) => name);
+  const scripts = (await store.list()).filter(({ deleted }) => deleted === null);
+  for (const warning of scripts.map(check)) if (warning) source.note(`${warning.message} ${warning.advice}`);
+  const names = scripts.map(({ name }) => name);
   if (names.length > 1) {
     source.note(`Scripts run oldest first, where CloudKitty had no fixed order: ${names.join(', ')}.`);
   }

@@ -4,14 +4,19 @@ import {
   formatTime,
   type CloudKittyImport,
   type DataFrame,
+  type Doubt,
+  type Examination,
+  type Finding,
   type PluginContext,
   type RatingContext,
   type RatingModule,
   type RatingRequest,
+  type Review,
   type Route,
 } from '@margay/sdk';
 import { LRUCache } from 'lru-cache';
 import { importScripts } from './cloudkitty-import';
+import { emptyConfigWarning, type ScriptCheck } from './oslo-config';
 import { scriptRoutes } from './routes';
 import { ScriptStore } from './script-store';
 
@@ -27,9 +32,10 @@ export class PyScriptsModule implements RatingModule {
   private readonly byRevision = new LRUCache<number, readonly LoadedScript[]>({ max: 4 });
   /** The frames at which a process lately hung or died. */
   private readonly fatalFrames = new LRUCache<string, Error>({ max: 1000, ttl: 300_000 });
+  private readonly warningOf: ScriptCheck = (script) => emptyConfigWarning(script, this.options);
 
   constructor(
-    options: PythonOptions,
+    private readonly options: PythonOptions,
     private readonly context: PluginContext,
   ) {
     this.python = new PythonRunner(options, context.logger);
@@ -38,7 +44,22 @@ export class PyScriptsModule implements RatingModule {
   }
 
   routes(): readonly Route[] {
-    return scriptRoutes(this.store, this.context.now);
+    return scriptRoutes(this.store, this.context, this.warningOf);
+  }
+
+  async doubts({ window }: Pick<Review, 'window'>): Promise<Doubt[]> {
+    return (await this.store.list()).flatMap((script) => {
+      const begin = Math.max(script.start ?? window.begin, window.begin);
+      const end = Math.min(script.end ?? window.end, window.end);
+      const warning = script.deleted === null && begin < end && this.warningOf(script);
+      // With no window, so that it stays accepted as time goes on.
+      return warning ? { ...warning, subject: script.id } : [];
+    });
+  }
+
+  async diagnose(examination: Examination): Promise<Finding[]> {
+    const doubts = await this.doubts(examination);
+    return doubts.map(({ code, message, advice }) => ({ severity: 'problem', code, message, advice }));
   }
 
   async rate(frame: DataFrame, context: RatingContext): Promise<DataFrame> {
@@ -61,7 +82,7 @@ export class PyScriptsModule implements RatingModule {
   }
 
   importCloudKitty(source: CloudKittyImport): Promise<void> {
-    return importScripts(source, this.store);
+    return importScripts(source, this.store, this.warningOf);
   }
 
   async stop(): Promise<void> {

@@ -7,6 +7,7 @@ import {
   parseFields,
   parseTime,
   type RatingModule,
+  type Reply,
 } from '@margay/sdk';
 import { createPlugin, RATING_CHECKS } from '@margay/testkit';
 import { openPluginContext } from '../../../test/support/in-process/plugin-context';
@@ -145,5 +146,37 @@ test.each(RATING_CHECKS)('$name', async ({ run }) => {
     revision: await opened.context.revisions.current(),
     create: () => createPlugin(plugin, {}, opened.context),
     createFailing: () => createPlugin(plugin, { interpreter: '/absent/python' }, opened.context),
+  });
+});
+
+describe("a script that reads oslo.config's configuration", () => {
+  const data = 'from oslo_config import cfg\nuser = cfg.CONF.nova.username\n';
+  const review = { window: { begin: NOW, end: NOW + HOUR }, metrics: [], scopeIds: [], usage: [], signal };
+  const upload = async (module: RatingModule, script: object) => {
+    const route = module.routes!().find(({ method }) => method === 'POST')!;
+    const caller = { userId: 'ann', projectId: null, roles: [], isAdmin: true };
+    const request = { caller, url: '/scripts', rootUrl: '', pathParameters: {}, signal };
+    return ((await route.handle(parseFields(route.input!, script).values, request)) as Reply).headers;
+  };
+
+  test('is warned of at upload and import, and doubted until the files are named', async () => {
+    expect((await upload(pyscripts, { name: 'nova', data }))?.warning).toContain('oslo_config_files');
+    const notes: string[] = [];
+    const source = { rows: async () => [], merge: async () => undefined, note: notes.push.bind(notes) };
+    await pyscripts.importCloudKitty!(source);
+    expect(notes).toEqual([expect.stringMatching(/'nova' reads oslo_config.*oslo_config_files/)]);
+    expect(await pyscripts.doubts!(review)).toMatchObject([{ code: 'script-config-empty' }]);
+    expect(await pyscripts.diagnose!(review)).toMatchObject([{ severity: 'problem' }]);
+
+    const configured = createPlugin(plugin, { oslo_config_files: '/etc/cloudkitty.conf' }, opened.context);
+    expect(await configured.doubts!(review)).toEqual([]);
+  });
+
+  test.each([
+    ['loads it by itself', `${data}cfg.CONF(['--config-file', 'own.conf'])\n`],
+    ['names it in a comment', '# Unlike before, no oslo_config.cfg.CONF is read.\n'],
+  ])('is not if it %s', async (name, source) => {
+    expect(await upload(pyscripts, { name, data: source })).not.toHaveProperty('warning');
+    expect(await pyscripts.doubts!(review)).toEqual([]);
   });
 });

@@ -6,7 +6,16 @@ import {
   lifetimeReply,
   matchesFilters,
 } from '@margay/rule-lifetime';
-import { defineRoute, field, InvalidInputError, reply, schema, type Instant, type Route } from '@margay/sdk';
+import {
+  defineRoute,
+  field,
+  InvalidInputError,
+  reply,
+  schema,
+  type PluginContext,
+  type Route,
+} from '@margay/sdk';
+import type { ScriptCheck } from './oslo-config';
 import type { Script, ScriptStore } from './script-store';
 
 const COLLECTION = '/v1/rating/module_config/pyscripts/scripts';
@@ -43,7 +52,22 @@ function scriptReply(script: Script, withData = true): object {
   return { script_id: script.id, name: script.name, ...data, checksum, ...lifetimeReply(script) };
 }
 
-export function scriptRoutes(store: ScriptStore, now: () => Instant): Route[] {
+export function scriptRoutes(
+  store: ScriptStore,
+  { now, logger }: PluginContext,
+  check: ScriptCheck,
+): Route[] {
+  /** The body is CloudKitty's, so a warning goes in a header. That leaves out the name, which is anyone's text. */
+  const stored = (script: Script, location: string) => {
+    const warning = check(script);
+    if (warning) logger.warn({ code: warning.code }, `${warning.message} ${warning.advice}`);
+    const text = `This script reads oslo_config.cfg.CONF, which is empty. ${warning?.advice}`;
+    return reply({
+      headers: { location, ...(warning && { warning: `299 margay "${text}"` }) },
+      body: scriptReply(script),
+    });
+  };
+
   return [
     defineRoute({
       method: 'GET',
@@ -84,7 +108,7 @@ export function scriptRoutes(store: ScriptStore, now: () => Instant): Route[] {
       status: 201,
       async handle(input, { caller, url }) {
         const script = await store.create(input, caller.userId);
-        return reply({ headers: { location: `${url}/${script.id}` }, body: scriptReply(script) });
+        return stored(script, `${url}/${script.id}`);
       },
     }),
     defineRoute({
@@ -100,7 +124,7 @@ export function scriptRoutes(store: ScriptStore, now: () => Instant): Route[] {
       async handle(input, { caller, url, pathParameters }) {
         const script = await store.update(input.script_id, input, caller.userId);
         const collection = pathParameters.script_id ? url.slice(0, url.lastIndexOf('/')) : url;
-        return reply({ headers: { location: `${collection}/${script.id}` }, body: scriptReply(script) });
+        return stored(script, `${collection}/${script.id}`);
       },
     }),
     defineRoute({

@@ -17,6 +17,8 @@ import { LOGGER, type HostLogger } from '../../common/logger';
 import { Counters, type Counter } from '../../database/counters';
 import { NoticeWriter } from '../../notices/notice-writer';
 import { PluginRegistry } from '../../plugins/plugin-registry';
+import { Revisions } from '../../plugins/revisions';
+import { ModuleStates } from '../../rating/module-states';
 import { ScopeTable } from '../../scopes/scope-table';
 import { Timetable } from '../../scopes/timetable';
 import { Site } from '../../site/site';
@@ -34,6 +36,8 @@ export class Reviewer {
     private readonly plugins: PluginRegistry,
     private readonly routing: CollectorRouting,
     private readonly collectors: Collectors,
+    private readonly modules: ModuleStates,
+    private readonly revisions: Revisions,
     private readonly scopes: ScopeTable,
     private readonly timetable: Timetable,
     private readonly bookmarks: Bookmarks,
@@ -69,8 +73,9 @@ export class Reviewer {
 
   private async review({ kind, name }: Plugin, plugin: Component, review: Review): Promise<void> {
     const origin = `${kind} ${name}`;
-    // A collector that reads no metric has no part in the bill.
-    const idle = kind === 'collector' && review.metrics.length === 0;
+    // A collector that reads no metric, or a module that is disabled, has no part in the bill.
+    const idle =
+      kind === 'rating' ? !(await this.isEnabled(name)) : kind === 'collector' && review.metrics.length === 0;
     if (kind === 'collector' && !idle) await this.followChanges(name, plugin as Collector, review);
     await this.attempt(origin, review.signal, async () => {
       const doubts: readonly Doubt[] = idle
@@ -98,6 +103,10 @@ export class Reviewer {
       });
     }
     await this.writer.resolve(cause);
+  }
+
+  private async isEnabled(module: string): Promise<boolean> {
+    return (await this.modules.runningOrder(await this.revisions.current())).includes(module);
   }
 
   private async whatIsBilled(): Promise<Omit<Review, 'metrics' | 'signal'>> {
