@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { formatTime, parseTime } from '@margay/sdk';
-import { describeFaults, diagnose } from '../support/suites/doctor';
+import { describeFaults, diagnose, expectFinding, type Diagnosis } from '../support/suites/doctor';
 import { createRules, withApi } from '../support/golden-bill';
 import { testSites } from '../support/margay';
 import { reservePort } from '../support/servers';
@@ -203,3 +203,51 @@ describeFaults(
     ),
   [['diagnosis-failed', 'fetcher own', /lost at x/]],
 );
+
+describe('the true cause is told, and no other', () => {
+  const codes = ({ findings }: Diagnosis) => findings.map(({ code }) => code);
+
+  test("with only last month's rows", async () => {
+    const october = rows('usage').replaceAll('2026-11-', '2026-10-');
+    const diagnosis = await diagnose(makeSite({}, { 'usage.jsonl': october }));
+    expectFinding(diagnosis, ['usage-before-first-period', 'metrics', /some at 2026-10-02.*first_period/]);
+    expect(JSON.stringify(diagnosis)).not.toMatch(/scope_key|no-scopes|never-sent/);
+  });
+
+  test("when one flavor's rule starts later", async () => {
+    const site = makeSite(
+      {},
+      {
+        'metrics.yml': 'metrics: {usage: {unit: u, groupby: [id], metadata: [flavor]}}',
+        'usage.jsonl': rows('usage', { flavor: 'gpu' }),
+      },
+    );
+    const rules = [
+      flat('usage', { field: 'flavor', value: 'small' }),
+      flat('usage', { field: 'flavor', value: 'gpu', start: '2026-11-20T00:00:00Z' }),
+    ];
+    await withApi(site, {}, (api) => createRules(api, rules));
+    const diagnosis = await diagnose(site);
+    expectFinding(diagnosis, ['rules-start-late', 'metric usage', /'flavor=gpu'.*start earlier/]);
+    expect(JSON.stringify(diagnosis)).not.toMatch(/Add (a )?rule/);
+  });
+
+  test("under a module's free tier, which opens no notice either", async () => {
+    const site = makeSite(
+      { rating: { modules: './tier.js' } },
+      {
+        'usage.jsonl': rows('usage'),
+        'tier.js': `
+          const { defineRatingModule } = require(${JSON.stringify(join(__dirname, '../../libs/sdk'))});
+          const rate = (frame) => frame.mapPoints((point) => (point.qty.gt(10) ? point.setPrice(point.qty) : point));
+          module.exports = defineRatingModule({ name: 'tier', description: 'Own.', sdk: '^1.0.0', create: () => ({ rate }) });`,
+      },
+    );
+    await site.run(['module', 'enable', 'tier']);
+    expect((await site.rate('2026-11-04')).stdout).toBe('Rated 48 points.\n');
+    const diagnosis = await diagnose(site);
+    expectFinding(diagnosis, ['zero-bill', 'rating', /'tier' leaves it at zero/]);
+    expect(codes(diagnosis).filter((code) => code !== 'scope-behind')).toEqual(['zero-bill']);
+    expect(diagnosis.code).toBe(0);
+  });
+});

@@ -20,9 +20,11 @@ import { ImportGuard } from '../scopes/import-guard';
 import { Scopes } from '../scopes/scopes';
 import { Timetable } from '../scopes/timetable';
 import { Site } from '../site/site';
+import { DoubtCheck } from './doubt-check';
 import { RatingCheck } from './rating-check';
 import { Report, subjectOf, type Check } from './report';
 import { progressFindings } from './scope-findings';
+import { SilenceCheck } from './silence-check';
 import { UsageCheck, type Sample } from './usage-check';
 import { everRising } from './usage-findings';
 
@@ -45,6 +47,8 @@ export class Doctor implements OnModuleInit {
     private readonly timetable: Timetable,
     private readonly usageCheck: UsageCheck,
     private readonly ratingCheck: RatingCheck,
+    private readonly silenceCheck: SilenceCheck,
+    private readonly doubtCheck: DoubtCheck,
     private readonly importGuard: ImportGuard,
     private readonly skipStep: SkipStep,
     @Inject(FETCHER) private readonly fetcher: Fetcher,
@@ -71,10 +75,20 @@ export class Doctor implements OnModuleInit {
       ...scopeIds,
       ...known.filter(({ active }) => active).map(({ scopeId }) => scopeId),
     ]);
-    const sample = await this.usageCheck.run(report, { window, scopeIds: [...billed], down, signal });
+    const order = { window, scopeIds: [...billed], down, signal };
+    const sample = await this.usageCheck.run(report, order);
     await this.askPlugins(report, sample, down, { window, scopeIds, usage: sample.usage, signal });
+    if (sample.silent) await this.silenceCheck.run(report, order);
     this.findCounters(report, sample);
     await this.ratingCheck.run(report, sample, signal);
+    const cursors = known
+      .filter(({ active }) => active)
+      .map(({ lastProcessed }) => lastProcessed + this.timetable.periodLength);
+    await this.doubtCheck.run(report, {
+      ...order,
+      readings: sample.readings.filter(({ collector }) => !down.has(collector)),
+      unratedFrom: cursors.length === 0 ? window.begin : cursors.reduce((a, b) => Math.min(a, b)),
+    });
     return report.checks;
   }
 

@@ -1,13 +1,16 @@
 import type { ScopedFrame } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { now } from '../common/clock';
 import { Revisions } from '../plugins/revisions';
 import { ModuleStates } from '../rating/module-states';
 import { RatingStep } from '../rating/rating-step';
 import { coverageOf } from '../rating/unpriced';
 import { Site } from '../site/site';
+import { unpriced, zeroBill, type Priced } from './price-findings';
 import type { Report } from './report';
 import type { Sample } from './usage-check';
-import { unpriced, zeroBill, type Priced } from './usage-findings';
+
+const YEAR = 365 * 86_400;
 
 const RATING_FAILED = {
   code: 'rating-failed',
@@ -47,10 +50,21 @@ export class RatingCheck {
       return;
     }
     if (points.length > 0) facts.push(`${priced} of ${points.length} sampled points have a price`);
-    if (points.length > 0 && priced === 0) findings.push(zeroBill());
-    for (const type of new Set(readings.map(({ metric }) => metric.type))) {
-      report.about(`metric ${type}`).findings.push(...unpriced(type, rated));
-    }
+    const silent = [...this.rating.modules].flatMap(([name, module]) =>
+      !module?.coverage && (enabled.includes(name) || !this.switchable().includes(name)) ? name : [],
+    );
+    const told = report.checks
+      .flatMap((check) => check.findings)
+      .filter(({ code }) => code === 'rules-start-late');
+    const found = [...new Set(readings.map(({ metric }) => metric.type))].flatMap((type) => {
+      const own = unpriced(type, rated, silent);
+      const known = told.some(({ message }) => message.includes(`'${type}'`));
+      report
+        .about(`metric ${type}`)
+        .findings.push(...own.filter(({ code }) => !known || code !== 'rules-start-late'));
+      return own;
+    });
+    if (points.length > 0 && priced === 0) findings.push(zeroBill(found, silent));
   }
 
   private switchable(): string[] {
@@ -64,8 +78,15 @@ export class RatingCheck {
     const chain = await this.rating.chain(revision);
     const priced: Priced[] = [];
     for (const { scopeId, frame } of await this.rating.rate(usage, { revision, signal })) {
-      const coverage = await coverageOf(chain, frame.period, { scopeId, revision, signal });
-      priced.push({ scopeId, frame, coverage });
+      const { begin, end } = frame.period;
+      const at = (time: number) =>
+        coverageOf(chain, { begin: time, end: time + end - begin }, { scopeId, revision, signal });
+      priced.push({
+        scopeId,
+        frame,
+        coverage: await at(begin),
+        later: [...(await at(now())), ...(await at(now() + YEAR))],
+      });
     }
     return priced;
   }

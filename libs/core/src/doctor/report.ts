@@ -22,6 +22,12 @@ export class Report {
     return check;
   }
 
+  /** Takes back the findings of these kinds, once their true cause is known. */
+  drop(...codes: string[]): void {
+    for (const { findings } of this.bySubject.values())
+      findings.splice(0, findings.length, ...findings.filter(({ code }) => !codes.includes(code)));
+  }
+
   /** Runs `work`, and turns its failure into a problem, so that the other checks still run. */
   async attempt<T>(
     subject: string,

@@ -8,15 +8,22 @@ import { Timetable } from '../scopes/timetable';
 import { Site } from '../site/site';
 import type { Report } from './report';
 import { sampleScopes, sampleUsage } from './sampling';
-import { emptyLabels, noUsage, pointsOf, silentMetric } from './usage-findings';
+import { emptyLabels, pointsOf, silentMetric } from './usage-findings';
+
+export interface Reading {
+  readonly metric: Metric;
+  readonly collector: Plugin;
+}
 
 export interface Sample {
   /** Every metric that could be given to its collector. */
-  readonly readings: readonly { readonly metric: Metric; readonly collector: Plugin }[];
+  readonly readings: readonly Reading[];
   readonly usage: readonly ScopedFrame[];
+  /** Nothing failed, and yet there was no usage. */
+  readonly silent: boolean;
 }
 
-interface SampleOrder {
+export interface SampleOrder {
   readonly window: Period;
   readonly scopeIds: readonly string[];
   readonly down: ReadonlySet<Plugin>;
@@ -46,7 +53,7 @@ export class UsageCheck {
   async run(report: Report, order: SampleOrder): Promise<Sample> {
     const scopeIds = sampleScopes(order.scopeIds);
     const metrics = (await report.attempt('metrics', NOT_ROUTED, () => this.routing.route())) ?? [];
-    const readings: Sample['readings'][number][] = [];
+    const readings: Reading[] = [];
     const usage: ScopedFrame[] = [];
     let silent = 0;
     for (const routed of metrics) {
@@ -54,8 +61,8 @@ export class UsageCheck {
       await report.attempt(subject, COLLECT_FAILED, async () => {
         const { metric, descriptor, collector } = await this.collectors.bind(routed);
         readings.push({ metric, collector: descriptor });
-        if (order.down.has(descriptor) || scopeIds.length === 0) return;
-        if (order.window.end === order.window.begin) return;
+        if (order.down.has(descriptor) || order.window.end === order.window.begin) return;
+        if (scopeIds.length === 0) return void silent++;
         const frames = await this.sample(routed, collector.collectBatch !== undefined, {
           ...order,
           scopeIds,
@@ -67,10 +74,7 @@ export class UsageCheck {
         findings.push(...(frames.length === 0 ? [silentMetric(metric)] : emptyLabels(metric, frames)));
       });
     }
-    if (silent > 0 && silent === metrics.length) {
-      report.about('metrics').findings.push(noUsage(this.site.settings.collect.scope_key, scopeIds));
-    }
-    return { readings, usage };
+    return { readings, usage, silent: silent > 0 && silent === metrics.length };
   }
 
   private sample(metric: RoutedMetric, batches: boolean, order: SampleOrder): Promise<ScopedFrame[]> {

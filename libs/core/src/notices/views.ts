@@ -27,7 +27,7 @@ export function extentText({ count, place, types, scopes, window }: Notice): str
   const more = scopes && scopes.count > named.length ? ', ...' : '';
   return [
     count !== null && `${count} in all`,
-    place && `${place.file}${place.line === undefined ? '' : `, line ${place.line}`}`,
+    place && placeText(place),
     types.length > 0 && `type ${examples(types)}`,
     scopes
       ? scopes.count > 0 && `${counted(scopes.count, 'scope')} (${named.join(', ')}${more})`
@@ -36,4 +36,8 @@ export function extentText({ count, place, types, scopes, window }: Notice): str
   ]
     .filter(Boolean)
     .join('; ');
+}
+
+export function placeText({ file, line }: NonNullable<Notice['place']>): string {
+  return line === undefined ? file : `${file}, line ${line}`;
 }
