@@ -56,8 +56,7 @@ export class Reviewer {
       );
       let site: Omit<Review, 'metrics' | 'signal'> | undefined;
       for (const { descriptor, instance } of this.plugins.started) {
-        const { doubts, changes } = instance as Collector;
-        if (!doubts && !changes) continue;
+        if (!('doubts' in instance) && !('changes' in instance)) continue;
         const own = bound.filter(
           (metric) => descriptor.kind !== 'collector' || metric.descriptor === descriptor,
         );
