@@ -1,5 +1,5 @@
 import { calendarLabels } from '@margay/sdk';
-import { fetchOk, startInfluxDb } from '../support/servers';
+import { fetchOk, startInfluxDb, type Prometheus } from '../support/servers';
 import { childCpuSeconds, inSandbox, owned, secondsOf } from './measure';
 import { startSource } from './source';
 import {
@@ -16,7 +16,7 @@ import {
   type Workload,
 } from './workload';
 
-const LINES_IN_REQUEST = 5000;
+const LINES_IN_REQUEST = 10_000;
 const PARALLEL_WRITES = 2;
 
 export interface Floor {
@@ -33,15 +33,7 @@ export function measureFloor(workload: Workload): Promise<Floor> {
     const source = await owned(sandbox, startSource(workload));
     const store = await owned(sandbox, startInfluxDb());
     const database = await store.createDatabase();
-    const readSeconds = await secondsOf(async () => {
-      for (const metric of METRIC_NAMES) {
-        const { method, label } = METRICS[metric];
-        const query = `${method}(${method}_over_time(${metric}[${HOUR}s])) by (id, project_id, ${label})`;
-        const range = { start: String(BEGIN + HOUR), end: String(endOf(workload)), step: String(HOUR) };
-        const url = `${source.apiUrl}/query_range?${new URLSearchParams({ query, ...range })}`;
-        await (await fetchOk(url, { headers: { 'accept-encoding': 'identity' } })).arrayBuffer();
-      }
-    });
+    const reading = await readSeconds(source, workload);
     const unsent = bodies.values();
     const send = async () => {
       for (const body of unsent)
@@ -49,11 +41,24 @@ export function measureFloor(workload: Workload): Promise<Floor> {
     };
     const writeSeconds = await secondsOf(() => Promise.all(Array.from({ length: PARALLEL_WRITES }, send)));
     return {
-      seconds: readSeconds + writeSeconds,
-      readSeconds,
+      seconds: reading + writeSeconds,
+      readSeconds: reading,
       writeSeconds,
       serverCpuSeconds: childCpuSeconds(),
     };
+  });
+}
+
+/** What Prometheus takes to serve the workload, in one range query for each metric. */
+export function readSeconds(source: Prometheus, workload: Workload): Promise<number> {
+  return secondsOf(async () => {
+    for (const metric of METRIC_NAMES) {
+      const { method, label } = METRICS[metric];
+      const query = `${method}(${method}_over_time(${metric}[${HOUR}s])) by (id, project_id, ${label})`;
+      const range = { start: String(BEGIN + HOUR), end: String(endOf(workload)), step: String(HOUR) };
+      const url = `${source.apiUrl}/query_range?${new URLSearchParams({ query, ...range })}`;
+      await (await fetchOk(url, { headers: { 'accept-encoding': 'identity' } })).arrayBuffer();
+    }
   });
 }
 

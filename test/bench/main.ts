@@ -11,13 +11,15 @@ function print({ measure, figures, result = '', target = '', met }: Line): void 
 /** Prints the table on standard output and each run on standard error. A wrong total fails it; a missed target does not. */
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
-    options: { scale: { type: 'string', default: '1' } },
+    options: { scale: { type: 'string', default: '1' }, rounds: { type: 'string', default: '5' } },
     allowPositionals: true,
   });
   const scale = Number(values.scale);
-  const rows = createRows(scale);
+  const rows = createRows(scale, Math.max(1, Number(values.rounds) || 1));
   if (!(scale > 0 && scale <= 1) || positionals.some((name) => !Object.hasOwn(rows, name)))
-    throw new Error(`usage: npm run bench -- [--scale 0..1] [ROW...]\nrows: ${Object.keys(rows).join(' ')}`);
+    throw new Error(
+      `usage: npm run bench -- [--scale 0..1] [--rounds N] [ROW...]\nrows: ${Object.keys(rows).join(' ')}`,
+    );
 
   console.log(
     `${cpus().length} x ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}\n`,

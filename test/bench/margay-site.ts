@@ -85,7 +85,7 @@ async function addScript(site: TestSite) {
   }
 }
 
-function rateCard(rules: readonly Rule[]): string {
+export function rateCard(rules: readonly Rule[]): string {
   const services: Record<string, object[]> = {};
   for (const { service, type, cost, value, ...terms } of rules)
     (services[service] ??= []).push({ ...terms, [type]: value === undefined ? cost : { [value]: cost } });

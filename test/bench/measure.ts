@@ -83,11 +83,11 @@ export function summarySeconds(api: ApiClient, workload: Workload): Promise<numb
 export async function checkTotal(
   api: ApiClient,
   workload: Workload,
-  { script = false, tolerance = '0' } = {},
+  { script = false, changed = false, tolerance = '0' } = {},
 ) {
   const { exact } = await api.ok('GET', summaryPath(workload).replace('&groupby=project_id', ''));
   const total = Decimal.sum(0, ...exact.results.map((row: string[]) => row[exact.columns.indexOf('rate')]));
-  const expected = expectedTotal(workload).plus(
+  const expected = expectedTotal(workload, changed).plus(
     new Decimal(script ? SCRIPT_SURCHARGE : 0).times(pointsOf(workload)),
   );
   if (total.minus(expected).abs().gt(expected.times(tolerance)))

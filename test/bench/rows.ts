@@ -1,47 +1,17 @@
 import { runCloudKitty } from './cloudkitty-run';
 import { measureFloor } from './floor';
 import { latencyWhileServing, type Latency } from './latency';
+import { atLeast, atMost, FLAT, MOST_MEGABYTES, ms, s, times, under, whole, type Line } from './line';
 import { helpSeconds, runMargay, type MargayRun } from './margay-run';
 import type { Setup } from './margay-site';
 import { inTurns, logged, typicalOf } from './repetition';
+import { siteRows } from './site-rows';
 import { describeWorkload, manyRules, pointsOf, RULES, type Workload } from './workload';
 
-/** One line of the table. A line without a target is only reported. */
-export interface Line {
-  readonly measure: string;
-  readonly figures: string;
-  readonly result?: string;
-  readonly target?: string;
-  readonly met?: boolean;
-}
+export type { Line };
 
-const MOST_MEGABYTES = 500;
-/** How much more memory still counts as flat. */
-const FLAT = 1.25;
-const SMALL_ROUNDS = 5;
-const LARGE_ROUNDS = 3;
-
-const whole = (value: number) => Math.round(value).toLocaleString('en');
-const s = (seconds: number) => `${seconds.toFixed(1)} s`;
-const ms = (seconds: number) => `${(seconds * 1000).toFixed(seconds < 0.1 ? 1 : 0)} ms`;
-const times = (ratio: number) => `${ratio.toFixed(ratio < 5 ? 2 : 1)}x`;
 const speed = (workload: Workload, seconds: number) =>
   `${s(seconds)} (${whole(pointsOf(workload) / seconds)} points/s)`;
-const atLeast = (ratio: number, least: number) => ({
-  result: times(ratio),
-  target: `at least ${least}x`,
-  met: ratio >= least,
-});
-const atMost = (ratio: number, most: number) => ({
-  result: times(ratio),
-  target: `at most ${most}x`,
-  met: ratio <= most,
-});
-const under = (seconds: number, limit: number) => ({
-  result: ms(seconds),
-  target: `under ${ms(limit)}`,
-  met: seconds < limit,
-});
 const memory = (measure: string, { peakMegabytes }: MargayRun): Line => ({
   measure: `${measure}: peak memory of a process`,
   figures: `${whole(peakMegabytes)} MB`,
@@ -51,8 +21,9 @@ const memory = (measure: string, { peakMegabytes }: MargayRun): Line => ({
 const latency = ({ requests, median, p99, worst }: Latency) =>
   `${whole(requests)} requests: median ${ms(median)}, 99% ${ms(p99)}, worst ${ms(worst)}`;
 
-/** The rows by name. `scale` multiplies the number of projects and of extra rules, for a trial. */
-export function createRows(scale: number): Record<string, () => Promise<Line[]>> {
+/** The rows by name. `scale` multiplies the number of projects and of extra rules, for a trial, and `rounds` limits repeats. */
+export function createRows(scale: number, rounds = Infinity): Record<string, () => Promise<Line[]>> {
+  const [smallRounds, largeRounds] = [Math.min(5, rounds), Math.min(3, rounds)];
   const sized = (projects: number, hours: number): Workload => ({
     projects: Math.ceil(projects * scale),
     hours,
@@ -61,22 +32,22 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
   const margay = (name: string, setup: Setup) => logged(`Margay, ${name}`, () => runMargay(setup));
   const rules = manyRules(Math.max(Math.ceil(40_000 * scale), RULES.length));
   const [smallInflux, peer] = inTurns(
-    SMALL_ROUNDS,
+    smallRounds,
     margay('small into InfluxDB', { workload: small, store: 'influxdb', summary: true }),
     logged('CloudKitty 17, small', () => runCloudKitty('cloudkitty-17', small)),
   );
   const [largeInflux, largeFloor] = inTurns(
-    LARGE_ROUNDS,
-    margay('large into InfluxDB', { workload: large, store: 'influxdb' }),
+    largeRounds,
+    margay('large into InfluxDB', { workload: large, store: 'influxdb', summary: true }),
     logged('Floor', () => measureFloor(large)),
   );
   const [smallSql, smallManyRules] = inTurns(
-    SMALL_ROUNDS,
+    smallRounds,
     margay('small into sql', { workload: small, store: 'sqlite', summary: true }),
     margay('many rules, small', { workload: small, store: 'sqlite', rules }),
   );
   const [largeSql, largeManyRules] = inTurns(
-    LARGE_ROUNDS,
+    largeRounds,
     margay('large into sql', { workload: large, store: 'sqlite' }),
     margay('many rules, large', { workload: large, store: 'sqlite', rules }),
   );
@@ -105,6 +76,7 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
   };
 
   return {
+    ...siteRows(sized, scale),
     async small() {
       const [ours, theirs] = [await smallInflux(), await peer()];
       const figures = `${speed(small, ours.seconds)}; CloudKitty 17 ${speed(small, theirs.seconds)}`;
@@ -125,6 +97,11 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
           figures,
           ...atMost(ours.seconds / floor.seconds, 2),
         },
+        {
+          measure: 'Summary by project and type on InfluxDB, large',
+          figures: `${ms(ours.summarySeconds as number)}; the first ${s(ours.checkSeconds)}`,
+          ...atMost((ours.summarySeconds as number) / floor.readSeconds, 0.2, ' F'),
+        },
       ];
     },
     async sql() {
@@ -137,12 +114,14 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
     },
     async summary() {
       const [ours, theirs] = [(await smallSql()).summarySeconds as number, (await peer()).summarySeconds];
+      const influx = (await smallInflux()).summarySeconds as number;
       const figures = `${ms(ours)}; CloudKitty 17 ${ms(theirs)}`;
       return [
         { measure: 'Summary by project and type on `sql`, small', figures, ...atLeast(theirs / ours, 10) },
         {
           measure: 'The same summary on InfluxDB',
-          figures: ms((await smallInflux()).summarySeconds as number),
+          figures: `${ms(influx)}; CloudKitty 17 ${ms(theirs)}`,
+          ...atLeast(theirs / influx, 1),
         },
       ];
     },
@@ -220,7 +199,7 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
     async pyscript() {
       const workload = small;
       const ours = await typicalOf(
-        SMALL_ROUNDS,
+        smallRounds,
         margay('a script', { workload, store: 'influxdb', script: true }),
       );
       const theirs = await logged('CloudKitty 17, a script', () =>
@@ -243,12 +222,12 @@ export function createRows(scale: number): Record<string, () => Promise<Line[]>>
       ];
     },
     elasticsearch: () => reported('Into Elasticsearch', { workload: small, store: 'elasticsearch' }),
-    mysql: () => reported('Into `sql` on MariaDB', { workload: small, store: 'mariadb' }, SMALL_ROUNDS),
+    mysql: () => reported('Into `sql` on MariaDB', { workload: small, store: 'mariadb' }, smallRounds),
     gnocchi: () =>
       reported('From Gnocchi into `sql`', { workload: sized(4, 168), store: 'sqlite', source: 'gnocchi' }),
     async workers() {
       const one = await typicalOf(
-        LARGE_ROUNDS,
+        largeRounds,
         margay('one processor', { workload: large, store: 'sqlite', workers: 1 }),
       );
       const two = await largeSql();

@@ -30,6 +30,7 @@ const VOLUME_DISCOUNTS = [
   [400, '0.9'],
 ] as const;
 const EGRESS_COST = '0.02';
+const [CHANGED_FLAVOR, CHANGED_COST] = ['flavor-7', '0.5'];
 const DISCOUNTED_PROJECTS = 4;
 const DISCOUNT = '0.8';
 
@@ -99,20 +100,22 @@ export function quantityOf({ metric }: Resource, value: number): Decimal {
 const COSTS = new Map<string, string>([...FLAVOR_COSTS, ...VOLUME_COSTS, ['public', EGRESS_COST]]);
 
 /** The price by plain arithmetic, with no rating code. */
-export function priceOf({ metric, kind, project }: Resource, quantity: Decimal): Decimal {
+export function priceOf({ metric, kind, project }: Resource, quantity: Decimal, changed = false): Decimal {
   const discount = {
     instance_up: project < DISCOUNTED_PROJECTS ? DISCOUNT : '1',
     volume_bytes: VOLUME_DISCOUNTS.findLast(([level]) => quantity.gte(level))?.[1] ?? '1',
     egress_bytes: '1',
   }[metric];
-  return roundAmount(quantity.times(COSTS.get(kind) as string).times(discount));
+  const cost = changed && kind === CHANGED_FLAVOR ? CHANGED_COST : (COSTS.get(kind) as string);
+  return roundAmount(quantity.times(cost).times(discount));
 }
 
 const totals = new Map<string, Decimal>();
 
-/** The exact bill under {@link RULES}. */
-export function expectedTotal(workload: Workload): Decimal {
-  let total = totals.get(describeWorkload(workload));
+/** The exact bill under {@link RULES}, or under {@link CHANGED_RULES}. */
+export function expectedTotal(workload: Workload, changed = false): Decimal {
+  const key = `${describeWorkload(workload)} ${changed}`;
+  let total = totals.get(key);
   if (total) return total;
   total = new Decimal(0);
   for (const resource of allResources(workload)) {
@@ -122,9 +125,9 @@ export function expectedTotal(workload: Workload): Decimal {
       hoursByValue.set(value, (hoursByValue.get(value) ?? 0) + 1);
     }
     for (const [value, hours] of hoursByValue)
-      total = total.plus(priceOf(resource, quantityOf(resource, value)).times(hours));
+      total = total.plus(priceOf(resource, quantityOf(resource, value), changed).times(hours));
   }
-  totals.set(describeWorkload(workload), total);
+  totals.set(key, total);
   return total;
 }
 
@@ -166,6 +169,11 @@ export const RULES: readonly Rule[] = [
   ...VOLUME_DISCOUNTS.map(([level, cost]): Rule => ({ service: 'volume', level, type: 'rate', cost })),
   { service: 'egress', type: 'flat', cost: EGRESS_COST },
 ];
+
+/** {@link RULES}, with another price for one flavor. */
+export const CHANGED_RULES = RULES.map((rule) =>
+  rule.value === CHANGED_FLAVOR ? { ...rule, cost: CHANGED_COST } : rule,
+);
 
 /** {@link RULES}, filled up with other flavors and other projects' discounts, so the bill stays the same. */
 export function manyRules(count: number): Rule[] {
