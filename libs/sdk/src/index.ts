@@ -35,6 +35,7 @@ export * from './plugin/database';
 export * from './plugin/descriptor';
 export * from './storable-text';
 export * from './text';
+export * from './storage/columns';
 export * from './storage/limbs';
 export * from './storage/placed-points';
 export * from './storage/totals';

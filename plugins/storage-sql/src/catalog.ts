@@ -2,29 +2,32 @@ import {
   CALENDAR_LABELS,
   calendarLabels,
   chunks,
+  mayBeUnpriced,
   monthOf,
   provenanceText,
   type CalendarLabels,
+  type Column,
   type Database,
+  type DataPoint,
   type Instant,
-  type Provenance,
-  type RankedPoint,
-  type Series,
+  type Run,
 } from '@margay/sdk';
 import { dialectOf } from './dialects';
-import { entryOf, insertEntries, intern, lookUp, type Entry } from './dictionary';
+import { entryOf, insertEntries, intern, lookUp, readEntries, type Entry } from './dictionary';
+import { clip, endOf, NO_PRICE, type StoredRun } from './runs';
 import { isDated, SeriesForm, unitEntry } from './series-form';
 import { placeholders, ROWS_PER_STATEMENT } from './statements';
 import { CALENDAR, dayOf, FAMILIES, SCOPE_KEYS, SCOPES, SERIES, UNITS } from './tables';
 
 export type ScopeNumbers = ReadonlyMap<string | null, number>;
 
-/** The numbers by which a point's row refers to its labels. */
-export interface SeriesNumbers {
+/** What a write has for one row of days. */
+export interface SeriesDay {
+  readonly day: Instant;
   readonly scope: number;
   readonly series: number;
   readonly family: number;
-  readonly unit: number;
+  readonly runs: readonly StoredRun[];
 }
 
 type SeriesRow = { id: number; family: number };
@@ -79,37 +82,55 @@ export class Catalog {
     }
   }
 
-  /** The numbers for each of `points`, in their order. */
-  async addSeries(points: readonly RankedPoint[], scopes: ScopeNumbers): Promise<SeriesNumbers[]> {
+  /** The columns as they are stored: cut at each midnight, and with numbers for all their text. */
+  async addSeries(columns: readonly Column[], scopes: ScopeNumbers): Promise<SeriesDay[]> {
+    const unitOf = await this.addUnits(columns);
     const calendars = new Map<Instant, CalendarLabels>();
-    const known = new Map<Series, SeriesForm>();
-    const forms = points.map((point) => {
-      const { begin } = point.period;
-      if (!calendars.has(begin)) calendars.set(begin, calendarLabels(begin));
-      return formOf(point, calendars.get(begin)!, known);
-    });
-    const distinct = [...new Set(forms)];
-    const rows = await this.seriesRows(distinct, scopes);
-    const units = await this.unitNumbers(points);
-    return forms.map((form, i) => {
+    const pieces: { day: Instant; form: SeriesForm; runs: StoredRun[] }[] = [];
+    for (const { scopeId, type, runs } of columns) {
+      const { series } = runs[0]!.point;
+      for (const [day, own] of byDay(runs, unitOf)) {
+        if (!calendars.has(day)) calendars.set(day, calendarLabels(day));
+        pieces.push({
+          day,
+          form: new SeriesForm(scopeId, type, series, isDated(series, calendars.get(day)!)),
+          runs: own,
+        });
+      }
+    }
+    const rows = await this.seriesRows(
+      pieces.map(({ form }) => form),
+      scopes,
+    );
+    return pieces.map(({ day, form, runs }) => {
       const { id, family } = rows.get(form.hash)!;
-      return { scope: scopes.get(form.scopeId)!, series: id, family, unit: units[i]! };
+      return { day, scope: scopes.get(form.scopeId)!, series: id, family, runs };
     });
   }
 
-  private async unitNumbers(points: readonly RankedPoint[]): Promise<number[]> {
+  async familiesOf(series: readonly number[]): Promise<Map<number, number>> {
+    const rows = await readEntries<SeriesRow>(this.database, SERIES, series, ['family']);
+    return new Map(rows.map(({ id, family }) => [id, family]));
+  }
+
+  private async addUnits(columns: readonly Column[]): Promise<(point: DataPoint) => number> {
     const known = new Map<string, Entry>();
-    const latest = new Map<Series, { provenance?: Provenance; entry: Entry }>();
-    const entries = points.map(({ point }) => {
-      const { series, provenance } = point;
-      const last = latest.get(series);
-      if (last && last.provenance === provenance) return last.entry;
-      const key = JSON.stringify([series.unit, series.description, provenance && provenanceText(provenance)]);
+    let last: { point: DataPoint; entry: Entry } | undefined;
+    const entryFor = (point: DataPoint): Entry => {
+      const { unit, description, provenance } = point;
+      if (
+        last?.point.unit === unit &&
+        last.point.description === description &&
+        last.point.provenance === provenance
+      )
+        return last.entry;
+      const key = JSON.stringify([unit, description, provenance && provenanceText(provenance)]);
       if (!known.has(key)) known.set(key, unitEntry(point));
-      latest.set(series, { provenance, entry: known.get(key)! });
-      return known.get(key)!;
-    });
-    return entries.map(await intern(this.database, UNITS, known.values()));
+      return (last = { point, entry: known.get(key)! }).entry;
+    };
+    for (const { runs } of columns) for (const { point } of runs) entryFor(point);
+    const idOf = await intern(this.database, UNITS, known.values());
+    return (point) => idOf(entryFor(point));
   }
 
   private async seriesRows(
@@ -135,15 +156,24 @@ export class Catalog {
   }
 }
 
-function formOf(
-  { scopeId, type, point: { series } }: RankedPoint,
-  calendar: CalendarLabels,
-  known: Map<Series, SeriesForm>,
-): SeriesForm {
-  const dated = isDated(series, calendar);
-  let form = known.get(series);
-  if (form?.dated !== dated || form.type !== type || form.scopeId !== scopeId) {
-    known.set(series, (form = new SeriesForm(scopeId, type, series, dated)));
+function byDay(runs: readonly Run[], unitOf: (point: DataPoint) => number): Map<Instant, StoredRun[]> {
+  const days = new Map<Instant, StoredRun[]>();
+  for (const { begin, seconds, count, rank, point } of runs) {
+    const whole = {
+      begin,
+      seconds,
+      count,
+      rank,
+      unit: unitOf(point),
+      qty: point.qty.toFixed(),
+      price: mayBeUnpriced(point) ? NO_PRICE : point.price.toFixed(),
+    };
+    for (let next = begin; next < endOf(whole);) {
+      const day = dayOf(next);
+      const run = clip(whole, day)!;
+      if (!days.get(day.begin)?.push(run)) days.set(day.begin, [run]);
+      next = endOf(run);
+    }
   }
-  return form;
+  return days;
 }

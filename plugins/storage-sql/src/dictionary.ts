@@ -1,14 +1,13 @@
 import { hash } from 'node:crypto';
 import { chunks, type Database } from '@margay/sdk';
 import { dialectOf } from './dialects';
-import { placeholders, ROWS_PER_STATEMENT } from './statements';
+import { CHARACTERS_PER_INSERT, placeholders, ROWS_PER_STATEMENT } from './statements';
 
 /** A row of a table that gives a number to each distinct text. */
 export type Entry = { readonly hash: string; readonly body: string } & Readonly<
   Record<string, string | number>
 >;
 
-const CHARACTERS_PER_INSERT = 500_000;
 const ROWS_PER_INSERT = 500;
 
 export function digest(text: string): string {

@@ -1,4 +1,5 @@
 import type { Migration, TableDefinition } from '@margay/sdk';
+import { REPACK } from './repack';
 
 type Columns = TableDefinition['columns'];
 
@@ -22,7 +23,7 @@ function rollUp(): TableDefinition {
   return { columns: { ...place, points: 'integer', ...amounts }, primaryKey: Object.keys(place) };
 }
 
-/** The README says what each table holds. */
+/** Format 1. The README says what the tables that remain hold. */
 const FIRST_TABLES: Readonly<Record<string, TableDefinition>> = {
   margay_sql_scopes: dictionary(),
   margay_sql_scope_keys: dictionary(),
@@ -57,4 +58,5 @@ export const MIGRATIONS: readonly Migration[] = [
         await database.createTable(name, definition);
     },
   },
+  REPACK,
 ];

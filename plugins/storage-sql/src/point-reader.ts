@@ -1,75 +1,109 @@
-import type { Database, Instant, PageQuery, Period, PointPage, PointQuery, ScopedFrame } from '@margay/sdk';
+import {
+  DataFrame,
+  fromColumns,
+  type Column,
+  type Database,
+  type DataPoint,
+  type Instant,
+  type PageQuery,
+  type PointPage,
+  type PointQuery,
+  type ScopedFrame,
+} from '@margay/sdk';
 import type { Catalog } from './catalog';
-import { dialectOf } from './dialects';
-import { FrameRestorer } from './frame-restorer';
+import { ColumnRestorer } from './column-restorer';
+import { DayReader } from './day-reader';
 import { Selection } from './selection';
-import { POINT_COLUMNS, POINTS, SERIES, type PointRow } from './tables';
+import { SERIES } from './tables';
 
-const SCAN_ROWS = 10_000;
+/** How much of a day a scan keeps in memory, in runs of about 300 bytes. */
+const KEPT_WEIGHT = 300_000;
+const SERIES_WEIGHT = 4;
 
-/** Reads points back in the order of their key: begin, scope, series. */
+/** Reads points back in the order of begin, scope and series. */
 export class PointReader {
   constructor(
     private readonly database: Database,
     private readonly catalog: Catalog,
+    private readonly keptWeight = KEPT_WEIGHT,
   ) {}
 
-  /** `spans` counts the matches, so that a deep page starts near its first point. */
+  /** `spans` counts the matches, so that only the spans that hold the page are read. */
   async page(query: PageQuery, spans: readonly { begin: Instant; count: number }[]): Promise<PointPage> {
     let total = 0;
     let start: { begin: Instant; offset: number } | undefined;
+    let end: Instant | undefined;
     for (const { begin, count } of spans) {
+      if (total >= query.offset + query.limit) end ??= begin;
       if (total + count > query.offset) start ??= { begin, offset: query.offset - total };
       total += count;
     }
-    const selection = start && (await Selection.of(this.database, this.catalog, query, SERIES));
-    if (!start || !selection) return { total, frames: [] };
-    const limit = `LIMIT ${Math.min(query.limit, total)} OFFSET ${start.offset}`;
-    const rows = await this.rows(selection, { begin: start.begin, end: query.end }, limit);
-    return { total, frames: await new FrameRestorer(this.database).framesOf(rows) };
+    const frames: ScopedFrame[] = [];
+    if (!start) return { total, frames };
+    let passed = -start.offset;
+    for await (const { scopeId, frame } of this.scan({
+      ...query,
+      begin: start.begin,
+      end: end ?? query.end,
+    })) {
+      const usage: [string, DataPoint[]][] = [];
+      for (const [type, points] of frame.entries()) {
+        usage.push([type, points.slice(Math.max(0, -passed), Math.max(0, query.limit - passed))]);
+        passed += points.length;
+      }
+      if (passed > 0) frames.push({ scopeId, frame: new DataFrame(frame.period, usage) });
+      if (passed >= query.limit) break;
+    }
+    return { total, frames };
   }
 
-  /** Each frame comes whole from one statement, so a write at the same time cannot tear it. */
-  async *scan(query: PointQuery): AsyncIterable<ScopedFrame> {
-    const selection = await Selection.of(this.database, this.catalog, query, SERIES);
-    if (!selection) return;
-    const restorer = new FrameRestorer(this.database);
-    let { begin } = query;
-    let fromScope = 0;
-    while (begin < query.end) {
-      const span = { begin, end: fromScope > 0 ? begin + 1 : query.end };
-      const rows = await this.rows(
-        selection,
-        span,
-        `LIMIT ${SCAN_ROWS}`,
-        fromScope > 0 ? `p.scope >= ${fromScope}` : undefined,
-      );
-      const cut = rows[SCAN_ROWS - 1];
-      if (!cut) {
-        yield* await restorer.framesOf(rows);
-        [begin, fromScope] = [span.end, 0];
-        continue;
+  async *scanColumns(query: PointQuery): AsyncIterable<Column[]> {
+    const { reader, restorer } = (await this.open(query)) ?? {};
+    if (!reader || !restorer) return;
+    for (const day of (await reader.days(query)).keys()) {
+      for await (const rows of reader.pages(day)) {
+        const columns = await restorer.columnsOf(rows, day, query);
+        if (columns.length > 0) yield columns;
       }
-      const whole = rows.filter((row) => row.begin_at !== cut.begin_at || row.scope !== cut.scope);
-      const last = await this.rows(
-        selection,
-        { begin: cut.begin_at, end: cut.begin_at + 1 },
-        '',
-        `p.scope = ${cut.scope}`,
-      );
-      yield* await restorer.framesOf(whole.concat(last));
-      [begin, fromScope] = [cut.begin_at, cut.scope + 1];
     }
   }
 
-  private rows(selection: Selection, span: Period, limit: string, condition = '1 = 1'): Promise<PointRow[]> {
-    return dialectOf(this.database).selectMany<PointRow>(
-      this.database,
-      POINT_COLUMNS,
-      `SELECT p.* FROM ${POINTS.table} p ${selection.joins(SERIES)}
-       WHERE ${selection.within(span)} AND ${condition} AND ${selection.filter()}
-       ORDER BY p.begin_at, p.scope, p.series, p.ordinal ${limit}`,
-      selection.parameters,
-    );
+  /**
+   * Rows hold a day, and frames are wanted period by period. So a day's scopes are kept in memory as
+   * far as they fit, and the others are read again for each period.
+   */
+  async *scan(query: PointQuery): AsyncIterable<ScopedFrame> {
+    const { reader, restorer } = (await this.open(query)) ?? {};
+    if (!reader || !restorer) return;
+    for (const [day, begins] of await reader.days(query)) {
+      const kept = new Map(begins.slice(1).map((begin) => [begin, [] as ScopedFrame[]]));
+      let weight = 0;
+      let unkeptScope: number | undefined;
+      for await (const rows of reader.pages(day)) {
+        const columns = await restorer.columnsOf(rows, day, query);
+        for (const scoped of fromColumns(columns)) {
+          const { begin } = scoped.frame.period;
+          if (begin === begins[0]) yield scoped;
+          else kept.get(begin)?.push(scoped);
+        }
+        for (const { runs } of columns) weight += SERIES_WEIGHT + runs.length;
+        if (weight <= this.keptWeight || kept.size === 0) continue;
+        unkeptScope = rows.at(-1)!.scope + 1;
+        break;
+      }
+      for (const begin of begins) {
+        yield* kept.get(begin) ?? [];
+        if (unkeptScope === undefined) continue;
+        for await (const rows of reader.pages(day, unkeptScope))
+          yield* fromColumns(await restorer.columnsOf(rows, day, { begin, end: begin + 1 }));
+      }
+    }
+  }
+
+  private async open(query: PointQuery) {
+    const selection = await Selection.of(this.database, this.catalog, query, SERIES);
+    if (!selection) return undefined;
+    const reader = new DayReader(this.database, selection);
+    return { reader, restorer: new ColumnRestorer(this.database, reader.pacer) };
   }
 }

@@ -1,19 +1,31 @@
 import {
   chunks,
-  rankPoints,
-  toLimbs,
+  toColumns,
   TooLargeError,
   type Database,
   type DeleteRequest,
   type Instant,
   type ScopedFrame,
 } from '@margay/sdk';
-import type { Catalog, ScopeNumbers } from './catalog';
+import type { Catalog, ScopeNumbers, SeriesDay } from './catalog';
+import { DayRows } from './day-rows';
 import { dialectOf } from './dialects';
-import { RollUpChanges, truncate } from './roll-ups';
-import { LIMB_DIGITS, LIMBS, POINT_COLUMNS, POINTS, SERIES, type PointRow } from './tables';
+import { RollUpChanges, truncateRollUps } from './roll-ups';
+import { packRuns, sift, unpackRuns, type StoredRun } from './runs';
+import { dayOf, DAYS } from './tables';
 
 const MAX_POINTS = 9_000_000;
+const SCOPES_PER_STATEMENT = 500;
+
+type StoredRow = { scope: number; series: number; packed: string };
+
+/** What a write does to one day. */
+interface DayWrite {
+  /** The new runs, by series. */
+  readonly added: Map<number, SeriesDay>;
+  /** For each scope of the write, the begins of its periods. */
+  readonly begins: Map<number, Set<Instant>>;
+}
 
 /** Changes points and their roll-ups together, each call in one transaction. */
 export class PointWriter {
@@ -25,105 +37,132 @@ export class PointWriter {
   async write(frames: readonly ScopedFrame[], mode: 'append' | 'replace'): Promise<void> {
     if (frames.length === 0) return;
     const { database, catalog } = this;
+    const columns = toColumns(frames);
     await database.transaction(async () => {
       const scopes = await catalog.addScopes(frames.map(({ scopeId }) => scopeId));
       await catalog.lockScopes(scopes.values());
       await catalog.addBegins(frames.map(({ frame }) => frame.period.begin));
+      const days = daysOf(frames, scopes);
+      for (const row of await catalog.addSeries(columns, scopes))
+        days.get(row.day)!.added.set(row.series, row);
       const changes = new RollUpChanges();
-      const rows = await this.rowsOf(frames, scopes, changes);
-      const displaced = await this.displace(
-        placesOf(frames, scopes),
-        mode === 'append' ? rows : 'all',
-        changes,
-      );
-      if (Math.max(rows.length, displaced) > MAX_POINTS) {
+      for (const [day, write] of days) await this.writeDay(day, write, mode, changes);
+      if (changes.points > MAX_POINTS)
         throw new TooLargeError(`one write may change at most ${MAX_POINTS} points`);
-      }
-      const verb = mode === 'append' && displaced > 0 ? 'REPLACE' : 'INSERT';
-      const head = `${verb} INTO ${POINTS.table} (${POINT_COLUMNS.join(', ')})`;
-      await dialectOf(database).writeIntegers(database, head, rows);
       await changes.apply(database);
     });
   }
 
   async delete({ scopeIds, begin }: DeleteRequest): Promise<void> {
-    await this.database.transaction(async () => {
-      const scopes = await this.catalog.findScopes(scopeIds);
-      await this.catalog.lockScopes(scopes);
-      for (const chunk of chunks(scopes, 20_000)) await truncate(this.database, chunk, begin);
-    });
-  }
-
-  /** Rows of {@link POINT_COLUMNS}. */
-  private async rowsOf(
-    frames: readonly ScopedFrame[],
-    scopes: ScopeNumbers,
-    changes: RollUpChanges,
-  ): Promise<number[][]> {
-    const points = rankPoints(frames);
-    const numbers = await this.catalog.addSeries(points, scopes);
-    return points.map(({ period: { begin, end }, point, rank }, i) => {
-      const { scope, series, unit } = numbers[i]!;
-      const qty = toLimbs(point.qty, LIMB_DIGITS);
-      const price = toLimbs(point.price, LIMB_DIGITS);
-      const row = [begin, scope, series, rank, end - begin, unit];
-      row.push(qty[0]!, qty[1]!, qty[2]!, qty[3]!, price[0]!, price[1]!, price[2]!, price[3]!);
-      changes.add(begin, numbers[i]!, 1, row);
-      return row;
-    });
-  }
-
-  /** Takes out of the roll-ups the stored points that `rows` will overwrite, or deletes them all. */
-  private async displace(
-    places: Iterable<string>,
-    rows: readonly number[][] | 'all',
-    changes: RollUpChanges,
-  ): Promise<number> {
-    let identities: Set<string> | undefined;
-    let displaced = 0;
-    for (const place of places) {
-      const stored = await dialectOf(this.database).selectMany<PointRow & { family: number }>(
-        this.database,
-        [...POINT_COLUMNS, 'family'],
-        `SELECT p.*, (SELECT family FROM ${SERIES} WHERE id = p.series) AS family FROM ${POINTS.table} p WHERE ${place}`,
-      );
-      if (stored.length === 0) continue;
-      if (rows === 'all') await this.database.execute(`DELETE FROM ${POINTS.table} WHERE ${place}`);
-      else identities ??= new Set(rows.map((row) => `${row[0]} ${row[2]} ${row[3]}`));
-      for (const row of stored) {
-        if (identities && !identities.has(`${row.begin_at} ${row.series} ${row.ordinal}`)) continue;
-        changes.add(
-          row.begin_at,
-          row,
-          -1,
-          LIMBS.map((limb) => -row[limb]),
+    const { database, catalog } = this;
+    const day = dayOf(begin).begin;
+    await database.transaction(async () => {
+      const scopes = await catalog.findScopes(scopeIds);
+      await catalog.lockScopes(scopes);
+      for (const chunk of chunks(scopes, 20_000)) {
+        const rows = new DayRows();
+        for (const { scope, series, packed } of day < begin ? await this.stored(day, chunk) : []) {
+          const { kept } = sift(unpackRuns(packed, day), (at) => at >= begin);
+          if (kept.length > 0) rows.add(day, scope, series, kept);
+        }
+        await database.execute(
+          `DELETE FROM ${DAYS.table} WHERE begin_at >= ? AND scope IN (${chunk.join(',')})`,
+          [day],
         );
-        displaced++;
+        await rows.write(database);
+        await truncateRollUps(database, chunk, begin);
       }
+    });
+  }
+
+  /** Merges the new runs into the stored ones. A row that comes out as it was is left alone. */
+  private async writeDay(
+    day: Instant,
+    { added, begins }: DayWrite,
+    mode: 'append' | 'replace',
+    changes: RollUpChanges,
+  ): Promise<void> {
+    if (mode === 'append' && added.size === 0) return;
+    const rows = new DayRows();
+    const emptied: StoredRow[] = [];
+    const orphans: [series: number, gone: StoredRun[], scope: number][] = [];
+    const range = mode === 'append' ? rangeOf(added.keys()) : undefined;
+    for (const stored of await this.stored(day, [...begins.keys()], range)) {
+      const { scope, series } = stored;
+      const news = added.get(series);
+      if (!news && mode === 'append') continue;
+      added.delete(series);
+      const replaced = begins.get(scope)!;
+      const { kept, gone } = sift(
+        unpackRuns(stored.packed, day),
+        mode === 'replace' ? (begin) => replaced.has(begin) : overwrittenBy(news!.runs),
+      );
+      if (!news && gone.length === 0) continue;
+      const runs = news ? kept.concat(news.runs) : kept;
+      const packed = packRuns(runs, day);
+      if (packed === stored.packed) continue;
+      if (runs.length > 0) rows.add(day, scope, series, runs, packed);
+      else emptied.push(stored);
+      if (!news) orphans.push([series, gone, scope]);
+      else changes.add(scope, news.family, news.runs, gone);
     }
-    return displaced;
+    for (const { scope, series, family, runs } of added.values()) {
+      rows.add(day, scope, series, runs);
+      changes.add(scope, family, runs, []);
+    }
+    const families = await this.catalog.familiesOf(orphans.map(([series]) => series));
+    for (const [series, gone, scope] of orphans) changes.add(scope, families.get(series)!, [], gone);
+    await rows.write(this.database);
+    for (const chunk of chunks(emptied, SCOPES_PER_STATEMENT)) {
+      const among = (column: 'scope' | 'series') =>
+        `${column} IN (${[...new Set(chunk.map((row) => row[column]))].join(',')})`;
+      await this.database.execute(
+        `DELETE FROM ${DAYS.table} WHERE begin_at = ${day} AND ${among('scope')} AND ${among('series')}`,
+      );
+    }
+  }
+
+  private async stored(
+    day: Instant,
+    scopes: readonly number[],
+    range?: readonly [number, number],
+  ): Promise<StoredRow[]> {
+    const found: StoredRow[][] = [];
+    for (const chunk of chunks(scopes, SCOPES_PER_STATEMENT)) {
+      const sql = `SELECT scope, series, HEX(runs) AS packed FROM ${DAYS.table}
+        WHERE begin_at = ${day} AND scope IN (${chunk.join(',')}) ${range ? `AND series BETWEEN ${range.join(' AND ')}` : ''}`;
+      found.push(
+        await dialectOf(this.database).selectMany(this.database, ['scope', 'series', 'packed'], sql),
+      );
+    }
+    return found.flat();
   }
 }
 
-/** Conditions that together select the periods of `frames`. Periods with the same scopes share one. */
-function* placesOf(frames: readonly ScopedFrame[], scopes: ScopeNumbers): Generator<string> {
-  const scopesByBegin = new Map<Instant, Set<number>>();
-  for (const {
-    scopeId,
-    frame: { period },
-  } of frames) {
-    scopesByBegin.set(
-      period.begin,
-      (scopesByBegin.get(period.begin) ?? new Set<number>()).add(scopes.get(scopeId)!),
-    );
+function daysOf(frames: readonly ScopedFrame[], scopes: ScopeNumbers): Map<Instant, DayWrite> {
+  const days = new Map<Instant, DayWrite>();
+  for (const { scopeId, frame } of frames) {
+    const day = dayOf(frame.period.begin).begin;
+    if (!days.has(day)) days.set(day, { added: new Map(), begins: new Map() });
+    const { begins } = days.get(day)!;
+    const scope = scopes.get(scopeId)!;
+    begins.set(scope, (begins.get(scope) ?? new Set<Instant>()).add(frame.period.begin));
   }
-  const beginsByScopes = new Map<string, Set<Instant>>();
-  for (const [begin, numbers] of scopesByBegin) {
-    for (const list of [...chunks(numbers, 500)].map(String)) {
-      beginsByScopes.set(list, (beginsByScopes.get(list) ?? new Set<Instant>()).add(begin));
-    }
-  }
-  for (const [list, begins] of beginsByScopes) {
-    for (const chunk of chunks(begins, 50)) yield `begin_at IN (${chunk.join(',')}) AND scope IN (${list})`;
-  }
+  return days;
+}
+
+function rangeOf(numbers: Iterable<number>): [number, number] {
+  let [least, most] = [Infinity, 0];
+  for (const number of numbers) [least, most] = [Math.min(least, number), Math.max(most, number)];
+  return [least, most];
+}
+
+/** Whether `runs` have a point of this begin and rank. Nearly always they all come later, which is quick to see. */
+function overwrittenBy(runs: readonly StoredRun[]): (begin: Instant, rank: number) => boolean {
+  const first = runs.reduce((least, { begin }) => Math.min(least, begin), Infinity);
+  let places: Set<string> | undefined;
+  const placesOf = ({ begin, seconds, count, rank }: StoredRun) =>
+    Array.from({ length: count }, (_, index) => `${begin + index * seconds} ${rank}`);
+  return (begin, rank) =>
+    begin >= first && (places ??= new Set(runs.flatMap(placesOf))).has(`${begin} ${rank}`);
 }

@@ -1,17 +1,8 @@
 import { chunks, type Database, type Instant } from '@margay/sdk';
-import type { SeriesNumbers } from './catalog';
 import { dialectOf } from './dialects';
+import { limbsOf, type StoredRun } from './runs';
 import { ROWS_PER_STATEMENT } from './statements';
-import {
-  FAMILY_DAYS,
-  FAMILY_MONTHS,
-  FAMILY_PERIODS,
-  LIMBS,
-  POINTS,
-  SERIES_DAYS,
-  type Level,
-  type RollUp,
-} from './tables';
+import { FAMILY_DAYS, FAMILY_MONTHS, FAMILY_PERIODS, LIMBS, type Level, type RollUp } from './tables';
 
 const SUMS = ['points', ...LIMBS];
 const COLUMNS = `begin_at, scope, series, ${SUMS.join(', ')}`;
@@ -28,7 +19,7 @@ class Changes {
 
   /** `limbs` is any row that ends with the limbs. */
   add(instant: Instant, scope: number, series: number, count: number, limbs: readonly number[]): void {
-    const begin = 'finer' in this.level ? this.level.bucketOf(instant).begin : instant;
+    const begin = 'bucketOf' in this.level ? this.level.bucketOf(instant).begin : instant;
     let rows = this.byBegin.get(begin);
     if (!rows) this.byBegin.set(begin, (rows = new Map<number, number[]>()));
     let row = rows.get(series);
@@ -51,12 +42,7 @@ class Changes {
     const { table } = this.level;
     const rows = this.rows().filter((row) => row.some((value, i) => i >= KEY_WIDTH && value !== 0));
     const dialect = dialectOf(database);
-    await dialect.writeIntegers(
-      database,
-      `INSERT INTO ${table} (${COLUMNS})`,
-      rows,
-      dialect.addToKnown(SUMS),
-    );
+    await dialect.writeRows(database, `INSERT INTO ${table} (${COLUMNS})`, rows, dialect.addToKnown(SUMS));
     const shrunk = rows.filter((row) => row[KEY_WIDTH]! < 0);
     for (const chunk of chunks(shrunk, ROWS_PER_STATEMENT)) {
       const among = (column: number) => [...new Set(chunk.map((row) => row[column]))].join(',');
@@ -69,46 +55,60 @@ class Changes {
 
 /** Collects the points that a write adds and removes, and brings every roll-up into line. */
 export class RollUpChanges {
-  private readonly seriesDays = new Changes(SERIES_DAYS);
   private readonly familyPeriods = new Changes(FAMILY_PERIODS);
+  private added = 0;
+  private removed = 0;
 
-  /** For a point that goes, `count` is -1 and the limbs are negated. */
-  add(
-    begin: Instant,
-    { scope, series, family }: Omit<SeriesNumbers, 'unit'>,
-    count: 1 | -1,
-    limbs: readonly number[],
-  ): void {
-    this.seriesDays.add(begin, scope, series, count, limbs);
-    this.familyPeriods.add(begin, scope, family, count, limbs);
+  get points(): number {
+    return Math.max(this.added, this.removed);
+  }
+
+  add(scope: number, family: number, added: readonly StoredRun[], removed: readonly StoredRun[]): void {
+    for (const run of added) this.added += this.addRun(scope, family, run, 1, limbsOf(run));
+    for (const run of removed)
+      this.removed += this.addRun(
+        scope,
+        family,
+        run,
+        -1,
+        limbsOf(run).map((limb) => 0 - limb),
+      );
   }
 
   async apply(database: Database): Promise<void> {
     const familyDays = this.familyPeriods.rolledUp(FAMILY_DAYS);
-    for (const changes of [
-      this.seriesDays,
-      this.familyPeriods,
-      familyDays,
-      familyDays.rolledUp(FAMILY_MONTHS),
-    ]) {
+    for (const changes of [this.familyPeriods, familyDays, familyDays.rolledUp(FAMILY_MONTHS)])
       await changes.apply(database);
-    }
+  }
+
+  private addRun(
+    scope: number,
+    family: number,
+    run: StoredRun,
+    sign: 1 | -1,
+    limbs: readonly number[],
+  ): number {
+    for (let index = 0; index < run.count; index++)
+      this.familyPeriods.add(run.begin + index * run.seconds, scope, family, sign, limbs);
+    return run.count;
   }
 }
 
-/** Drops the points of these scopes from `begin` on, and sums again the day and month that are cut. */
-export async function truncate(database: Database, scopes: readonly number[], begin: Instant): Promise<void> {
+/** Drops the sums of these scopes from `begin` on, and sums again the day and month that are cut. */
+export async function truncateRollUps(
+  database: Database,
+  scopes: readonly number[],
+  begin: Instant,
+): Promise<void> {
   const mine = `scope IN (${scopes.join(',')})`;
   const drop = ({ table }: Level, from: Instant) =>
     database.execute(`DELETE FROM ${table} WHERE begin_at >= ? AND ${mine}`, [from]);
-  await drop(POINTS, begin);
   await drop(FAMILY_PERIODS, begin);
-  for (const level of [SERIES_DAYS, FAMILY_DAYS, FAMILY_MONTHS]) {
+  for (const level of [FAMILY_DAYS, FAMILY_MONTHS]) {
     const cut = level.bucketOf(begin).begin;
-    const sums = [level.finer.count, ...LIMBS].map((column) => `SUM(${column})`);
     await drop(level, cut);
     await database.execute(
-      `INSERT INTO ${level.table} (${COLUMNS}) SELECT ?, scope, series, ${sums.join(', ')}
+      `INSERT INTO ${level.table} (${COLUMNS}) SELECT ?, scope, series, ${SUMS.map((column) => `SUM(${column})`).join(', ')}
        FROM ${level.finer.table} WHERE begin_at >= ? AND begin_at < ? AND ${mine} GROUP BY scope, series`,
       [cut, cut, begin],
     );

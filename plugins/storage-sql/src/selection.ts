@@ -21,10 +21,14 @@ export class Selection {
   /** The begins in the window, if it pays to seek them. */
   private begins?: readonly Instant[];
 
+  private readonly filters: PointQuery['filters'];
+
   private constructor(
     private readonly dialect: Dialect,
-    private readonly filters: PointQuery['filters'],
+    readonly query: PointQuery,
   ) {
+    const { filters } = query;
+    this.filters = filters;
     this.parameters = [...filters.values()].flatMap((values) => values.map(encodeTerm));
     if (this.parameters.length > MAX_FILTER_VALUES) {
       throw new TooLargeError(`filters may hold at most ${MAX_FILTER_VALUES} values`);
@@ -39,7 +43,7 @@ export class Selection {
     dictionary: Level['dictionary'],
   ): Promise<Selection | undefined> {
     if (query.begin >= query.end || [...query.filters.values()].some((values) => values.length === 0)) return;
-    const selection = new Selection(dialectOf(database), query.filters);
+    const selection = new Selection(dialectOf(database), query);
     const scopes =
       query.scopeIds === 'all'
         ? await selection.matchingScopes(database, dictionary)
@@ -65,7 +69,11 @@ export class Selection {
       begins && begins.length <= this.dialect.maxSeekList
         ? `p.begin_at IN (${begins.join(',')})`
         : `p.begin_at >= ${span.begin} AND p.begin_at < ${span.end}`;
-    return this.scopes ? `${time} AND p.scope IN (${this.scopes.join(',')})` : time;
+    return this.inScopes(time);
+  }
+
+  inScopes(condition: string): string {
+    return this.scopes ? `${condition} AND p.scope IN (${this.scopes.join(',')})` : condition;
   }
 
   /** The joins that the filters and `keys` need, in an order that keeps `p` outermost. */
@@ -94,8 +102,10 @@ export class Selection {
   private async matchingScopes(database: Database, dictionary: string): Promise<number[] | undefined> {
     const telling = [...this.filters].filter(([key]) => key !== 'type' && !isCalendarLabel(key));
     if (telling.length === 0) return undefined;
-    const narrow = new Selection(this.dialect, new Map(telling));
-    const rows = await database.query<{ scope: number }>(
+    const narrow = new Selection(this.dialect, { ...this.query, filters: new Map(telling) });
+    const rows = await this.dialect.selectLong<{ scope: number }>(
+      database,
+      ['scope'],
       `SELECT DISTINCT scope FROM ${dictionary} s WHERE ${narrow.filter()} LIMIT ${MAX_SOUGHT_SCOPES + 1}`,
       narrow.parameters,
     );

@@ -1,17 +1,14 @@
 import {
   CALENDAR_LABELS,
-  calendarLabels,
   canonicalLabels,
   groupValue,
   parseJson,
   parseProvenance,
   provenanceText,
-  Series,
+  type Series,
   type CalendarLabels,
   type DataPoint,
-  type Instant,
   type Labels,
-  type Provenance,
 } from '@margay/sdk';
 import { digest, entryOf, type Entry } from './dictionary';
 import { encodeTerms } from './terms';
@@ -67,20 +64,22 @@ export function unitEntry({ unit, description, provenance }: DataPoint): Entry {
   return entryOf({ unit, description, provenance: provenance && provenanceText(provenance) });
 }
 
-/** The inverse of {@link SeriesForm} and {@link unitEntry}, for a period that begins at `begin`. */
-export function restoreSeries(
-  row: { body: string; dated: number },
-  unitBody: string,
-  begin: Instant,
-): { type: string; series: Series; provenance?: Provenance } {
-  const [type, stored, metadata] = parseJson(row.body) as [string, Labels, Labels];
-  const groupby = row.dated ? { ...stored, ...calendarLabels(begin) } : stored;
-  const { provenance, ...unit } = JSON.parse(unitBody) as Pick<Series, 'unit' | 'description'> & {
+export type Unit = Pick<DataPoint, 'unit' | 'description' | 'provenance'>;
+
+/** The inverse of {@link unitEntry}. */
+export function readUnit(body: string): Unit {
+  const { unit, description, provenance } = JSON.parse(body) as Omit<Unit, 'provenance'> & {
     provenance?: string;
   };
-  return {
-    type,
-    series: new Series({ ...unit, groupby, metadata }),
-    provenance: parseProvenance(provenance),
-  };
+  return { unit, description, provenance: parseProvenance(provenance) };
+}
+
+export type SeriesLabels = Pick<Series, 'groupby' | 'metadata'> & Pick<SeriesForm, 'type' | 'dated'>;
+
+/** What a {@link SeriesForm} stored. */
+export function readSeriesRow({ body, dated }: { body: string; dated: number }): SeriesLabels {
+  // The built-in parser is far quicker, but loses a number's spelling.
+  const parse = /":[-\d]/.test(body) ? parseJson : JSON.parse;
+  const [type, groupby, metadata] = parse(body) as [string, Labels, Labels];
+  return { type, dated: dated === 1, groupby, metadata };
 }

@@ -1,4 +1,5 @@
 import type {
+  Column,
   Database,
   DeleteRequest,
   PageQuery,
@@ -51,5 +52,9 @@ export class SqlStorage implements StorageDriver {
 
   scan(query: PointQuery): AsyncIterable<ScopedFrame> {
     return this.points.scan(query);
+  }
+
+  scanColumns(query: PointQuery): AsyncIterable<Column[]> {
+    return this.points.scanColumns(query);
   }
 }

@@ -12,21 +12,18 @@ export const QTY_LIMBS = ['qty0', 'qty1', 'qty2', 'qty3'] as const;
 export const PRICE_LIMBS = ['price0', 'price1', 'price2', 'price3'] as const;
 export const LIMBS = [...QTY_LIMBS, ...PRICE_LIMBS] as const;
 export type Limb = (typeof LIMBS)[number];
-export const POINT_COLUMNS = ['begin_at', 'scope', 'series', 'ordinal', 'seconds', 'unit', ...LIMBS] as const;
-export type PointRow = Record<(typeof POINT_COLUMNS)[number], number>;
 
-/** A table of amounts by begin, scope and series: the points themselves, or sums of them. */
+/** A table of sums by begin, scope and series. */
 export interface Level {
   readonly table: string;
   /** The table that its `series` column refers to. */
   readonly dictionary: typeof SERIES | typeof FAMILIES;
-  /** How many points a row stands for, in SQL. */
-  readonly count: string;
 }
 
-/** Sums of a finer level over whole days or months. */
+/** Sums over whole days or months. */
 export interface RollUp extends Level {
-  readonly finer: Level | RollUp;
+  /** The table to take a part of a bucket from. For {@link DAYS} there is none: only its runs tell. */
+  readonly finer?: Level | RollUp;
   bucketOf(instant: Instant): Period;
 }
 
@@ -37,17 +34,13 @@ export function dayOf(instant: Instant): Period {
   return { begin, end: begin + DAY };
 }
 
-function rollUp(table: string, finer: Level, bucketOf: RollUp['bucketOf']): RollUp {
-  return { table, dictionary: finer.dictionary, count: 'points', finer, bucketOf };
+function rollUp(table: string, finer: Level, bucketOf: RollUp['bucketOf']): Required<RollUp> {
+  return { table, dictionary: finer.dictionary, finer, bucketOf };
 }
 
-export const POINTS: Level = { table: 'margay_sql_points', dictionary: SERIES, count: '1' };
-export const SERIES_DAYS = rollUp('margay_sql_series_days', POINTS, dayOf);
+/** The points themselves: each row packs those of one series and day, beside their sums. */
+export const DAYS: RollUp = { table: 'margay_sql_days', dictionary: SERIES, bucketOf: dayOf };
 
-export const FAMILY_PERIODS: Level = {
-  table: 'margay_sql_family_periods',
-  dictionary: FAMILIES,
-  count: 'points',
-};
+export const FAMILY_PERIODS: Level = { table: 'margay_sql_family_periods', dictionary: FAMILIES };
 export const FAMILY_DAYS = rollUp('margay_sql_family_days', FAMILY_PERIODS, dayOf);
 export const FAMILY_MONTHS = rollUp('margay_sql_family_months', FAMILY_DAYS, monthOf);

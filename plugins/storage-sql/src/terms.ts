@@ -14,8 +14,8 @@ export function encodeTerm(value: string): string {
   return value.replace(UNSAFE_IN_VALUE, (character) => `~${hex(character)}`);
 }
 
-export function decodeTerm(term: string): string {
-  if (!term.includes('~')) return term;
+export function decodeTerm(term: string | null | undefined): string | null {
+  if (!term?.includes('~')) return term ?? null;
   return term.replace(/~(.{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 }
 

@@ -1,6 +1,7 @@
 import {
   checkGroupCount,
   fromLimbs,
+  Pacer,
   type Database,
   type Instant,
   type Period,
@@ -9,18 +10,19 @@ import {
   type TotalQuery,
 } from '@margay/sdk';
 import type { Catalog } from './catalog';
+import { DayReader } from './day-reader';
 import { dialectOf } from './dialects';
+import { RunTotals } from './run-totals';
 import { Selection } from './selection';
 import { isCalendarLabel } from './series-form';
 import {
+  DAYS,
   FAMILY_DAYS,
   FAMILY_MONTHS,
   FAMILY_PERIODS,
   LIMB_DIGITS,
   LIMBS,
-  POINTS,
   QTY_LIMBS,
-  SERIES_DAYS,
   type Level,
   type RollUp,
 } from './tables';
@@ -40,13 +42,13 @@ export class TotalsReader {
   async total(query: TotalQuery): Promise<Total[]> {
     const keys = [...query.groupby, ...query.filters.keys()];
     const daily = keys.includes('day_of_the_year') || keys.includes('week_of_the_year');
-    if (!(await this.familiesAnswer(keys))) return this.sum(query, query.byPeriod ? POINTS : SERIES_DAYS);
+    if (!(await this.familiesAnswer(keys))) return this.sum(query, query.byPeriod ? undefined : DAYS);
     return this.sum(query, query.byPeriod ? FAMILY_PERIODS : daily ? FAMILY_DAYS : FAMILY_MONTHS);
   }
 
   /** How many points match in each of a row of spans, oldest first. A span lasts until the next begins. */
   async countBySpan(query: PointQuery): Promise<{ begin: Instant; count: number }[]> {
-    const level = (await this.familiesAnswer([...query.filters.keys()])) ? FAMILY_PERIODS : SERIES_DAYS;
+    const level = (await this.familiesAnswer([...query.filters.keys()])) ? FAMILY_PERIODS : DAYS;
     const totals = await this.sum({ ...query, groupby: [], byPeriod: true, maxGroups: Infinity }, level);
     return totals.map(({ begin, count }) => ({ begin: begin!, count })).sort((a, b) => a.begin - b.begin);
   }
@@ -57,23 +59,40 @@ export class TotalsReader {
     return labels.length === 0 || this.catalog.familiesKnowScopeKey();
   }
 
-  /** All sums come from one statement, so they show one moment even while others write. */
-  private async sum(query: TotalQuery, level: Level): Promise<Total[]> {
-    const selection = await Selection.of(this.database, this.catalog, query, level.dictionary);
+  /** The database sums what its tables cover, and the runs give the rest. With no `level`, they give all. */
+  private async sum(query: TotalQuery, level?: Level): Promise<Total[]> {
+    const selection = await Selection.of(this.database, this.catalog, query, (level ?? DAYS).dictionary);
     if (!selection) return [];
+    const parts = cover(query, level);
+    const summed = parts.filter((part): part is [Level, Period] => part[0] !== undefined);
+    const totals = summed.length > 0 ? await this.sumTables(query, summed, selection) : [];
+    if (summed.length === parts.length) return totals;
+    const reader = new DayReader(this.database, selection, query.groupby);
+    const all = new RunTotals(query);
+    await reader.pacer.map(totals, (total) => all.addTotal(total));
+    for (const [table, span] of parts) if (!table) await all.addWindow(reader, span);
+    return all.totals(reader.pacer);
+  }
+
+  /** These sums come from one statement, so they show one moment even while others write. */
+  private async sumTables(
+    query: TotalQuery,
+    parts: readonly [Level, Period][],
+    selection: Selection,
+  ): Promise<Total[]> {
     const keys = query.groupby.map((_, i) => `g${i}` as const);
-    const rows = await dialectOf(this.database).selectMany<TotalRow>(
+    const rows = await dialectOf(this.database).selectLong<TotalRow>(
       this.database,
       [...keys, ...(query.byPeriod ? ['begin_at'] : []), 'sums'],
-      this.sumSql(query, level, selection),
+      this.sumSql(query, parts, selection),
       selection.parameters,
     );
     const groups = rows.filter((row) => row.sums !== null);
     checkGroupCount(groups.length, query.maxGroups);
-    return groups.map((row) => {
+    return new Pacer(query.signal).map(groups, (row) => {
       const sums = row.sums!.split(',');
       const total = {
-        group: keys.map((key) => (row[key] ? decodeTerm(row[key]) : (row[key] ?? null))),
+        group: keys.map((key) => decodeTerm(row[key])),
         qty: fromLimbs(sums.slice(1, 1 + QTY_LIMBS.length), LIMB_DIGITS),
         price: fromLimbs(sums.slice(1 + QTY_LIMBS.length), LIMB_DIGITS),
         count: Number(sums[0]),
@@ -82,10 +101,11 @@ export class TotalsReader {
     });
   }
 
-  private sumSql(query: TotalQuery, level: Level, selection: Selection): string {
-    const parts = cover(query, level).map(
-      ([{ table, count }, span]) =>
-        `SELECT begin_at, series, ${count} AS points, ${LIMBS.join(', ')} FROM ${table} p WHERE ${selection.within(span)}`,
+  private sumSql(query: TotalQuery, tables: readonly [Level, Period][], selection: Selection): string {
+    const { dictionary } = tables[0]![0];
+    const parts = tables.map(
+      ([{ table }, span]) =>
+        `SELECT begin_at, series, points, ${LIMBS.join(', ')} FROM ${table} p WHERE ${selection.within(span)}`,
     );
     const dialect = dialectOf(this.database);
     const terms = query.groupby.map((key, i) => dialect.groupByText(selection.value(key), `g${i}`));
@@ -94,16 +114,16 @@ export class TotalsReader {
     if (query.byPeriod) for (const list of [columns, groups]) list.push('p.begin_at');
     const sums = ['points', ...LIMBS].map((column) => `SUM(p.${column})`);
     return `SELECT ${[...columns, `${dialect.commaSeparated(sums)} AS sums`].join(', ')}
-      FROM (${parts.join(' UNION ALL ')}) p ${selection.joins(level.dictionary, query.groupby)}
+      FROM (${parts.join(' UNION ALL ')}) p ${selection.joins(dictionary, query.groupby)}
       WHERE ${selection.filter()} ${groups.length > 0 ? `GROUP BY ${groups.join(', ')}` : ''}
       LIMIT ${Math.min(query.maxGroups + 1, Number.MAX_SAFE_INTEGER)}`;
   }
 }
 
 /** Cuts a window into the whole buckets of `level`, and what finer levels must supply at each end. */
-function cover(window: Period, level: Level | RollUp): [Level, Period][] {
+function cover(window: Period, level?: Level | RollUp): [Level | undefined, Period][] {
   if (window.begin >= window.end) return [];
-  if (!('finer' in level)) return [[level, window]];
+  if (!level || !('bucketOf' in level)) return [[level, window]];
   const first = level.bucketOf(window.begin);
   const begin = first.begin === window.begin ? first.begin : first.end;
   const end = level.bucketOf(window.end).begin;

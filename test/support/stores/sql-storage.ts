@@ -3,12 +3,18 @@ import { calendarLabels, DataFrame, DataPoint, Series, type Database, type Stora
 import sql from '@margay/storage-sql';
 import { MemoryStorage, STORAGE_CHECKS } from '@margay/testkit';
 import { openPluginContext } from '../in-process/plugin-context';
+import { describeRepacking } from './sql-repacking';
 import { ALL, bill, HOUR, hourOf, T0 } from './search/drivers';
 
-const ROLL_UPS = ['series_days', 'family_periods', 'family_days', 'family_months'];
+const ROLL_UPS = ['days', 'family_periods', 'family_days', 'family_months'];
 
 /** The contract, and what `sql` promises beyond it. `newConnection` gives a new database's URL, or nothing for SQLite. */
 export function describeSqlStorage(newConnection: () => Promise<string | undefined>): void {
+  describe('as it is', () => describeDriver(newConnection));
+  describe('upgraded from format 1', () => describeRepacking(newConnection));
+}
+
+function describeDriver(newConnection: () => Promise<string | undefined>): void {
   let opened: Awaited<ReturnType<typeof openPluginContext>>;
   let database: Database;
   let driver: StorageDriver;
@@ -115,15 +121,14 @@ export function describeSqlStorage(newConnection: () => Promise<string | undefin
     await driver.replace(
       days.map((begin) => ({ scopeId: 'a', frame: new DataFrame({ begin, end: begin + HOUR }) })),
     );
-    for (const table of ['points', ...ROLL_UPS]) expect(await rowCount(table)).toBe(0);
+    for (const table of ROLL_UPS) expect(await rowCount(table)).toBe(0);
   });
 
   it('sums a month by project and type without reading a point, and makes no query for each scope', async () => {
     const spies = [jest.spyOn(database, 'query'), jest.spyOn(database, 'execute')];
     await driver.append(Array.from({ length: 2000 }, (_, i) => hourOf(`p${i}`, 0, [['v', '0.1']])));
     expect(spies.flatMap((spy) => spy.mock.calls).length).toBeLessThan(200);
-    for (const table of ['points', ...ROLL_UPS.slice(0, 3)])
-      await database.execute(`DELETE FROM margay_sql_${table}`);
+    for (const table of ROLL_UPS.slice(0, 3)) await database.execute(`DELETE FROM margay_sql_${table}`);
     expect(await bill(driver, ['project_id', 'type'], { end: T0 + 31 * 24 * HOUR })).toHaveLength(2000);
   });
 

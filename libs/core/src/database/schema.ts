@@ -1,6 +1,7 @@
-import { ConfigurationError, type Migration } from '@margay/sdk';
+import { ConfigurationError, type Logger, type Migration } from '@margay/sdk';
 import type { StateDatabase } from './state-database';
 
+const REPORT_EVERY_MS = 3000;
 const MIGRATIONS_TABLE = 'margay_migration';
 
 /** A step of the host's own schema, which may use more of the database than a plugin can. */
@@ -29,6 +30,7 @@ export async function ensureSchemas(
   database: StateDatabase,
   schemas: readonly Schema[],
   upgrade: boolean,
+  logger?: Logger,
 ): Promise<void> {
   const pending = await pendingMigrations(database, schemas);
   if (pending.length === 0) return;
@@ -36,7 +38,19 @@ export async function ensureSchemas(
     const names = pending.map(({ name }) => name).join(', ');
     throw new ConfigurationError(`the database lacks the migrations ${names}: run 'margay db upgrade'`);
   }
+  for (const step of pending) await prepare(database, step, logger);
   await migrate(database, pending);
+}
+
+/** Progress is a warning, so that it also shows in a command that waits for an embedded database. */
+async function prepare(database: StateDatabase, step: Migration, logger?: Logger): Promise<void> {
+  let reported = Date.now();
+  await step.prepare?.(database, ({ action, done, total }) => {
+    if (Date.now() - reported < REPORT_EVERY_MS) return;
+    reported = Date.now();
+    const percent = Math.floor((100 * done) / Math.max(total, 1));
+    logger?.warn({ migration: step.name, done, total }, `upgrading the database, ${action}: ${percent}%`);
+  });
 }
 
 async function pendingMigrations(database: StateDatabase, schemas: readonly Schema[]): Promise<Migration[]> {
@@ -45,7 +59,11 @@ async function pendingMigrations(database: StateDatabase, schemas: readonly Sche
     : [];
   const done = rows.map(({ name }) => name);
   return schemas.flatMap(({ owner, migrations }) => {
-    const known = migrations.map((step) => ({ name: `${owner}/${step.name}`, up: step.up.bind(step) }));
+    const known = migrations.map((step) => ({
+      name: `${owner}/${step.name}`,
+      up: step.up.bind(step),
+      prepare: step.prepare?.bind(step),
+    }));
     const newer = done.find(
       (name) => name.startsWith(`${owner}/`) && !known.some((step) => step.name === name),
     );

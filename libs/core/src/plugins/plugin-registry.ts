@@ -51,7 +51,7 @@ export class PluginRegistry {
 
   private async start(selected: SelectedPlugin): Promise<StartedPlugin> {
     const { descriptor, options } = selected;
-    await ensureSchemas(this.database, [schemaOf(selected)], this.plan.upgrade);
+    await ensureSchemas(this.database, [schemaOf(selected)], this.plan.upgrade, this.logger);
     let plugin: StartedPlugin | undefined;
     try {
       plugin = { descriptor, instance: descriptor.create(options, this.contextFor(selected)) };

@@ -1,6 +1,7 @@
 import type { DataFrame } from '../data/data-frame';
 import type { Decimal } from '../data/decimal';
 import type { Instant } from '../data/time';
+import type { Column } from '../storage/columns';
 import type { Component } from './component';
 
 /** The injection token of the selected {@link StorageDriver}. */
@@ -26,6 +27,8 @@ export interface PointQuery {
   readonly filters: ReadonlyMap<string, readonly string[]>;
   /** Aborted when no one waits for the answer any more. A driver may then reject; see `Pacer`. */
   readonly signal?: AbortSignal;
+  /** A hint for scans: the driver may leave out any point for which `mayBeUnpriced` does not hold. */
+  readonly unpriced?: boolean;
 }
 
 export interface TotalQuery extends PointQuery {
@@ -107,4 +110,10 @@ export interface StorageDriver extends Component {
    * points of one scope and period come in one frame, or one for each length of period.
    */
   scan(query: PointQuery): AsyncIterable<ScopedFrame>;
+
+  /**
+   * The points of `scan` by series, in any order, for a store that keeps them so. The points of one
+   * scope and period come in one list, and a list's size does not grow with the window.
+   */
+  scanColumns?(query: PointQuery): AsyncIterable<readonly Column[]>;
 }

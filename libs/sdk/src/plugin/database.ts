@@ -49,5 +49,17 @@ export interface Database {
 export interface Migration {
   /** Unique within the plugin. The names that have run are the format version of its tables. */
   readonly name: string;
+  /**
+   * Work on much data, done before any pending `up` and outside their transaction. It commits in steps
+   * of its own, and must cope with being interrupted and repeated, and with tables that do not exist yet.
+   */
+  prepare?(database: Database, report: (progress: MigrationProgress) => void): Promise<void>;
   up(database: Database): Promise<void>;
+}
+
+export interface MigrationProgress {
+  /** Such as `packing points`. */
+  readonly action: string;
+  readonly done: number;
+  readonly total: number;
 }

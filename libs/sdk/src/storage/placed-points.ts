@@ -28,6 +28,17 @@ export function groupValue(type: string, series: Series, key: string): string | 
   return key === 'type' ? type : labelText(series.desc[key]);
 }
 
+/** Whether a point was used, costs nothing, and is not known to be free by a rule. */
+export function mayBeUnpriced({
+  qty,
+  price,
+  provenance,
+}: Pick<DataPoint, 'qty' | 'price' | 'provenance'>): boolean {
+  return (
+    price.isZero() && !qty.isZero() && provenance?.pricing !== 'covered' && provenance?.pricing !== 'given'
+  );
+}
+
 /** The points of one write, in order, each with the rank that completes its identity. */
 export function rankPoints(frames: readonly ScopedFrame[]): RankedPoint[] {
   const ranked: RankedPoint[] = [];

@@ -1,8 +1,12 @@
 import assert from 'node:assert/strict';
 import {
+  DataFrame,
   formatTime,
+  fromColumns,
+  mayBeUnpriced,
   provenanceText,
   stringifyJson,
+  type DataPoint,
   type DeleteRequest,
   type PointQuery,
   type ScopedFrame,
@@ -76,6 +80,10 @@ export class StorageHarness {
     const linesOf = (frames: readonly ScopedFrame[]) => pointLines(frames, this.driver.keepsProvenance);
     const expected = linesOf(await scanAll(this.model, full));
     assertSameLines(linesOf(await scanAll(this.driver, full)), expected, `scan(${JSON.stringify(query)})`);
+    if (this.driver.scanColumns) {
+      const what = `scanColumns(${JSON.stringify(query)})`;
+      assertSameLines(linesOf(await scanAllColumns(this.driver, full)), expected, what);
+    }
     const frames: ScopedFrame[] = [];
     for (let offset = 0; offset === 0 || offset < expected.length; offset += pageSize) {
       const page = await this.driver.retrieve({ ...full, offset, limit: pageSize });
@@ -96,6 +104,28 @@ export class StorageHarness {
     const paged = linesOf(frames);
     assertSameLines(paged, expected, `retrieve(${JSON.stringify(query)})`);
     return paged;
+  }
+
+  /** With the hint `unpriced`, a scan may give further points, but must miss none of these. */
+  async compareUnpriced(): Promise<void> {
+    const query = fullQuery({ unpriced: true });
+    const linesOf = (frames: readonly ScopedFrame[]) =>
+      pointLines(
+        frames.map(({ scopeId, frame }) => {
+          const wanted = (point: DataPoint) =>
+            mayBeUnpriced(this.driver.keepsProvenance ? point : { qty: point.qty, price: point.price });
+          const usage = [...frame.entries()].map(([type, points]) => [type, points.filter(wanted)] as const);
+          return { scopeId, frame: new DataFrame(frame.period, usage) };
+        }),
+      );
+    const expected = linesOf(await scanAll(this.model, query));
+    assertSameLines(linesOf(await scanAll(this.driver, query)), expected, 'scan for unpriced points');
+    if (this.driver.scanColumns)
+      assertSameLines(
+        linesOf(await scanAllColumns(this.driver, query)),
+        expected,
+        'scanColumns for unpriced points',
+      );
   }
 
   /** The points, and sums of the kinds that a store might keep apart from them. */
@@ -126,11 +156,22 @@ async function scanAll(store: StorageDriver, query: PointQuery): Promise<ScopedF
   const frames: ScopedFrame[] = [];
   for await (const frame of store.scan(query)) frames.push(frame);
   assertOldestFirst(frames, 'scan');
+  return assertWhole(frames, 'scan');
+}
+
+async function scanAllColumns(store: StorageDriver, query: PointQuery): Promise<ScopedFrame[]> {
+  const frames: ScopedFrame[] = [];
+  for await (const columns of store.scanColumns!(query))
+    for (const frame of fromColumns(columns)) frames.push(frame);
+  return assertWhole(frames, 'scanColumns');
+}
+
+function assertWhole(frames: ScopedFrame[], method: string): ScopedFrame[] {
   const places = new Set(frames.map(({ scopeId, frame }) => JSON.stringify([scopeId, frame.period])));
   assert.equal(
     places.size,
     frames.length,
-    'scan split the points of one scope and period over several frames',
+    `${method} split the points of one scope and period over several frames`,
   );
   return frames;
 }

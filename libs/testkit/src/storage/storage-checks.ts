@@ -3,6 +3,7 @@ import { LABEL_CHECKS } from './label-checks';
 import { MODEL_CHECKS } from './model-checks';
 import { PROVENANCE_CHECKS } from './provenance-checks';
 import { READ_CHECKS } from './read-checks';
+import { RUN_CHECKS } from './run-checks';
 import type { OpenStorage } from './harness';
 import { WRITE_CHECKS } from './write-checks';
 
@@ -16,5 +17,6 @@ export const STORAGE_CHECKS: readonly Check<OpenStorage>[] = [
   ...LABEL_CHECKS,
   ...PROVENANCE_CHECKS,
   ...READ_CHECKS,
+  ...RUN_CHECKS,
   ...MODEL_CHECKS,
 ];

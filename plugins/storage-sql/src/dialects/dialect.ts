@@ -2,12 +2,12 @@ import type { Database, SqlValue } from '@margay/sdk';
 
 /** All that differs between database engines. The methods that give text take and give SQL. */
 export interface Dialect {
-  /** Runs `head VALUES ... tail` for rows of whole numbers. */
-  writeIntegers(
+  /** Runs `head VALUES ... tail` for rows of whole numbers, of which the last may be bytes as hexadecimal text. */
+  writeRows(
     database: Database,
     head: string,
-    rows: readonly (readonly number[])[],
-    tail?: string,
+    rows: readonly (readonly (number | string)[])[],
+    tail: string,
   ): Promise<void>;
 
   /** The rows of `sql`, whose columns these are. */
@@ -18,6 +18,12 @@ export interface Dialect {
     parameters?: readonly SqlValue[],
   ): Promise<Row[]>;
 
+  /** The same, for a statement that may be slow or have very many rows. The process goes on meanwhile. */
+  selectLong: Dialect['selectMany'];
+
+  /** Gives a row if the table that its parameter names exists. */
+  readonly findTable: string;
+
   /** Keeps other writers from the rows with these ids until the transaction ends. */
   lockRows(database: Database, table: string, ids: Iterable<number>): Promise<void>;
 
@@ -26,6 +32,9 @@ export interface Dialect {
 
   /** What follows an INSERT to add these columns to those of a row that has the same key. */
   addToKnown(columns: readonly string[]): string;
+
+  /** The same, to overwrite them. */
+  overwriteKnown(columns: readonly string[]): string;
 
   /** The text at `path` in a JSON column, or null. It compares with its case. */
   jsonText(column: string, path: string): string;

@@ -1,22 +1,34 @@
 import { chunks } from '@margay/sdk';
-import { ROWS_PER_STATEMENT } from '../statements';
+import { CHARACTERS_PER_INSERT, ROWS_PER_STATEMENT } from '../statements';
 import type { Dialect } from './dialect';
 
 const ROWS_PER_LOCK = 500;
 
 const exactText = (text: string): string => `CONVERT(${text} USING utf8mb4) COLLATE utf8mb4_bin`;
 
+const selectMany: Dialect['selectMany'] = (database, _columns, sql, parameters = []) =>
+  database.query(sql, parameters);
+
 /** MySQL and MariaDB. */
 export const mysql: Dialect = {
-  async writeIntegers(database, head, rows, tail = '') {
+  async writeRows(database, head, rows, tail) {
     // The driver would write the values into the text too, but more slowly.
-    for (const chunk of chunks(rows, ROWS_PER_STATEMENT)) {
-      const values = JSON.stringify(chunk).slice(2, -2).replaceAll('],[', '),(');
-      await database.execute(`${head} VALUES (${values}) ${tail}`);
+    let tuples: string[] = [];
+    let length = 0;
+    for (const [index, row] of rows.entries()) {
+      const tuple = row.map((value) => (typeof value === 'string' ? `X'${value}'` : value)).join();
+      tuples.push(tuple);
+      length += tuple.length;
+      if (tuples.length < ROWS_PER_STATEMENT && length < CHARACTERS_PER_INSERT && index < rows.length - 1)
+        continue;
+      await database.execute(`${head} VALUES (${tuples.join('),(')}) ${tail}`);
+      [tuples, length] = [[], 0];
     }
   },
 
-  selectMany: (database, _columns, sql, parameters = []) => database.query(sql, parameters),
+  selectMany,
+  selectLong: selectMany,
+  findTable: 'SELECT 1 FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = ?',
 
   async lockRows(database, table, ids) {
     // Writers that lock in the same order wait for each other, and do not deadlock.
@@ -29,6 +41,8 @@ export const mysql: Dialect = {
   skipKnown: (column) => `ON DUPLICATE KEY UPDATE ${column} = ${column}`,
   addToKnown: (columns) =>
     `ON DUPLICATE KEY UPDATE ${columns.map((name) => `${name} = ${name} + VALUES(${name})`).join(', ')}`,
+  overwriteKnown: (columns) =>
+    `ON DUPLICATE KEY UPDATE ${columns.map((name) => `${name} = VALUES(${name})`).join(', ')}`,
   jsonText: (column, path) => exactText(`JSON_UNQUOTE(JSON_EXTRACT(${column}, '${path}'))`),
   exactText,
   // MySQL sorts long text by its first kilobyte only.
