@@ -62,7 +62,7 @@ export {
   type CopyResult,
 } from './charges/copy/storage-copy';
 export { EXPORT_FORMATS, Exporter, type ExportFormat } from './charges/export/exporter';
-export { toScopedFrames } from './charges/pushed-frames';
+export { Push } from './charges/push';
 export { Reports, type Summary } from './charges/reports';
 export { OPERATOR, parseFilters, windowOf, type Selection } from './charges/selection';
 export { WriteGate } from './charges/write-gate';

@@ -86,8 +86,8 @@ export class PointWriter {
     const rows = new DayRows();
     const emptied: StoredRow[] = [];
     const orphans: [series: number, gone: StoredRun[], scope: number][] = [];
-    const range = mode === 'append' ? rangeOf(added.keys()) : undefined;
-    for (const stored of await this.stored(day, [...begins.keys()], range)) {
+    const wanted = mode === 'append' ? among([...added.keys()]) : undefined;
+    for (const stored of await this.stored(day, [...begins.keys()], wanted)) {
       const { scope, series } = stored;
       const news = added.get(series);
       if (!news && mode === 'append') continue;
@@ -114,23 +114,19 @@ export class PointWriter {
     for (const [series, gone, scope] of orphans) changes.add(scope, families.get(series)!, [], gone);
     await rows.write(this.database);
     for (const chunk of chunks(emptied, SCOPES_PER_STATEMENT)) {
-      const among = (column: 'scope' | 'series') =>
+      const listed = (column: 'scope' | 'series') =>
         `${column} IN (${[...new Set(chunk.map((row) => row[column]))].join(',')})`;
       await this.database.execute(
-        `DELETE FROM ${DAYS.table} WHERE begin_at = ${day} AND ${among('scope')} AND ${among('series')}`,
+        `DELETE FROM ${DAYS.table} WHERE begin_at = ${day} AND ${listed('scope')} AND ${listed('series')}`,
       );
     }
   }
 
-  private async stored(
-    day: Instant,
-    scopes: readonly number[],
-    range?: readonly [number, number],
-  ): Promise<StoredRow[]> {
+  private async stored(day: Instant, scopes: readonly number[], condition = '1 = 1'): Promise<StoredRow[]> {
     const found: StoredRow[][] = [];
     for (const chunk of chunks(scopes, SCOPES_PER_STATEMENT)) {
       const sql = `SELECT scope, series, HEX(runs) AS packed FROM ${DAYS.table}
-        WHERE begin_at = ${day} AND scope IN (${chunk.join(',')}) ${range ? `AND series BETWEEN ${range.join(' AND ')}` : ''}`;
+        WHERE begin_at = ${day} AND scope IN (${chunk.join(',')}) AND ${condition}`;
       found.push(
         await dialectOf(this.database).selectMany(this.database, ['scope', 'series', 'packed'], sql),
       );
@@ -151,10 +147,11 @@ function daysOf(frames: readonly ScopedFrame[], scopes: ScopeNumbers): Map<Insta
   return days;
 }
 
-function rangeOf(numbers: Iterable<number>): [number, number] {
-  let [least, most] = [Infinity, 0];
-  for (const number of numbers) [least, most] = [Math.min(least, number), Math.max(most, number)];
-  return [least, most];
+/** Selects these series, and perhaps others. The sum keeps the database from seeking each in every scope. */
+function among(series: number[]): string {
+  const [least, most] = [series.sort((a, b) => a - b)[0]!, series.at(-1)!];
+  const range = `series BETWEEN ${least} AND ${most}`;
+  return most - least < 2 * series.length ? range : `${range} AND series + 0 IN (${series.join(',')})`;
 }
 
 /** Whether `runs` have a point of this begin and rank. Nearly always they all come later, which is quick to see. */

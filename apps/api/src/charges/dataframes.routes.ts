@@ -1,4 +1,4 @@
-import { Reports, Site, toScopedFrames, WriteGate } from '@margay/core';
+import { Push, Reports, Site, WriteGate } from '@margay/core';
 import {
   DataFrame,
   defineRoute,
@@ -65,9 +65,8 @@ export class DataframesRoutes {
         status: 204,
         handle: async ({ dataframes }) => {
           if (dataframes.length === 0) throw new InvalidInputError('Parameter dataframes must not be empty.');
-          const frames = dataframes.map((dict, index) => DataFrame.fromDict(dict, `dataframes[${index}]`));
-          const scoped = toScopedFrames(frames, this.site.settings.collect.scope_key);
-          await this.gate.append(scoped);
+          const push = await Push.check(dataframes, this.site.settings.collect.scope_key);
+          await this.gate.appendParts(() => push.parts());
         },
       }),
     ];

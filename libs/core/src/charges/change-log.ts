@@ -7,6 +7,7 @@ import { StateDatabase } from '../database/state-database';
 const TABLE = 'margay_charge_change';
 const KEY = ['scope_id', 'scoped', 'last_day', 'first_day'];
 const DAY = 86_400;
+const LONGEST_WRITE_DAYS = 366;
 /** How long after it began a write that was never confirmed is still thought able to land. */
 export const LATE_WRITE_SECONDS = DAY;
 
@@ -89,6 +90,40 @@ export class ChangeLog {
         stamps.set(scoped ? scope_id : null, { version: Number(version), settled: Number(doubts) === 0 });
     }
     return stamps;
+  }
+
+  /**
+   * The whole days of `window` that points were written to and on which every scope is settled, oldest
+   * first: the begin of each, and the sum of its scopes' versions.
+   */
+  async settledDays({ begin, end }: Period): Promise<Map<Instant, number>> {
+    const [first, last] = [Math.ceil(begin / DAY), dayOf(end) - 1];
+    const rows = await this.database.queryLong<{
+      first_day: number;
+      last_day: number;
+      version: unknown;
+      doubts: unknown;
+    }>(
+      `SELECT first_day, last_day, SUM(begun + confirmed) AS version, SUM(begun > confirmed AND changed_at > ?) AS doubts
+       FROM ${TABLE} WHERE last_day >= ? AND first_day <= ? GROUP BY first_day, last_day`,
+      [now() - LATE_WRITE_SECONDS, first, last],
+    );
+    const days = new Set<number>();
+    for (const { first_day, last_day } of rows) {
+      // A deletion has no end, and a push may leap over years.
+      if (last_day - first_day > LONGEST_WRITE_DAYS) continue;
+      for (let day = Math.max(first, first_day); day <= Math.min(last, last_day); day++) days.add(day);
+    }
+    const versions = new Map<Instant, number>();
+    for (const day of [...days].sort((a, b) => a - b)) {
+      const own = rows.filter(({ first_day, last_day }) => first_day <= day && day <= last_day);
+      if (own.every(({ doubts }) => Number(doubts) === 0))
+        versions.set(
+          day * DAY,
+          own.reduce((sum, { version }) => sum + Number(version), 0),
+        );
+    }
+    return versions;
   }
 }
 

@@ -2,9 +2,11 @@ import {
   checkGroupCount,
   groupValue,
   InvalidInputError,
+  Pacer,
+  ZERO,
+  type Column,
   type DataPoint,
   type Decimal,
-  type ScopedFrame,
   type Total,
   type TotalQuery,
 } from '@margay/sdk';
@@ -48,32 +50,53 @@ type Amounts = Record<Amount, Decimal>;
 type Tally = Pick<Total, 'group' | 'begin'> & Amounts & { count: number; min: Amounts; max: Amounts };
 
 /** What a store's `total` gives, and each group's extremes as well. */
-export async function tallyGroups(frames: AsyncIterable<ScopedFrame>, query: TotalQuery): Promise<Group[]> {
-  const tallies = new Map<string, Tally>();
-  for await (const { frame } of frames) {
-    const begin = query.byPeriod ? frame.period.begin : undefined;
-    for (const [type, point] of frame.iterPoints()) {
-      const group = query.groupby.map((key) => groupValue(type, point.series, key));
-      const id = JSON.stringify([begin, group]);
-      const tally = tallies.get(id);
-      if (tally) {
-        addPoint(tally, point);
-      } else {
-        const { qty, price } = point;
-        tallies.set(id, { group, begin, qty, price, count: 1, min: { qty, price }, max: { qty, price } });
+export async function tallyGroups(
+  lists: AsyncIterable<readonly Column[]>,
+  query: TotalQuery,
+): Promise<Group[]> {
+  const groups = new Map<string, Map<number | undefined, Tally>>();
+  const tallies: Tally[] = [];
+  const pacer = new Pacer(query.signal);
+  for await (const columns of lists) {
+    await pacer.map(columns, ({ type, runs }) => {
+      const group = query.groupby.map((key) => groupValue(type, runs[0]!.point.series, key));
+      const id = JSON.stringify(group);
+      const byBegin = groups.get(id) ?? new Map<number | undefined, Tally>();
+      groups.set(id, byBegin);
+      const add = (point: DataPoint, count: number, begin?: number) => {
+        let tally = byBegin.get(begin);
+        if (!tally) {
+          const { qty, price } = point;
+          tally = {
+            group,
+            begin,
+            qty: ZERO,
+            price: ZERO,
+            count: 0,
+            min: { qty, price },
+            max: { qty, price },
+          };
+          byBegin.set(begin, tally);
+          checkGroupCount(tallies.push(tally), query.maxGroups);
+        }
+        addPoints(tally, point, count);
+      };
+      for (const { begin, seconds, count, point } of runs) {
+        if (!query.byPeriod) add(point, count);
+        else for (let index = 0; index < count; index++) add(point, 1, begin + index * seconds);
       }
-    }
-    checkGroupCount(tallies.size, query.maxGroups);
+    });
   }
-  return [...tallies.values()];
+  return tallies;
 }
 
-function addPoint(tally: Tally, point: DataPoint): void {
-  tally.count++;
+function addPoints(tally: Tally, point: DataPoint, count: number): void {
   for (const amount of ['qty', 'price'] as const) {
     const value = point[amount];
-    tally[amount] = tally[amount].plus(value);
+    const added = count === 1 ? value : value.times(count);
+    tally[amount] = tally.count === 0 ? added : tally[amount].plus(added);
     if (value.lessThan(tally.min[amount])) tally.min[amount] = value;
     if (value.greaterThan(tally.max[amount])) tally.max[amount] = value;
   }
+  tally.count += count;
 }

@@ -54,7 +54,13 @@ export function toScopedFrames(frames: readonly DataFrame[], scopeKey: string): 
   }));
 }
 
-function storable(point: DataPoint, type: string, scopeId: string | null, path: () => string): DataPoint {
+/** The point as it is stored. `path` says in a refusal where it stood. */
+export function storable(
+  point: DataPoint,
+  type: string,
+  scopeId: string | null,
+  path: () => string,
+): DataPoint {
   try {
     if (type.length > MAX_NAME_LENGTH || (scopeId ?? '').length > MAX_NAME_LENGTH) {
       throw new InvalidInputError(`a type or scope id has at most ${MAX_NAME_LENGTH} characters`);

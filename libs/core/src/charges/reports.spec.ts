@@ -1,4 +1,4 @@
-import { DataFrame, DataPoint, ONE } from '@margay/sdk';
+import { DataFrame, DataPoint, ONE, toColumns } from '@margay/sdk';
 import { tallyGroups } from './groups';
 import { MAX_PAGE_POINTS, Reports } from './reports';
 import { OPERATOR, parseFilters, windowOf } from './selection';
@@ -13,7 +13,7 @@ function gate({ totals = [], points = 0 } = {}) {
     scan: jest.fn(async function* () {}),
   };
   const site = { settings: { collect: { scope_key: 'project_id', period: 3600 } } };
-  return { storage, reports: new Reports(storage, site) };
+  return { storage, reports: new Reports(storage, site, storage) };
 }
 
 const READS = {
@@ -21,6 +21,7 @@ const READS = {
   totals: (reports, caller, selection) => reports.totals(caller, selection),
   points: (reports, caller, selection) => reports.points(caller, { ...selection, offset: 0, limit: 10 }),
   scan: (reports, caller, selection) => reports.scan(caller, selection).next(),
+  scanColumns: (reports, caller, selection) => reports.scanColumns(caller, selection).next(),
 };
 
 describe.each(Object.entries(READS))('the scope restriction of %s', (_, read) => {
@@ -74,7 +75,7 @@ it('stops a scan for extremes that meets too many groups', async () => {
   const points = ['a', 'b'].map((id) => new DataPoint({ unit: 'u', qty: 1, groupby: { id } }));
   const frames = [{ scopeId: null, frame: new DataFrame(WINDOW, [['disk', points]]) }];
   const query = { groupby: ['id'], byPeriod: false, maxGroups: 1 };
-  await expect(tallyGroups(frames, query)).rejects.toMatchObject({ kind: 'too-large' });
+  await expect(tallyGroups([toColumns(frames)], query)).rejects.toMatchObject({ kind: 'too-large' });
 });
 
 it('takes each missing bound from the current month', () => {

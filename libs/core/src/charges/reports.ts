@@ -4,7 +4,9 @@ import {
   Pacer,
   STORAGE_DRIVER,
   TooLargeError,
+  toColumns,
   type Caller,
+  type Column,
   type Decimal,
   type Period,
   type PointPage,
@@ -17,12 +19,14 @@ import pLimit from 'p-limit';
 import { Site } from '../site/site';
 import { DEFAULT_AGGREGATES, evaluate, needsScan, sorterFor, type Aggregate } from './aggregates';
 import { compareGroups, parseGrouping, tallyGroups, type Group, type Grouping } from './groups';
+import { KeptTotals } from './kept-totals';
 import type { Paging, Selection } from './selection';
 
 export const MAX_GROUPS = 500_000;
 export const MAX_PAGE_POINTS = 100_000;
 /** Larger summaries take hundreds of megabytes, so a process works on one at a time. */
 const MAX_GROUPS_AT_ONCE = 100_000;
+const COLUMN_BATCH_POINTS = 5000;
 
 export interface SummaryRequest extends Selection, Partial<Paging> {
   /** Labels, `type`, `time`, or `time-d`, `-w`, `-m` and `-y`. */
@@ -56,6 +60,7 @@ export class Reports {
   constructor(
     @Inject(STORAGE_DRIVER) private readonly storage: StorageDriver,
     private readonly site: Site,
+    private readonly kept: KeptTotals,
   ) {}
 
   /** Exact sums for every group, in the same order whatever the store. */
@@ -98,7 +103,13 @@ export class Reports {
   /** Every matching point, oldest period first, in flat memory. */
   async *scan(caller: Caller, selection: Selection): AsyncGenerator<ScopedFrame> {
     const query = this.restrict(caller, selection);
-    if (!selectsNothing(query)) yield* this.paced(query);
+    if (!selectsNothing(query)) yield* paced(this.storage.scan(query), query);
+  }
+
+  /** The same points by series, in any order. The points of one scope and period come in one list. */
+  async *scanColumns(caller: Caller, selection: Selection): AsyncGenerator<readonly Column[]> {
+    const query = this.restrict(caller, selection);
+    if (!selectsNothing(query)) yield* this.pacedColumns(query);
   }
 
   /** The scopes whose charges the caller would be given. */
@@ -111,7 +122,7 @@ export class Reports {
     const find = async (maxGroups: number) => {
       points.signal?.throwIfAborted();
       const query = { ...points, ...grouping, maxGroups };
-      const groups = withExtremes ? tallyGroups(this.paced(points), query) : this.storage.total(query);
+      const groups = withExtremes ? tallyGroups(this.pacedColumns(points), query) : this.kept.total(query);
       return new Pacer(points.signal).sort(await groups, compareGroups);
     };
     return find(MAX_GROUPS_AT_ONCE).catch((error: unknown) => {
@@ -120,24 +131,23 @@ export class Reports {
     });
   }
 
-  /** Whatever the store, and whatever is done with each frame, other requests are served between frames. */
-  private async *paced(query: PointQuery): AsyncGenerator<ScopedFrame> {
-    const pacer = new Pacer(query.signal);
-    for await (const scoped of this.storage.scan(query)) {
-      if (pacer.due) await pacer.pause();
-      yield scoped;
-    }
+  private pacedColumns(query: PointQuery): AsyncIterable<readonly Column[]> {
+    return paced(
+      this.storage.scanColumns?.(query) ?? inColumns(paced(this.storage.scan(query), query)),
+      query,
+    );
   }
 
   private restrict(
     caller: Caller,
-    { begin, end, scopeIds: named, filters: given, signal }: Selection,
+    { begin, end, scopeIds: named, filters: given, signal, unpriced }: Selection,
   ): PointQuery {
     const scopeKey = this.site.settings.collect.scope_key;
     const filters = new Map(given);
     const filtered = filters.get(scopeKey);
     filters.delete(scopeKey);
-    if (caller.isAdmin) return { begin, end, filters, signal, scopeIds: intersect(named ?? 'all', filtered) };
+    if (caller.isAdmin)
+      return { begin, end, filters, signal, unpriced, scopeIds: intersect(named ?? 'all', filtered) };
     if (named === 'all' || named?.some((id) => id !== caller.projectId)) {
       throw new ForbiddenError('Only an admin may read the charges of another project.');
     }
@@ -146,9 +156,31 @@ export class Reports {
       end,
       filters,
       signal,
+      unpriced,
       scopeIds: intersect(caller.projectId ? [caller.projectId] : [], named),
     };
   }
+}
+
+/** Whatever the store, and whatever is done with each item, other requests are served between items. */
+async function* paced<T>(items: AsyncIterable<T>, { signal }: PointQuery): AsyncGenerator<T> {
+  const pacer = new Pacer(signal);
+  for await (const item of items) {
+    if (pacer.due) await pacer.pause();
+    yield item;
+  }
+}
+
+async function* inColumns(frames: AsyncIterable<ScopedFrame>): AsyncGenerator<Column[]> {
+  let batch: ScopedFrame[] = [];
+  let points = 0;
+  for await (const scoped of frames) {
+    batch.push(scoped);
+    if ((points += scoped.frame.size) < COLUMN_BATCH_POINTS) continue;
+    yield toColumns(batch);
+    [batch, points] = [[], 0];
+  }
+  if (batch.length > 0) yield toColumns(batch);
 }
 
 function intersect(scopeIds: PointQuery['scopeIds'], others?: readonly string[]): PointQuery['scopeIds'] {

@@ -10,6 +10,8 @@ export interface Selection extends Period {
   readonly scopeIds?: readonly string[] | 'all';
   /** Stops the read when it is aborted. */
   readonly signal?: AbortSignal;
+  /** Lets a scan leave out the points that cannot be unpriced. */
+  readonly unpriced?: boolean;
 }
 
 export interface Paging {

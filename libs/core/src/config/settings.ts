@@ -88,6 +88,12 @@ export const HOST_SECTIONS = {
       description:
         'Storage driver. Default: influxdb if there is a [storage_influxdb] section, otherwise sql.',
     }),
+    keep_totals_seconds: field.integer({
+      default: 3600,
+      min: 0,
+      description:
+        "With a store other than sql, how long a day's totals by project and type serve summaries if Margay does not write to that day; 0 for never.",
+    }),
   },
   export: EXPORT_OPTIONS,
   orchestrator: {

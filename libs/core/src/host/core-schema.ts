@@ -1,4 +1,5 @@
 import { CHANGE_LOG_MIGRATION } from '../charges/change-log';
+import { KEPT_TOTALS_MIGRATION } from '../charges/kept-totals';
 import { FIRST_MIGRATION } from '../database/first-tables';
 import type { Schema } from '../database/schema';
 import { IMPORT_MIGRATION } from '../import/ledger';
@@ -16,5 +17,6 @@ export const CORE_SCHEMA: Schema = {
     CHANGE_LOG_MIGRATION,
     NOTICES_MIGRATION,
     LOOKS_MIGRATION,
+    KEPT_TOTALS_MIGRATION,
   ],
 };
