@@ -92,23 +92,26 @@ class AggregationPass {
   async addServerSums(): Promise<Outcome> {
     const { countOnly } = this.grouping;
     let outcome: Outcome = 'done';
-    let highestForm = 0;
+    const present = new Set<Limb>();
     const counts = [`COUNT(${fieldRef('qty')})`, `COUNT(${fieldRef(FORM_FIELD)})`];
-    const columns = countOnly ? counts : [...counts, `MAX(${fieldRef(FORM_FIELD)})`, ...sumsOf(MIDDLE_LIMB)];
+    const columns = countOnly
+      ? counts
+      : [...counts, ...sumsOf(MIDDLE_LIMB), ...OPTIONAL_LIMBS.map(({ qty }) => `COUNT(${fieldRef(qty)})`)];
     for await (const { tags, rows } of this.groups(columns)) {
       if (this.needsDetails(tags)) return 'needs-details';
       for (const row of rows) {
-        const [, all, own, form, qty, price] = row;
+        const [, all, own, qty, price, ...optional] = row;
         const count = countOf(countOnly && !this.detailed ? all : own);
         if (count > MAX_POINTS_IN_SUM && !countOnly) return 'too-many-points';
         if (countOf(all) > count) outcome = 'has-cloudkitty-points';
         if (count === 0) continue;
-        if (!countOnly) highestForm = Math.max(highestForm, countOf(form));
+        if (!countOnly)
+          OPTIONAL_LIMBS.forEach((limb, index) => countOf(optional[index]) > 0 && present.add(limb));
         const amounts = countOnly ? { qty: ZERO, price: ZERO } : amountsOf(MIDDLE_LIMB, qty, price);
         this.addRow(tags, row, { ...amounts, count });
       }
     }
-    for (const limb of OPTIONAL_LIMBS.filter(({ flag }) => flag <= highestForm)) {
+    for (const limb of present) {
       const flagged = `${fieldRef(FORM_FIELD)} & ${limb.flag} = ${limb.flag}`;
       for await (const { tags, rows } of this.groups(sumsOf(limb), flagged)) {
         if (this.needsDetails(tags)) return 'needs-details';
