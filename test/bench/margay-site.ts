@@ -23,7 +23,7 @@ export interface Setup {
 
 /** A site with new servers and its prices in force, where nothing is rated yet. */
 export async function prepareSite(sandbox: Sandbox, setup: Setup) {
-  const { workload, store, source: from = 'prometheus', rules = RULES } = setup;
+  const { workload, store, source: from = 'prometheus', rules = RULES, workers = 2 } = setup;
   const site = new TestSite(sandbox.dir).write({
     'metrics.yml': metricsFile(),
     'rates.yml': rateCard(rules),
@@ -32,7 +32,7 @@ export async function prepareSite(sandbox: Sandbox, setup: Setup) {
     DEFAULT: { auth_strategy: 'noauth', state_path: 'state' },
     api: { host_ip: '127.0.0.1', port: 0 },
     collect: { metrics_conf: 'metrics.yml', first_period: formatTime(BEGIN) },
-    orchestrator: { max_workers: setup.workers ?? 2, max_workers_reprocessing: 0 },
+    orchestrator: { max_workers: workers, max_workers_reprocessing: workers },
   });
   const source =
     from === 'prometheus' ? await owned(sandbox, startSource(setup.held ?? workload)) : undefined;

@@ -42,7 +42,10 @@ export class DayReader {
       if (this.pacer.due) await this.pacer.pause();
       const rows = await this.rows(day, `p.scope >= ${scope}`, `LIMIT ${PAGE_ROWS}`);
       const cut = rows[PAGE_ROWS - 1]?.scope;
-      if (cut === undefined) return rows.length > 0 ? yield rows : undefined;
+      if (cut === undefined) {
+        if (rows.length > 0) yield rows;
+        return;
+      }
       const whole = rows.filter((row) => row.scope < cut);
       const page = whole.length > 0 ? whole : await this.rows(day, `p.scope = ${cut}`);
       if (page.length > 0) yield page;

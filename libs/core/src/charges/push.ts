@@ -46,7 +46,7 @@ export class Push {
     const push = new Push(parts, scopeKey);
     // Periods of several lengths can clash, which must show before the first part is stored.
     if (new Set(lists.map(({ period }) => period.end - period.begin)).size > 1)
-      for await (const _ of push.parts());
+      for (const checking = push.parts(); !(await checking.next()).done;);
     return push;
   }
 
