@@ -1,6 +1,6 @@
 import { START_TIMEOUT_MS } from '../support/servers';
 import { startCloud, stopCloud } from './openstack/cloud';
-import { stopPlugins } from './openstack/plugins';
+import { stopPlugins } from '../support/suites/collectors';
 // The suites are one test file, so that Keystone and Gnocchi start only once.
 import './openstack/keystone.suite';
 import './openstack/gnocchi.suite';

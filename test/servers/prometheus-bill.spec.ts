@@ -40,13 +40,13 @@ describe.each(Object.entries(DATABASES))('on %s', (_, database) => {
   describeHardCases(makeSite, database);
 });
 
-/** Passes requests on, and kills the server at the first one that asks about `time` or later. */
+/** Passes requests on, and kills the server at the first one for usage of `time` or later. */
 async function killingProxy(server: Prometheus, time: number) {
   let killed: Promise<unknown> | undefined;
   const proxy = await serveOnLoopback((request, response) => {
     const { searchParams } = new URL(request.url ?? '', server.url);
     const isLate = Number(searchParams.get('end') ?? searchParams.get('time')) >= time;
-    if (isLate && !searchParams.get('query')?.startsWith('count(')) killed ??= server.kill();
+    if (isLate && searchParams.get('query')?.startsWith('max(')) killed ??= server.kill();
     void Promise.resolve(killed).then(() =>
       forward(server.url + request.url, (reply) => reply.pipe(response.writeHead(reply.statusCode ?? 500)))
         .on('error', () => response.writeHead(502).end())

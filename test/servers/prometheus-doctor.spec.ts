@@ -19,6 +19,12 @@ beforeAll(async () => {
     ...hourly('memory_bytes', { project_id: 'a' }),
     ...hourly('cpu_seconds_total', { project_id: 'a' }),
     ...hourly('disk_bytes', { tenant_id: 'a', device: 'sda' }),
+    ...hourly('requests_total', { project_id: 'a' }),
+    ...hourly('servers', { project_id: 'a' }),
+    ...hourly('last_month', { project_id: 'a' }).map((sample) => ({
+      ...sample,
+      time: sample.time - 9 * 86_400,
+    })),
     ...hourly('objects', { project_id: 'Project A' }),
   ];
   server = await startPrometheus({ openMetrics: openMetrics(samples) });
@@ -30,6 +36,9 @@ const METRICS = `metrics:
   memory_bytes: {unit: B, extra_args: {query_suffix: '/'}}
   cpu_seconds_total: {unit: s}
   disk_bytes: {unit: B}
+  requests_total: {unit: request, extra_args: {range_function: increase}}
+  servers: {unit: server, extra_args: {aggregation_method: time_weighted_avg, sample_interval: 60}}
+  last_month: {unit: B}
   objects: {unit: object}`;
 
 const siteWith = (conf: Conf = {}) =>
@@ -43,7 +52,10 @@ describeFaults('metrics that do not fit the server', () => siteWith(), [
     /'disk_bytes'.*device, tenant_id.*scope_key.*probably 'tenant_id'/,
   ],
   ['scope-mismatch', 'collector prometheus', /such as 'a'.*'objects'.*'Project A'/],
-  ['counter-as-gauge', 'collector prometheus', /'cpu_seconds_total'.*rated with max.*increase/],
+  ['counter-as-gauge', 'collector prometheus', /'cpu_seconds_total'.*rated with max.*counter: true/],
+  ['too-few-samples', 'collector prometheus', /'requests_total'.*increase needs two.*counter: true/],
+  ['sample-interval', 'collector prometheus', /'servers'.*only 60 s/],
+  ['usage-before-first-period', 'collector prometheus', /'last_month'.*only before.*first_period/],
   ['collect-failed', 'metric memory_bytes', /parse error/],
 ]);
 

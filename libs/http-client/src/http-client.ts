@@ -76,6 +76,8 @@ export class HttpClient {
         signal?.throwIfAborted();
         if (isMargayError(error)) throw error;
         failure = this.transportFailure(request, error);
+        // The certificate may have expired and been renewed, so the next attempt reads its files again.
+        if (this.options.certfile) this.transport = undefined;
       }
       if (attempt >= retries) throw failure;
       await sleep(Math.min(wait, MAX_RETRY_SECONDS) * 1000, undefined, { signal }).catch(() =>

@@ -1,3 +1,4 @@
+export * from './headers';
 export * from './http-client';
 export * from './options';
 export * from './reply';

@@ -18,6 +18,12 @@ export const HTTP_OPTIONS = {
   }),
 };
 
+/** For a service that may ask for a client certificate. */
+export const CLIENT_CERTIFICATE_OPTIONS = {
+  certfile: field.path({ description: 'Client certificate to present, as PEM.' }),
+  keyfile: field.path({ description: 'Key of the client certificate, if certfile does not hold it.' }),
+};
+
 export type HttpOptions = Partial<Values<typeof HTTP_OPTIONS>>;
 
 /** The value of an `Authorization` header. */

@@ -1,4 +1,4 @@
-import { HTTP_OPTIONS } from '@margay/http-client';
+import { CLIENT_CERTIFICATE_OPTIONS, HTTP_OPTIONS } from '@margay/http-client';
 import { field, InvalidInputError, type Field, type Values } from '@margay/sdk';
 
 const text = (description: string) => field.text({ description });
@@ -32,8 +32,7 @@ export const KEYSTONE_OPTIONS = {
   application_credential_name: text('Name of the application credential; needs the user too.'),
   application_credential_secret: secret('Secret of the application credential.'),
   ...HTTP_OPTIONS,
-  certfile: field.path({ description: 'Client certificate to present, as PEM.' }),
-  keyfile: field.path({ description: 'Key of the client certificate, if certfile does not hold it.' }),
+  ...CLIENT_CERTIFICATE_OPTIONS,
 };
 
 export type KeystoneOptions = Partial<Values<typeof KEYSTONE_OPTIONS>>;

@@ -1,16 +1,14 @@
-import { rethrowAfterPing, type HttpReply } from '@margay/http-client';
-import { type Instant, type Period } from '@margay/sdk';
+import { describeReply, rethrowAfterPing, type HttpReply } from '@margay/http-client';
+import { ForbiddenError, isMargayError, type CollectRequest, type Instant, type Period } from '@margay/sdk';
 import type { PrometheusEndpoint } from './endpoint';
+import { isPastLimit } from './halving';
 import { selector } from './promql';
 import { dataOf, isOutage, seriesOf, type ResultSeries } from './reply';
 
 export type { ResultSeries };
 
-export interface Steps {
-  readonly first: Instant;
-  readonly last: Instant;
-  readonly seconds: number;
-}
+/** A signal, or a request that also hears of samples that the server passed over. */
+export type Asking = AbortSignal | Pick<CollectRequest, 'signal' | 'doubt'>;
 
 /** Prometheus refuses a range query with more steps than this. */
 export const MAX_STEPS = 11_000;
@@ -18,29 +16,75 @@ export const MAX_STEPS = 11_000;
 // Proxies commonly refuse a request line of more than 4 or 8 KiB.
 const MAX_GET_LENGTH = 3500;
 const NO_SUCH_ROUTE = [404, 405, 501];
+const SHORTEST_LABEL_SEARCH_SECONDS = 86_400;
+/** Two where a range includes both of its ends. */
+const EDGE_PROBE = 'count_over_time(vector(1)[1s:1s])';
+/** The server may be upgraded while Margay runs. */
+const EDGE_TRUSTED_SECONDS = 600;
 
 type Parameters = { readonly query: string } & Readonly<Record<string, string>>;
 
+/** For a `catch` after `labels`: gives `fallback` behind a proxy that passes on only queries. */
+export function withoutLabels<T>(fallback: T): (error: unknown) => T {
+  return (error) => {
+    if (isMargayError(error, 'forbidden')) return fallback;
+    throw error;
+  };
+}
+
 /** Runs queries. A request that is too heavy rejects with an error of the kind `too-large`. */
 export class PrometheusClient {
+  private edge?: { readonly askedAt: Instant; readonly isClosed: boolean };
+
   constructor(private readonly endpoint: PrometheusEndpoint) {}
 
-  async instant(query: string, time: Instant, signal: AbortSignal): Promise<ResultSeries[]> {
-    const { service } = this.endpoint;
-    const reply = await this.ask('query', { query, time: String(time) }, signal);
-    return seriesOf(dataOf(reply, service, query), 'vector', service);
+  /** The name in messages. */
+  get service(): string {
+    return this.endpoint.service;
   }
 
-  /** Undefined from a proxy that offers no range queries. */
-  async range(query: string, steps: Steps, signal: AbortSignal): Promise<ResultSeries[] | undefined> {
-    const { service } = this.endpoint;
-    const span = { start: String(steps.first), end: String(steps.last), step: String(steps.seconds) };
-    const reply = await this.ask('query_range', { query, ...span }, signal);
-    if (NO_SUCH_ROUTE.includes(reply.status)) return undefined;
-    return seriesOf(dataOf(reply, service, query), 'matrix', service);
+  async instant(query: string, time: Instant, asking: Asking): Promise<ResultSeries[]> {
+    return this.read(await this.ask('query', { query, time: String(time) }, asking), 'vector', query, asking);
   }
 
-  /** The names of a metric's labels, or with `label` its values, give or take a storage block's time. */
+  /** The samples that a range selector or a subquery gives at `time`. */
+  async samples(query: string, time: Instant, asking: Asking): Promise<ResultSeries[]> {
+    return this.read(await this.ask('query', { query, time: String(time) }, asking), 'matrix', query, asking);
+  }
+
+  /**
+   * A query's value at the end of each period, in one request where the server allows it. A series may be
+   * listed more than once. The periods are consecutive, of equal length, and at most {@link MAX_STEPS}.
+   */
+  async atEnds(query: string, periods: readonly Period[], asking: Asking): Promise<ResultSeries[]> {
+    const ends = new Set(periods.map(({ end }) => end));
+    const stepped = await this.stepped(query, periods, asking);
+    if (stepped?.every(({ samples }) => samples.every(([time]) => ends.has(time)))) return stepped;
+    const result: ResultSeries[] = [];
+    for (const end of ends) {
+      for (const { labels, samples } of await this.instant(query, end, asking))
+        result.push({ labels, samples: samples.map(([, value]) => [end, value]) });
+    }
+    return result;
+  }
+
+  /**
+   * The range that reaches `seconds` back and leaves out a sample exactly that old, so that neighbouring
+   * periods share none. Prometheus 2 includes that sample; Prometheus 3 and VictoriaMetrics do not.
+   */
+  async halfOpenRange(seconds: number, signal: AbortSignal): Promise<string> {
+    const now = Math.floor(Date.now() / 1000);
+    if (!this.edge || now - this.edge.askedAt > EDGE_TRUSTED_SECONDS) {
+      const [probe] = await this.instant(EDGE_PROBE, now, signal);
+      this.edge = { askedAt: now, isClosed: probe?.samples[0]?.[1] === '2' };
+    }
+    return this.edge.isClosed ? `${seconds * 1000 - 1}ms` : `${seconds}s`;
+  }
+
+  /**
+   * The names of the labels of a metric or selector, or with `label` its values, give or take a storage
+   * block's time. It reads only the index. A server that refuses so long a window is asked about its later half.
+   */
   async labels(
     { metric, label }: { metric?: string; label?: string },
     { begin, end }: Period,
@@ -48,12 +92,21 @@ export class PrometheusClient {
   ): Promise<string[]> {
     const path = label === undefined ? 'labels' : `label/${encodeURIComponent(label)}/values`;
     const query = { 'match[]': metric && selector(metric), start: String(begin), end: String(end) };
-    const data = dataOf(
-      await this.endpoint.send(path, { query, signal, isOutage }),
-      this.endpoint.service,
-      path,
-    );
-    return Array.isArray(data) ? data.map(String) : [];
+    try {
+      const reply = await this.endpoint.send(path, { query, signal, isOutage });
+      if (reply.status === 403 || NO_SUCH_ROUTE.includes(reply.status)) {
+        throw new ForbiddenError(`${this.service} does not list labels: ${describeReply(reply)}`);
+      }
+      const data = dataOf(reply, this.service, path);
+      const found = Array.isArray(data) ? data.map(String) : [];
+      if (label !== undefined || found.join() !== '__name__') return found;
+      // VictoriaMetrics lists this label even where no series matches.
+      const names = await this.labels({ metric, label: '__name__' }, { begin, end }, signal);
+      return names.length > 0 ? found : [];
+    } catch (error) {
+      if (!isPastLimit(error) || end - begin <= SHORTEST_LABEL_SEARCH_SECONDS) throw error;
+      return this.labels({ metric, label }, { begin: Math.floor((begin + end) / 2), end }, signal);
+    }
   }
 
   /** Rejects unless the server answers the cheapest of queries. */
@@ -66,7 +119,37 @@ export class PrometheusClient {
     return this.endpoint.close();
   }
 
-  private ask(path: string, parameters: Parameters, signal: AbortSignal): Promise<HttpReply> {
+  private async stepped(
+    query: string,
+    periods: readonly Period[],
+    asking: Asking,
+  ): Promise<ResultSeries[] | undefined> {
+    const [first, last] = [periods[0], periods.at(-1)];
+    if (!first || !last || first === last) return undefined;
+    const step = first.end - first.begin;
+    // Subqueries and caching front ends move the steps to multiples of the step, which would shift the periods.
+    if (first.end % step !== 0) return undefined;
+    const span = { start: String(first.end), end: String(last.end), step: String(step) };
+    const reply = await this.ask('query_range', { query, ...span }, asking);
+    if (!NO_SUCH_ROUTE.includes(reply.status)) return this.read(reply, 'matrix', query, asking);
+    const range = `${(last.end - first.end) * 1000 + 500}ms`;
+    return this.samples(`(${query}\n)[${range}:${step}s]`, last.end, asking);
+  }
+
+  private read(reply: HttpReply, type: 'vector' | 'matrix', query: string, asking: Asking): ResultSeries[] {
+    const { service } = this;
+    const onDropped = (note: string): void => {
+      if ('aborted' in asking) return;
+      const message = `${service} left samples out of a result: ${note.replace(/ \(\d+:\d+\)$/, '').slice(0, 300)}`;
+      if (!asking.doubt) throw new Error(message);
+      const advice = 'Bill a metric of plain numbers, such as the _sum or _count of a histogram.';
+      asking.doubt({ code: 'samples-dropped', message, advice });
+    };
+    return seriesOf(dataOf(reply, service, query, onDropped), type, service);
+  }
+
+  private ask(path: string, parameters: Parameters, asking: Asking): Promise<HttpReply> {
+    const signal = 'aborted' in asking ? asking : asking.signal;
     return this.send(path, parameters, signal).catch((error: unknown) =>
       rethrowAfterPing(error, () => this.ping(signal), signal),
     );

@@ -1,6 +1,6 @@
 import { ReplyTimeoutError, type HttpRequest } from '@margay/http-client';
-import { isMargayError, parseFields } from '@margay/sdk';
-import { PROMETHEUS_EXTRA_ARGS, PrometheusCollector } from '.';
+import { isMargayError, parseFields, type Doubt } from '@margay/sdk';
+import { checkPrometheusMetric, metricsIn, PROMETHEUS_EXTRA_ARGS, PrometheusCollector, selector } from '.';
 import { isOutage } from './reply';
 import { canBatch, usageQuery, withoutFloatNoise } from './usage-query';
 
@@ -28,26 +28,35 @@ const matrix = (values: unknown[], extra = {}) => success('matrix', [{ metric: {
 const vectorOfTime: Answer = (_, { query }) =>
   success('vector', [{ metric: { ns: 'a' }, value: [Number(query?.time), query?.time] }]);
 
-async function collect(answer: Answer, scopeIds = ['a']) {
+async function collect(answer: Answer, scopeIds = ['a'], doubt?: (doubt: Doubt) => void) {
   const send = (path: string, request: Omit<HttpRequest, 'url'>) =>
-    Promise.resolve().then(() => replyOf(...answer(path, request)));
-  const collector = new PrometheusCollector({ service: 'Prometheus', send, close: async () => {} }, 'ns');
+    Promise.resolve().then(() =>
+      replyOf(
+        ...(String(request.query?.query).includes('[1s:1s]') ? success('vector', []) : answer(path, request)),
+      ),
+    );
+  const collector = new PrometheusCollector(
+    { service: 'Prometheus', send, close: async () => {} },
+    { scopeKey: 'ns', periodLength: 60 },
+  );
   const periods = [0, 60].map((begin) => ({ begin, end: begin + 60 }));
   const series = await collector.collectBatch({
     metric,
     scopeIds,
     periods,
+    doubt,
     signal: new AbortController().signal,
   });
   return series?.map(({ values }) => values);
 }
 
-test('builds the query from every extra argument', () => {
+test('builds the query from every extra argument', async () => {
   const extraArgs = argsOf({
     ...{ aggregation_method: 'sum', range_function: 'delta', query_function: 'abs' },
     ...{ query_prefix: '2 *', query_suffix: '/ 3' },
   });
-  expect(usageQuery({ ...metric, extraArgs }, 'ns', ['a.b', 'c"'], 600)).toBe(
+  const target = { scopeKey: 'ns', scopeIds: ['a.b', 'c"'], seconds: 600, range: async () => '599999ms' };
+  expect(await usageQuery({ ...metric, extraArgs }, target)).toBe(
     String.raw`2 * sum(abs(delta(cpu{ns=~"a\\.b|c\""}[600s]))) by (ns, id) / 3`,
   );
 });
@@ -102,11 +111,78 @@ test('a hint on style is no failure', async () => {
   expect(await collect(() => matrix([[120, '7']], { warnings }))).toEqual([[undefined, '7']]);
 });
 
+// These words are those of the servers' source, since none of them can be installed for the tests.
 test.each([
-  ['has no range queries', [404, 'Not Found']],
-  ['moves the steps', matrix([[90, '1']])],
-] as const)('asks for each period from a proxy that %s', async (_, reply) => {
-  const answer: Answer = (path, request) => (path === 'query' ? vectorOfTime(path, request) : reply);
+  { infos: ['PromQL info: ignored histogram in max aggregation (1:5)'] },
+  { warnings: ['PromQL info: ignored histogram in max aggregation (1:5)'] },
+])('samples that the query passed over are a doubt: %j', async (notes) => {
+  const doubts: Doubt[] = [];
+  const answer = () => matrix([[120, '7']], notes);
+  expect(await collect(answer, ['a'], (doubt) => doubts.push(doubt))).toEqual([[undefined, '7']]);
+  expect(doubts).toMatchObject([
+    { code: 'samples-dropped', message: expect.stringMatching(/max aggregation$/) },
+  ]);
+  await expect(collect(answer)).rejects.toThrow('left samples out');
+});
+
+test.each([
+  [
+    'Thanos',
+    { status: 'error', error: 'expanding series: rpc error: code = Aborted desc = limit 5 violated (got 6)' },
+  ],
+  ['Mimir', { status: 'error', error: 'the query exceeded the maximum number of chunks (limit: 30 chunks)' }],
+  [
+    "Mimir's store gateway",
+    { status: 'error', error: 'rpc error: code = Code(422) desc = limit 30 exceeded' },
+  ],
+  [
+    'a front end, as text',
+    'the query time range exceeds the limit (query length: 2160h0m0s, limit: 768h0m0s)',
+  ],
+])('halves a query that is too large for %s', async (_, refusal) => {
+  const answer: Answer = (path, request) => (path === 'query' ? vectorOfTime(path, request) : [422, refusal]);
+  expect(await collect(answer)).toEqual([['60', '120']]);
+});
+
+test('a store that Thanos cannot reach is an outage', async () => {
+  const error = 'proxy Series(): rpc error: code = Unavailable desc = connection refused';
+  await expect(collect(() => [422, { status: 'error', error }])).rejects.toMatchObject({
+    kind: 'unavailable',
+  });
+});
+
+test.each([
+  ['cpu', 'cpu{a="b"}'],
+  ['cpu{}', 'cpu{a="b"}'],
+  [String.raw`cpu { x =~ "}\",", y!='z', }`, String.raw`cpu{x =~ "}\",", y!='z', a="b"}`],
+  ['{__name__=~"cpu|gpu"}', '{__name__=~"cpu|gpu", a="b"}'],
+  ['cpu.time{x="y"}', '{__name__="cpu.time", x="y", a="b"}'],
+  ['x{a="c"} or y{a="d"}', String.raw`{__name__="x{a=\"c\"} or y{a=\"d\"}", a="b"}`],
+])('the metric %s is selected by %s', (name, expected) => {
+  expect(selector(name, ['a="b"'])).toBe(expected);
+});
+
+test("finds the metrics in an operator's query", () => {
+  const query = 'sum by (ns) (rate(cpu{$scope, x="no["}[$period:1m]) * on (id) info:x[5m] or {a="b"}) # not{';
+  expect(metricsIn(query)).toEqual(['cpu', 'info:x']);
+});
+
+test.each([
+  ['cpu{mode=idle}', {}, 'is not a selector'],
+  ['cpu', { witness: 'up{' }, 'is not a selector'],
+  ['cpu', { counter: true, range_function: 'increase' }, 'counter cannot be combined with range_function'],
+  ['cpu', { query: 'cpu', counter: true }, 'query cannot be combined with counter'],
+  ['cpu', { query: 'cpu', filters: { a: 'b' } }, 'query cannot be combined with filters'],
+  ['cpu', { query: 'rate(cpu{$scope}[$__range])' }, 'query holds $__range'],
+  ['cpu', { aggregation_method: 'time_weighted_avg' }, 'needs sample_interval'],
+])('%s with %j is refused', (name, given, fault) => {
+  const { faults } = checkPrometheusMetric({ ...metric, name, extraArgs: argsOf(given) });
+  expect(faults).toEqual([expect.stringContaining(fault)]);
+});
+
+test('asks for each period from a proxy that moves the steps', async () => {
+  const answer: Answer = (path, request) =>
+    path === 'query' ? vectorOfTime(path, request) : matrix([[90, '1']]);
   expect(await collect(answer)).toEqual([['60', '120']]);
 });
 

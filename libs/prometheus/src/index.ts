@@ -1,6 +1,10 @@
+export * from './check-metric';
 export * from './client';
 export * from './collector';
-export { diagnoseScopeLabel } from './diagnosis';
 export * from './endpoint';
 export * from './extra-args';
+export * from './halving';
 export * from './promql';
+export * from './scope-label';
+export * from './spans';
+export * from './witness';

@@ -25,7 +25,34 @@ export function matcher(label: string, values: readonly string[]): string {
   return `${name}=~${literal(values.map((value) => value.replace(/[\\.+*?()|[\]{}^$]/g, '\\$&')).join('|'))}`;
 }
 
+const STRING = String.raw`"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|\x60[^\x60]*\x60`;
+const MATCHER = String.raw`(?:[a-zA-Z_]\w*|${STRING})\s*(?:=~|!~|!=|=)\s*(?:${STRING})|${STRING}`;
+const SELECTOR = new RegExp(
+  String.raw`^([\w:.-]*)\s*\{\s*((?:${MATCHER})(?:\s*,\s*(?:${MATCHER}))*)?[\s,]*\}$`,
+);
+
+/** Whether `text` is a metric's name or a well-formed selector such as `requests{resource="cpu"}`. */
+export function isSelector(text: string): boolean {
+  const [, name, own] = SELECTOR.exec(text.trim()) ?? [];
+  return !text.includes('{') || Boolean(name) || own !== undefined;
+}
+
+/** The series of `metric`, a name or a selector, that also meet `matchers`. */
 export function selector(metric: string, matchers: readonly string[] = []): string {
-  if (PLAIN_METRIC.test(metric) && !RESERVED.test(metric)) return `${metric}{${matchers.join(', ')}}`;
-  return `{${[matcher('__name__', [metric]), ...matchers].join(', ')}}`;
+  const [, name = metric, own] = (isSelector(metric) && SELECTOR.exec(metric.trim())) || [];
+  const all = own === undefined ? matchers : [own, ...matchers];
+  if (name === '' || (PLAIN_METRIC.test(name) && !RESERVED.test(name))) return `${name}{${all.join(', ')}}`;
+  return `{${[matcher('__name__', [name]), ...all].join(', ')}}`;
+}
+
+/** A matcher for each label that must have the given value. */
+export function equalities(labels: Readonly<Record<string, string>>): string[] {
+  return Object.entries(labels).map(([name, value]) => matcher(name, [value]));
+}
+
+/** The metrics that a query names before a matcher or a range. */
+export function metricsIn(query: string): string[] {
+  const code = query.replace(new RegExp(`${STRING}|#.*`, 'g'), '""');
+  const names = Array.from(code.matchAll(/(?<![\w:$])([a-zA-Z_:][\w:]*)\s*[{[]/g), ([, name]) => name!);
+  return [...new Set(names)].filter((name) => !/^(and|or|unless|bool)$/i.test(name));
 }

@@ -1,10 +1,21 @@
-import type { Instant, MeasureLabels, MeasureSeries, Period } from '@margay/sdk';
+import {
+  InvalidInputError,
+  type CollectBatchRequest,
+  type DecimalInput,
+  type Instant,
+  type MeasureLabels,
+  type MeasureSeries,
+} from '@margay/sdk';
 import type { ResultSeries } from './client';
-import type { PrometheusMetric } from './extra-args';
-import { isComputed, withoutFloatNoise } from './usage-query';
+import type { PrometheusExtraArgs, PrometheusMetric } from './extra-args';
+
+export type Batch = CollectBatchRequest<PrometheusExtraArgs>;
+export type SeriesLabels = ResultSeries['labels'];
+
+type Row = MeasureSeries & { values: (DecimalInput | undefined)[] };
 
 /** The labels that a metric asks for. Prometheus does not tell an absent label from an empty one. */
-export function labelsOf({ groupby, metadata }: PrometheusMetric, { labels }: ResultSeries): MeasureLabels {
+export function labelsOf({ groupby, metadata }: PrometheusMetric, labels: SeriesLabels): MeasureLabels {
   const pick = (names: readonly string[]): Record<string, string> => {
     const picked = Object.setPrototypeOf({}, null) as Record<string, string>;
     for (const name of names) picked[name] = labels[name] ?? '';
@@ -13,38 +24,45 @@ export function labelsOf({ groupby, metadata }: PrometheusMetric, { labels }: Re
   return { groupby: pick(groupby), metadata: pick(metadata) };
 }
 
-export function valueReader({ extraArgs }: PrometheusMetric): (text: string) => string {
-  return isComputed(extraArgs) ? withoutFloatNoise : (text) => text;
+/** Equal for series that agree in these labels. */
+export function keyBy(names: readonly string[], labels: SeriesLabels): string {
+  return JSON.stringify(names.map((name) => labels[name] ?? ''));
 }
 
 /** Joins the results of the queries that served one batch. */
 export class UsageTable {
-  private readonly rows = new Map<string, MeasureSeries & { values: (string | undefined)[] }>();
+  private readonly rows = new Map<string, Row>();
   private readonly columns: ReadonlyMap<Instant, number>;
   private readonly scopeIds: ReadonlySet<string>;
+  private readonly metric: PrometheusMetric;
+  private readonly names: readonly string[];
 
   constructor(
-    private readonly metric: PrometheusMetric,
+    { metric, scopeIds, periods }: Batch,
     private readonly scopeKey: string,
-    scopeIds: readonly string[],
-    periods: readonly Period[],
   ) {
+    this.metric = metric;
+    this.names = [...metric.groupby, ...metric.metadata];
     this.scopeIds = new Set(scopeIds);
     this.columns = new Map(periods.map(({ end }, index) => [end, index]));
   }
 
-  /** Whether every sample stands at the end of a period. */
-  fits(result: readonly ResultSeries[]): boolean {
-    return result.every(({ samples }) => samples.every((sample) => this.columns.has(sample[0])));
-  }
-
-  /** `time` is that of an instant query. Without it, the result must fit. */
-  add(result: readonly ResultSeries[], time?: Instant): void {
-    const read = valueReader(this.metric);
-    for (const series of result) {
-      const { values } = this.rowOf(series);
-      for (const sample of series.samples)
-        values[this.columns.get(time ?? sample[0]) as number] = read(sample[1]);
+  /** Each sample stands at the end of a period. */
+  add<Value>(
+    labels: SeriesLabels,
+    samples: Iterable<readonly [Instant, Value]>,
+    read: (value: Value) => DecimalInput,
+  ): void {
+    const { values } = this.rowOf(labels);
+    for (const [time, value] of samples) {
+      const column = this.columns.get(time)!;
+      if (values[column] !== undefined) {
+        throw new InvalidInputError(
+          `the query for ${this.metric.name} gives several series for one point: ` +
+            `combine them, as with sum by (${this.names.join(', ')})`,
+        );
+      }
+      values[column] = read(value);
     }
   }
 
@@ -52,19 +70,18 @@ export class UsageTable {
     return [...this.rows.values()];
   }
 
-  private rowOf(series: ResultSeries): { values: (string | undefined)[] } {
-    const scopeId = series.labels[this.scopeKey] ?? '';
+  private rowOf(labels: SeriesLabels): Row {
+    const scopeId = labels[this.scopeKey] ?? '';
     if (!this.scopeIds.has(scopeId)) {
       throw new Error(
         `the result for ${this.metric.name} holds the scope '${scopeId}', which was not asked for`,
       );
     }
-    const labels = labelsOf(this.metric, series);
-    const key = JSON.stringify([Object.values(labels.groupby), Object.values(labels.metadata)]);
+    const key = keyBy(this.names, labels);
     let row = this.rows.get(key);
     if (!row) {
-      const values = new Array<string | undefined>(this.columns.size).fill(undefined);
-      this.rows.set(key, (row = { scopeId, groupby: labels.groupby, metadata: labels.metadata, values }));
+      const values = new Array<DecimalInput | undefined>(this.columns.size).fill(undefined);
+      this.rows.set(key, (row = { scopeId, ...labelsOf(this.metric, labels), values }));
     }
     return row;
   }

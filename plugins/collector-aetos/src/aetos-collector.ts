@@ -1,6 +1,7 @@
 import { joinUrl } from '@margay/http-client';
 import { hasRole, KeystoneSession } from '@margay/keystone';
 import { PrometheusCollector, type PrometheusEndpoint } from '@margay/prometheus';
+import type { PluginContext } from '@margay/sdk';
 import type { Options } from './options';
 
 type Method<Name extends 'collect' | 'collectBatch'> = PrometheusCollector[Name];
@@ -10,9 +11,9 @@ export class AetosCollector extends PrometheusCollector {
   private readonly session: KeystoneSession;
   private readonly roles: readonly string[];
 
-  constructor(options: Options, scopeKey: string) {
+  constructor(options: Options, context: PluginContext) {
     const session = new KeystoneSession(options, 'Aetos');
-    super(endpointOf(session, options), scopeKey);
+    super(endpointOf(session, options), context);
     this.session = session;
     this.roles = options.all_projects_roles;
   }

@@ -13,5 +13,5 @@ export default defineCollector({
   checkOptions: checkKeystoneOptions,
   extraArgs: PROMETHEUS_EXTRA_ARGS,
   checkMetric: checkPrometheusMetric,
-  create: (options, { scopeKey }) => new AetosCollector(options, scopeKey),
+  create: (options, context) => new AetosCollector(options, context),
 });

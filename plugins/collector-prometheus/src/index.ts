@@ -1,5 +1,6 @@
 import {
   checkPrometheusMetric,
+  checkPrometheusOptions,
   directEndpoint,
   PROMETHEUS_EXTRA_ARGS,
   PROMETHEUS_OPTIONS,
@@ -12,7 +13,8 @@ export default defineCollector({
   description: 'Reads usage from Prometheus, or from a server with its query API.',
   sdk: '^1.0.0',
   options: PROMETHEUS_OPTIONS,
+  checkOptions: checkPrometheusOptions,
   extraArgs: PROMETHEUS_EXTRA_ARGS,
   checkMetric: checkPrometheusMetric,
-  create: (options, { scopeKey }) => new PrometheusCollector(directEndpoint(options), scopeKey),
+  create: (options, context) => new PrometheusCollector(directEndpoint(options), context),
 });

@@ -1,8 +1,9 @@
 import {
   diagnoseScopeLabel,
   directEndpoint,
+  equalities,
+  isSelector,
   labelList,
-  matcher,
   PrometheusClient,
   selector,
 } from '@margay/prometheus';
@@ -24,7 +25,10 @@ const LOOKBACK_SECONDS = 300;
 // Long-term stores commonly limit the span of a query to about a month.
 const LONGEST_SEARCH_SECONDS = 30 * 86_400;
 const METRIC_NAME = /^[^\s(){}]+$/;
-const SELECTOR = /^([\w:]*)\s*\{([^{}]*?),?\s*\}$/;
+
+function selectsSeries(metric: string): boolean {
+  return metric.includes('{') ? isSelector(metric) : METRIC_NAME.test(metric);
+}
 
 export class PrometheusFetcher implements Fetcher {
   private readonly client: PrometheusClient;
@@ -56,7 +60,7 @@ export class PrometheusFetcher implements Fetcher {
 
   async diagnose(examination: Examination): Promise<Finding[]> {
     const { metric, scope_attribute: label } = this.options;
-    if (examination.scopeIds.length > 0 || !METRIC_NAME.test(metric)) return [];
+    if (examination.scopeIds.length > 0 || !selectsSeries(metric)) return [];
     const option = '[fetcher_prometheus] scope_attribute';
     return diagnoseScopeLabel(this.client, { metric, label, option }, examination);
   }
@@ -100,10 +104,8 @@ export class PrometheusFetcher implements Fetcher {
   /** `metric` is a name, but CloudKitty happens to accept a selector or an expression as well. */
   private samples(seconds: number): string {
     const { metric, filters } = this.options;
-    const matchers = Object.entries(filters).map(([name, value]) => matcher(name, [value]));
-    if (METRIC_NAME.test(metric)) return `${selector(metric, matchers)}[${seconds}s]`;
-    const [, name, own] = SELECTOR.exec(metric) ?? [];
-    if (own !== undefined) return `${name}{${[own, ...matchers].filter(Boolean).join(', ')}}[${seconds}s]`;
+    const matchers = equalities(filters);
+    if (selectsSeries(metric)) return `${selector(metric, matchers)}[${seconds}s]`;
     return `(${metric}${matchers.length > 0 ? `{${matchers.join(', ')}}` : ''})[${seconds}s:1m]`;
   }
 }

@@ -3,7 +3,7 @@ import { COLLECTOR_CHECKS, sampleMetric, sampleUsage } from '@margay/testkit';
 import { openMetrics } from '../../support/data/open-metrics';
 import { START_TIMEOUT_MS, startAetos, startPrometheus, type ServerControl } from '../../support/servers';
 import { cloud } from './cloud';
-import { BEGIN, factoriesOf, openCollector, readBatch, timeline } from './plugins';
+import { BEGIN, factoriesOf, openCollector, readBatch, timeline } from '../../support/suites/collectors';
 
 describe('Aetos', () => {
   const usage = sampleUsage({ doubles: true, begin: BEGIN });

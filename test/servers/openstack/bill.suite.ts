@@ -7,7 +7,7 @@ import { testSites, type Conf } from '../../support/margay';
 import { START_TIMEOUT_MS } from '../../support/servers';
 import { cloud, TOKEN_SECONDS } from './cloud';
 import { INSTANCES } from './gnocchi-cloud';
-import { BEGIN, PERIODS } from './plugins';
+import { BEGIN, PERIODS } from '../../support/suites/collectors';
 
 const UNTIL = formatTime(PERIODS.at(-1)!.end);
 const METRICS = `metrics:

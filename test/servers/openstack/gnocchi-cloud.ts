@@ -1,7 +1,7 @@
 import { formatTime } from '@margay/sdk';
 import type { UsageSample } from '@margay/testkit';
 import type { Gnocchi, Keystone } from '../../support/servers';
-import { BEGIN, HOUR } from './plugins';
+import { BEGIN, HOUR } from '../../support/suites/collectors';
 
 interface Instance {
   readonly name: string;

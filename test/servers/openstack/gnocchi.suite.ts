@@ -15,7 +15,7 @@ import {
   readBothWays,
   signal,
   timeline,
-} from './plugins';
+} from '../../support/suites/collectors';
 
 const metric = (extraArgs = {}, rest: Partial<Metric> = {}) =>
   metricOf(collectorPlugin, {

@@ -5,7 +5,7 @@ import { diagnose, expectFinding } from '../../support/suites/doctor';
 import { testSites } from '../../support/margay';
 import { fetchOk, KEYSTONE_PASSWORD } from '../../support/servers';
 import { cloud, ratedScopes } from './cloud';
-import { factoriesOf, fetchScopes, logger, valuesOf } from './plugins';
+import { factoriesOf, fetchScopes, logger, valuesOf } from '../../support/suites/collectors';
 
 const makeSite = testSites();
 const service = () => cloud.keystone.credentials('cloudkitty');

@@ -16,7 +16,7 @@ import {
   readBothWays,
   signal,
   timeline,
-} from './plugins';
+} from '../../support/suites/collectors';
 
 // Each is a prefix, a suffix, another case or a pattern of another.
 const SCOPES = ['a', 'ab', 'ba', 'Ba', 'Ca', 'a|b', 'a.', 'b'];

@@ -1,7 +1,7 @@
 import type { Credentials } from './http';
 import { LOOPBACK } from './loopback';
 import { Sandbox, type ServerControl } from './sandbox';
-import { bcrypt, createCertificate } from './secrets';
+import { bcrypt, createCertificate, type Certificate } from './secrets';
 
 export const PROMTOOL = '/usr/bin/promtool';
 
@@ -14,8 +14,8 @@ export interface PrometheusOptions {
   readonly flags?: readonly string[];
   /** The text of `prometheus.yml`. By default nothing is scraped. */
   readonly config?: string;
-  /** Serves HTTPS with a self-signed certificate. */
-  readonly tls?: boolean;
+  /** Serves HTTPS with a self-signed certificate; `mutual` also demands it of clients. */
+  readonly tls?: boolean | 'mutual';
   /** Demands these credentials. */
   readonly auth?: Credentials;
 }
@@ -28,6 +28,8 @@ export interface Prometheus extends ServerControl {
   readonly port: number;
   /** With `tls`, the certificate to trust. */
   readonly caFile: string | undefined;
+  /** With `tls`, what a client may present. */
+  readonly clientCertificate: Certificate | undefined;
 }
 
 export function startPrometheus(options: PrometheusOptions = {}): Promise<Prometheus> {
@@ -36,7 +38,14 @@ export function startPrometheus(options: PrometheusOptions = {}): Promise<Promet
     await options.fill?.(sandbox.path('data'));
     const certificate = options.tls ? await createCertificate(sandbox) : undefined;
     const web = {
-      tls_server_config: certificate && { cert_file: certificate.certFile, key_file: certificate.keyFile },
+      tls_server_config: certificate && {
+        cert_file: certificate.certFile,
+        key_file: certificate.keyFile,
+        ...(options.tls === 'mutual' && {
+          client_auth_type: 'RequireAndVerifyClientCert',
+          client_ca_file: certificate.certFile,
+        }),
+      },
       basic_auth_users: options.auth && {
         [options.auth.username]: await bcrypt(sandbox, options.auth.password),
       },
@@ -56,7 +65,14 @@ export function startPrometheus(options: PrometheusOptions = {}): Promise<Promet
       ready: (log) => log().includes('Server is ready to receive web requests'),
     });
     const url = `${certificate ? 'https' : 'http'}://${LOOPBACK}:${port}`;
-    return { ...control, url, apiUrl: `${url}/api/v1`, port, caFile: certificate?.certFile };
+    return {
+      ...control,
+      url,
+      apiUrl: `${url}/api/v1`,
+      port,
+      caFile: certificate?.certFile,
+      clientCertificate: certificate,
+    };
   });
 }
 

@@ -1,3 +1,4 @@
+import type { Doubt } from '../contracts/doubt';
 import { field } from '../fields/field';
 import { tryDecimal, ZERO, type Decimal, type DecimalInput } from './decimal';
 import type { Period } from './time';
@@ -39,6 +40,18 @@ export interface CounterGrowth {
   readonly values: (Decimal | undefined)[];
   /** The growth that is not in `values`, because it ended a hole longer than `maxGap`. */
   readonly skipped: { readonly period: Period; readonly growth: Decimal }[];
+}
+
+/** For growth in `window` that was not billed, because it ended a hole longer than `counter_max_gap`. */
+export function counterGapDoubt(metric: { readonly name: string }, scopeId: string, window: Period): Doubt {
+  return {
+    code: 'counter-gap',
+    subject: metric.name,
+    message: `The counter '${metric.name}' grew during a hole longer than counter_max_gap. That growth is not billed.`,
+    advice: 'To bill it in the period that ends the hole, raise counter_max_gap in its extra_args.',
+    scopeIds: [scopeId],
+    window,
+  };
 }
 
 /** The growth from one sample to the next. A fall is a reset: the counter began again at zero. */
