@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { DataFrame, DataPoint, UnavailableError } from '@margay/sdk';
+import { UnavailableError } from '@margay/sdk';
 import { MemoryStorage } from '@margay/testkit';
 import {
   billOf,
@@ -245,25 +245,6 @@ describe('reset and reprocessing', () => {
     expect((await host.bill()).slice(0, 3)).toEqual(['a 0 vm 2 2', 'a 1 vm 2 2', 'a 3 vm 2 2']);
   });
 
-  it('keeps a pushed fee when re-rating gives it no price, and reprices it otherwise', async () => {
-    world.scopes = ['a'];
-    await open();
-    await host.rate(1);
-    const fee = new DataPoint({ unit: 'fee', qty: 1, price: 500, groupby: { id: 'fee', project_id: 'a' } });
-    await host.storage.append([
-      { scopeId: 'a', frame: new DataFrame({ begin: hour(0), end: hour(1) }, [['support', [fee]]]) },
-    ]);
-    for (const [price, bill] of [
-      ['0', ['a 0 fee 1 500', 'a 0 vm 1 0']],
-      ['2', ['a 0 fee 1 2', 'a 0 vm 1 2']],
-    ] as const) {
-      world.price = price;
-      await host.reprocess(['a'], 0, 0, { source: 'stored' });
-      await host.rate(1);
-      expect(await host.bill()).toEqual(bill);
-    }
-  });
-
   it('does not let a long task starve the current periods', async () => {
     await open({ orchestrator: { batch_points: '2' } });
     await host.rate(40);
@@ -285,7 +266,6 @@ describe('reset and reprocessing', () => {
     await host.rate(2);
 
     expect(await host.bill()).toEqual(billOf(['a'], [0, 1, 1.5], 'vm 1 1'));
-    await expect(host.reprocess(['a'], 0, 1)).rejects.toThrow('another length before 2026-11-02T01:00:00Z');
     await expect(host.scopes.reset({}, hour(0.5))).rejects.toThrow(
       'lasted 3600 s before 2026-11-02T01:00:00Z',
     );
@@ -296,17 +276,19 @@ describe('reset and reprocessing', () => {
 });
 
 describe('a change of configuration', () => {
-  it('stops a pending task whose periods have another length now', async () => {
+  it('carries out a pending task by the length that its periods had', async () => {
     await open();
     await host.rate(4);
     await host.reprocess(['a'], 0, 3);
     await host.close();
     await open({ collect: { period: '7200' } });
+    world.usage = () => ({ vm: '2' });
     await host.rate(4);
-    expect(await host.tasks.list()).toMatchObject([
-      { status: 'stopped', lastError: expect.stringContaining('another length') },
+    expect(await host.tasks.list()).toMatchObject([{ status: 'finished', periodsDone: 4, periodsTotal: 4 }]);
+    expect(await host.bill()).toEqual([
+      ...billOf(['a'], range(4), 'vm 2 2'),
+      ...billOf(['b'], range(4), 'vm 1 1'),
     ]);
-    expect(await host.bill()).toEqual(billOf(['a', 'b'], range(4), 'vm 1 1'));
   });
 
   it('starts the scopes of a new scope key where the old ones stood', async () => {

@@ -1,7 +1,7 @@
 import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { Interval } from '@nestjs/schedule';
 import { Discovery, ImportGuard, LOGGER, Reviewer, Site, type HostLogger } from '@margay/core';
-import { messageOf } from '@margay/sdk';
+import { isMargayError, messageOf } from '@margay/sdk';
 import { ProcessingLoop, RANK } from './processing-loop';
 
 const LONGEST_INTERVAL_SECONDS = 300;
@@ -50,10 +50,8 @@ export class DiscoveryLoop implements OnApplicationBootstrap, OnModuleDestroy {
       this.loop.look();
     } catch (error) {
       if (this.stopping.signal.aborted) return;
-      this.logger.error(
-        { error: messageOf(error) },
-        'cannot list scopes; those already known are still rated',
-      );
+      const outcome = isMargayError(error, 'configuration') ? '' : '; those already known are still rated';
+      this.logger.error({ error: messageOf(error) }, `cannot list scopes${outcome}`);
       wait = Math.min(wait, orchestrator.retry_seconds);
     }
     await this.reviewer.run(this.stopping.signal);

@@ -37,6 +37,7 @@ export { extentText, noticeView } from './notices/views';
 export { ImportGuard } from './scopes/import-guard';
 export type { ScopeFilter } from './scopes/scope-table';
 export { Scopes, type ScopeChanges } from './scopes/scopes';
+export { PeriodHistory } from './scopes/period-history';
 export { ScopesModule } from './scopes/scopes.module';
 export { Tasks, type TaskRequest } from './scopes/tasks';
 export { Timetable } from './scopes/timetable';

@@ -19,6 +19,7 @@ import { TotalsReader } from './totals-reader';
 export class SqlStorage implements StorageDriver {
   readonly transactional = true;
   readonly keepsProvenance = true;
+  readonly keepsScopeIds = true;
   private readonly writer: PointWriter;
   private readonly points: PointReader;
   private readonly totals: TotalsReader;

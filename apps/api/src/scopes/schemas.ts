@@ -34,4 +34,5 @@ export const TASK = {
   next_retry: BARE_TIME.orNull(),
   created_at: BARE_TIME,
   created_by: text,
+  keep_pushed: boolean,
 };

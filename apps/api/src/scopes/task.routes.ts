@@ -31,7 +31,12 @@ export class TaskRoutes {
           }),
           accept_empty: field.boolean({
             default: false,
-            description: 'Drop the stored points of a period for which the source now has nothing.',
+            description:
+              'Drop the stored points of a period, or of a type in it, that the source no longer has.',
+          }),
+          keep_pushed: field.boolean({
+            default: false,
+            description: 'Keep pushed points when the usage is read again. `stored` always keeps them.',
           }),
         },
         status: 202,
@@ -44,6 +49,7 @@ export class TaskRoutes {
             reason: input.reason,
             source: input.source,
             acceptEmpty: input.accept_empty,
+            keepPushed: input.keep_pushed,
             createdBy: caller.userId,
           });
           return {};

@@ -30,7 +30,8 @@ function declareTasks(program: Command): void {
     .requiredOption('--reason <text>', 'why, for the record')
     .option('--all', 'every active scope')
     .option('--stored', 're-rate the stored quantities and leave the source alone')
-    .option('--accept-empty', 'drop the points of a period for which the source now has nothing')
+    .option('--accept-empty', 'drop stored usage of which the source now has nothing')
+    .option('--keep-pushed', 'keep the points that were pushed through the API')
     .action(async (ids: string[], options: ReprocessOptions) => (await tasks()).reprocess(ids, options));
   const task = program.command('task').description('follow or cancel reprocessing tasks');
   reportCommand(task, 'list [scope...]', 'list the tasks, newest first').action(

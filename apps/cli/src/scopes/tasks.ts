@@ -15,6 +15,7 @@ export interface ReprocessOptions extends Options {
   readonly all?: boolean;
   readonly stored?: boolean;
   readonly acceptEmpty?: boolean;
+  readonly keepPushed?: boolean;
 }
 
 export async function reprocess(ids: readonly string[], options: ReprocessOptions): Promise<void> {
@@ -25,6 +26,7 @@ export async function reprocess(ids: readonly string[], options: ReprocessOption
     reason: options.reason,
     source: options.stored ? 'stored' : 'collector',
     acceptEmpty: options.acceptEmpty,
+    keepPushed: options.keepPushed,
     createdBy: OPERATOR.userId,
   } as const;
   const count = await withHost(options, ScopesModule, (host) => host.get(Tasks).schedule(request));

@@ -566,6 +566,7 @@ export interface components {
         /** @description UTC, with no zone. */
         created_at: string;
         created_by: string;
+        keep_pushed: boolean;
       }[];
     };
     'GET v2/task/reprocesses/{scope_id}': {
@@ -592,6 +593,7 @@ export interface components {
         /** @description UTC, with no zone. */
         created_at: string;
         created_by: string;
+        keep_pushed: boolean;
       }[];
     };
     'GET v2/unpriced': {

@@ -1,5 +1,6 @@
 import { DataFrame, DataPoint, ONE, toColumns } from '@margay/sdk';
 import { tallyGroups } from './groups';
+import type { PeriodEnds } from './period-ends';
 import { MAX_PAGE_POINTS, Reports } from './reports';
 import { OPERATOR, parseFilters, windowOf } from './selection';
 
@@ -13,7 +14,10 @@ function gate({ totals = [], points = 0 } = {}) {
     scan: jest.fn(async function* () {}),
   };
   const site = { settings: { collect: { scope_key: 'project_id', period: 3600 } } };
-  return { storage, reports: new Reports(storage, site, storage) };
+  return {
+    storage,
+    reports: new Reports(storage, site, storage, { of: async () => (begin) => begin + 3600 } as PeriodEnds),
+  };
 }
 
 const READS = {

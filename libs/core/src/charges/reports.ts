@@ -20,6 +20,7 @@ import { Site } from '../site/site';
 import { DEFAULT_AGGREGATES, evaluate, needsScan, sorterFor, type Aggregate } from './aggregates';
 import { compareGroups, parseGrouping, tallyGroups, type Group, type Grouping } from './groups';
 import { KeptTotals } from './kept-totals';
+import { PeriodEnds } from './period-ends';
 import type { Paging, Selection } from './selection';
 
 export const MAX_GROUPS = 500_000;
@@ -61,6 +62,7 @@ export class Reports {
     @Inject(STORAGE_DRIVER) private readonly storage: StorageDriver,
     private readonly site: Site,
     private readonly kept: KeptTotals,
+    private readonly periodEnds: PeriodEnds,
   ) {}
 
   /** Exact sums for every group, in the same order whatever the store. */
@@ -75,9 +77,11 @@ export class Reports {
     const found = await this.groups(this.restrict(caller, request), grouping, aggregates.some(needsScan));
     const pacer = new Pacer(request.signal);
     const groups = (await reorder?.(found, pacer)) ?? found;
+    const endOf = grouping.byPeriod ? await this.periodEnds.of(this.scopesOf(caller, request)) : undefined;
+    const scopeAt = grouping.groupby.indexOf(this.site.settings.collect.scope_key);
     const rows = await pacer.map(groups.slice(offset, offset + limit), (group) => ({
       begin: group.begin ?? request.begin,
-      end: group.begin === undefined ? request.end : group.begin + this.site.settings.collect.period,
+      end: endOf?.(group.begin!, group.group[scopeAt]) ?? request.end,
       figures: aggregates.map((aggregate) => evaluate(aggregate, group)),
       group: group.group,
     }));

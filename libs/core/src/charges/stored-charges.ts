@@ -9,7 +9,10 @@ import {
 } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { blaming } from '../common/step-failure';
+import { originOf } from '../rating/originals';
 import { Site } from '../site/site';
+import { ProvenanceLog } from './provenance/provenance-log';
+import { Provenances } from './provenance/provenances';
 
 /** The store as the host's own work reads it, with no caller to restrict. People read through `Reports`. */
 @Injectable()
@@ -19,24 +22,64 @@ export class StoredCharges implements Pick<StorageDriver, 'total' | 'scan'> {
   constructor(
     private readonly site: Site,
     @Inject(STORAGE_DRIVER) private readonly store: StorageDriver,
+    private readonly provenances: Provenances,
+    private readonly log: ProvenanceLog,
   ) {}
 
   total(query: TotalQuery): Promise<readonly Total[]> {
     return this.store.total(query);
   }
 
-  scan(query: PointQuery): AsyncIterable<ScopedFrame> {
-    return this.store.scan(query);
+  /** With the provenance that is on record, and none inferred. */
+  async *scan(query: PointQuery): AsyncIterable<ScopedFrame> {
+    for await (const scoped of this.store.scan(query)) yield* await this.provenances.recorded([scoped]);
   }
 
-  /** All points of some scopes in a span, for a step of the pipeline. */
-  async frames(scopeIds: readonly string[], span: Period): Promise<ScopedFrame[]> {
+  /** Exact sums, for a step of the pipeline. */
+  async totalsOf(
+    scopeIds: PointQuery['scopeIds'],
+    span: Period,
+    grouping: Pick<TotalQuery, 'groupby' | 'byPeriod'>,
+  ): Promise<readonly Total[]> {
     await this.prepare();
-    return this.asStore(async () => {
+    const query = { ...span, ...grouping, scopeIds, filters: new Map(), maxGroups: Number.MAX_SAFE_INTEGER };
+    return this.asStore(() => this.total(query));
+  }
+
+  /** The bounds of the oldest period that begins in the span and has points. */
+  async oldest(scopeIds: PointQuery['scopeIds'], span: Period): Promise<Period | undefined> {
+    await this.prepare();
+    const query = { ...span, scopeIds, filters: new Map(), offset: 0, limit: 1 };
+    return (await this.asStore(() => this.store.retrieve(query))).frames[0]?.frame.period;
+  }
+
+  /** The scopes' frames on the days for which something was pushed. */
+  async *withPushed(scopeIds: readonly string[], span: Period): AsyncGenerator<ScopedFrame> {
+    for (const { scopeIds: ids, ...day } of await this.log.pushedDays(scopeIds, span))
+      for (const scopeId of ids) yield* await this.frames([scopeId], day);
+  }
+
+  /** Whether any scope has collected usage in the span. */
+  async holdsCollected(span: Period): Promise<boolean> {
+    if (span.end <= span.begin) return false;
+    await this.prepare();
+    for await (const scoped of this.store.scan({ ...span, scopeIds: 'all', filters: new Map() })) {
+      const [recalled] = await this.provenances.recall([scoped]);
+      if ([...recalled!.frame.iterPoints()].some(([, point]) => originOf(point) === 'collected')) return true;
+    }
+    return false;
+  }
+
+  /** All points of some scopes in a span, each with a provenance, for a step of the pipeline. */
+  async frames(scopeIds: readonly string[], span: Period): Promise<readonly ScopedFrame[]> {
+    await this.prepare();
+    const stored = await this.asStore(async () => {
       const frames: ScopedFrame[] = [];
-      for await (const frame of this.scan({ ...span, scopeIds, filters: new Map() })) frames.push(frame);
+      for await (const frame of this.store.scan({ ...span, scopeIds, filters: new Map() }))
+        frames.push(frame);
       return frames;
     });
+    return this.provenances.recall(stored);
   }
 
   /** Once in a process, before the pipeline first reads or writes. */

@@ -8,6 +8,7 @@ import {
 import { Inject, Injectable } from '@nestjs/common';
 import { StateDatabase } from '../database/state-database';
 import { ChangeLog, type ChargeSpan } from './change-log';
+import { ProvenanceLog } from './provenance/provenance-log';
 
 /** The end of a span that has none: the year 9999 is over. */
 export const FOREVER: Instant = 253_402_300_800;
@@ -19,6 +20,7 @@ export class WriteGate implements Pick<StorageDriver, 'append' | 'replace' | 'de
     @Inject(STORAGE_DRIVER) private readonly store: StorageDriver,
     private readonly database: StateDatabase,
     private readonly changes: ChangeLog,
+    private readonly provenance: ProvenanceLog,
   ) {}
 
   /** Whether a write joins the caller's transaction on the state database. */
@@ -27,7 +29,10 @@ export class WriteGate implements Pick<StorageDriver, 'append' | 'replace' | 'de
   }
 
   append(frames: readonly ScopedFrame[]): Promise<void> {
-    return this.write(spansOf(frames), () => this.store.append(frames));
+    return this.write(spansOf(frames), async () => {
+      await this.remember(frames, 'append');
+      await this.store.append(frames);
+    });
   }
 
   /** Appends what is too much for one call. A transactional store takes all parts or none, and may ask for them again. */
@@ -39,12 +44,28 @@ export class WriteGate implements Pick<StorageDriver, 'append' | 'replace' | 'de
   }
 
   replace(frames: readonly ScopedFrame[]): Promise<void> {
-    return this.write(spansOf(frames), () => this.store.replace(frames));
+    return this.write(spansOf(frames), async () => {
+      await this.remember(frames, 'replace');
+      await this.store.replace(frames);
+    });
   }
 
   delete(request: DeleteRequest): Promise<void> {
     const spans = request.scopeIds.map((scopeId) => ({ scopeId, begin: request.begin, end: FOREVER }));
-    return this.write(spans, () => this.store.delete(request));
+    return this.write(spans, async () => {
+      await this.store.delete(request);
+      if (!this.store.keepsProvenance) await this.provenance.forgetFrom(request);
+    });
+  }
+
+  /** Before the write, so that no stored point is ever without its record. */
+  private async remember(frames: readonly ScopedFrame[], operation: 'append' | 'replace'): Promise<void> {
+    await this.provenance.recordPushes(frames);
+    if (this.store.keepsProvenance) return;
+    await this.database.transaction(async () => {
+      if (operation === 'replace') await this.provenance.forgetPeriods(frames);
+      await this.provenance.record(frames);
+    });
   }
 
   private async write(spans: readonly ChargeSpan[], send: () => Promise<void>): Promise<void> {

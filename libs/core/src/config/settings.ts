@@ -75,6 +75,10 @@ export const HOST_SECTIONS = {
       description: 'The metric definitions.',
     }),
     scope_key: field.text({ default: 'project_id', description: 'The label that names the scope.' }),
+    abandoned_scope_key: field.text({
+      description:
+        'The last scope_key, to change it although some of its scopes are behind. Their periods stay unbilled.',
+    }),
   },
   rating: {
     modules: field.list(field.text(), {

@@ -6,6 +6,8 @@ import { StateDatabase } from './state-database';
 type CounterName =
   | 'rule_revision'
   | 'task_requests'
+  | 'reset_requests'
+  | 'loss_reports'
   | 'notice_changes'
   | 'progress_at'
   | 'scopes_searched_until'
@@ -13,7 +15,7 @@ type CounterName =
   | 'cloudkitty_import_settled_at';
 
 /** Likewise the prefixes of counters that come in numbers. */
-type FamilyName = 'tally:points' | 'tally:errors' | 'rerate_from' | 'scope_key_since';
+type FamilyName = 'tally:points' | 'tally:errors' | 'rerate_from' | 'scope_key_since' | 'metric_type';
 
 const TABLE = 'margay_counter';
 const LONGEST_NAME = 255;

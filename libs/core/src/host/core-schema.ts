@@ -1,10 +1,13 @@
 import { CHANGE_LOG_MIGRATION } from '../charges/change-log';
 import { KEPT_TOTALS_MIGRATION } from '../charges/kept-totals';
+import { PROVENANCE_MIGRATION } from '../charges/provenance/migration';
 import { FIRST_MIGRATION } from '../database/first-tables';
 import type { Schema } from '../database/schema';
 import { IMPORT_MIGRATION } from '../import/ledger';
 import { NOTICES_MIGRATION } from '../notices/migration';
 import { LOOKS_MIGRATION } from '../pipeline/looks/migration';
+import { LOSS_MIGRATION } from '../pipeline/losses/loss-table';
+import { HISTORY_MIGRATION } from '../scopes/history-migration';
 import { API_TOKENS_MIGRATION } from '../tokens/api-tokens';
 
 /** The migrations of the host's features, in the order in which they run. A released one never changes: add another. */
@@ -18,5 +21,8 @@ export const CORE_SCHEMA: Schema = {
     NOTICES_MIGRATION,
     LOOKS_MIGRATION,
     KEPT_TOTALS_MIGRATION,
+    HISTORY_MIGRATION,
+    PROVENANCE_MIGRATION,
+    LOSS_MIGRATION,
   ],
 };

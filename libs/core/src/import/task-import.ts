@@ -5,7 +5,12 @@ import { TaskTable } from '../scopes/task-table';
 import { Timetable } from '../scopes/timetable';
 import type { Ledger } from './ledger';
 
-const NEW_TASK = { source: 'collector', acceptEmpty: false, createdBy: 'cloudkitty' } as const;
+const NEW_TASK = {
+  source: 'collector',
+  acceptEmpty: false,
+  keepPushed: false,
+  createdBy: 'cloudkitty',
+} as const;
 
 /** Writes CloudKitty's reprocessing tasks. An unfinished one goes on after its last finished period. */
 @Injectable()

@@ -1,16 +1,19 @@
 import { FETCHER, isStorableText, monthOf, type Fetcher, type Instant, type Period } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
+import { Provenances } from '../charges/provenance/provenances';
 import { SharedMetrics } from '../cluster/shared-metrics';
 import { now } from '../common/clock';
 import { withDeadline } from '../common/deadline';
 import { blaming, StepFailure } from '../common/step-failure';
-import { Counters, type Counter, type CounterFamily } from '../database/counters';
+import { Counters, type Counter } from '../database/counters';
 import { ImportGuard } from '../scopes/import-guard';
+import { ScopeKeys } from '../scopes/scope-keys';
 import { ScopeTable } from '../scopes/scope-table';
 import { MAX_SCOPE_ID_LENGTH, Scopes } from '../scopes/scopes';
 import { Timetable } from '../scopes/timetable';
 import { Site } from '../site/site';
 import { Newcomers } from './doubts/newcomers';
+import { KeyChange } from './key-change';
 
 const SEEN_AT_PRECISION = 3600;
 
@@ -19,11 +22,8 @@ const SEEN_AT_PRECISION = 3600;
 export class Discovery {
   /** Where this process's first search began. Later ones cover only what is new. */
   private origin?: Instant;
-  private readonly searchedUntil: Counter;
   /** The month in which the site first searched. */
   private readonly firstMonth: Counter;
-  /** By scope key, where the scopes of that key start. */
-  private readonly keyStarts: CounterFamily;
 
   constructor(
     private readonly site: Site,
@@ -34,18 +34,23 @@ export class Discovery {
     private readonly metrics: SharedMetrics,
     private readonly importGuard: ImportGuard,
     private readonly newcomers: Newcomers,
+    private readonly keys: ScopeKeys,
+    private readonly keyChange: KeyChange,
+    private readonly provenances: Provenances,
     counters: Counters,
   ) {
-    this.searchedUntil = counters.named('scopes_searched_until');
     this.firstMonth = counters.named('first_month');
-    this.keyStarts = counters.family('scope_key_since');
   }
 
   /** Gives the number of scopes listed. A failure changes nothing, and known scopes are still rated. */
   async run(signal: AbortSignal): Promise<number> {
     await this.importGuard.check();
+    await this.keyChange.adopt();
+    if (this.origin === undefined) await this.provenances.rememberMetrics();
+    const eras = await this.keys.eras();
+    const { since } = eras.at(-1)!;
     const end = now();
-    const searchedUntil = await this.searchedUntil.get();
+    const searchedUntil = await this.keys.searchedUntil.get();
     // Usage may arrive late, so the last search is overlapped by as long as rating waits.
     const unsearched =
       searchedUntil === undefined ? end : Math.min(searchedUntil, end) - this.timetable.delay;
@@ -60,7 +65,8 @@ export class Discovery {
     for (const scopeId of unusable) listed.delete(scopeId);
     await this.remember(
       listed,
-      Math.max(first_period ?? monthOf(begin).begin, await this.billedUnderOtherKeys()),
+      Math.max(first_period ?? monthOf(begin).begin, since),
+      eras.slice(0, -1).map(({ scopeKey }) => scopeKey),
       searchedUntil === undefined ? undefined : unsearched,
     );
     if (unusable.length > 0) {
@@ -70,20 +76,9 @@ export class Discovery {
         `${sample} cannot be a scope id: it must be text of at most ${MAX_SCOPE_ID_LENGTH} characters`,
       );
     }
-    await this.searchedUntil.set(end);
+    await this.keys.searchedUntil.set(end);
     this.origin = origin;
     return listed.size;
-  }
-
-  /**
-   * After a change of `scope_key`, the same usage belongs to other scopes. They must start where
-   * the old ones stood, unless those never had any usage, as with a key that was simply wrong.
-   */
-  private billedUnderOtherKeys(): Promise<Instant> {
-    const { scope_key } = this.site.settings.collect;
-    return this.keyStarts
-      .of(scope_key)
-      .getOrSet(async () => (await this.table.billedUnderOtherKeys(scope_key)) ?? 0);
   }
 
   private async fetch(plugin: string, window: Period, parent: AbortSignal): Promise<readonly string[]> {
@@ -103,6 +98,7 @@ export class Discovery {
   private async remember(
     listed: ReadonlySet<string>,
     firstBegin: Instant,
+    formerKeys: readonly string[],
     absentUntil?: Instant,
   ): Promise<void> {
     const known = await this.table.presences();
@@ -124,6 +120,11 @@ export class Discovery {
         row.nextBegin > this.timetable.lastDueBegin(),
     );
     await this.table.markSeen(stale, time);
+    const { configured } = this.keys;
+    await this.table.setKey(
+      present.filter(({ scopeKey }) => scopeKey !== configured && formerKeys.includes(scopeKey)),
+      configured,
+    );
     await this.table.setIdle(
       present.filter((row) => row.idle),
       false,

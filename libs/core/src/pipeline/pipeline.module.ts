@@ -15,11 +15,16 @@ import { Dispatcher } from './dispatcher';
 import { BatchNotices } from './doubts/batch-notices';
 import { Newcomers } from './doubts/newcomers';
 import { Reviewer } from './doubts/reviewer';
+import { KeyChange } from './key-change';
 import { Bookmarks } from './looks/bookmarks';
+import { LossTable } from './losses/loss-table';
+import { Losses } from './losses/losses';
+import { ResetStep } from './losses/reset-step';
 import { Pipeline } from './pipeline';
 import { FailurePolicy } from './plan/failure-policy';
 import { Planner } from './plan/planner';
 import { Sizing } from './plan/sizing';
+import { ReprocessStep } from './reprocess-step';
 import { SingleRun } from './single-run';
 import { Cursors } from './write/cursors';
 import { Journal } from './write/journal';
@@ -41,6 +46,7 @@ import { WriteStep } from './write/write-step';
     CompletenessModule,
   ],
   providers: [
+    KeyChange,
     Discovery,
     Planner,
     Sizing,
@@ -53,6 +59,10 @@ import { WriteStep } from './write/write-step';
     BatchNotices,
     Bookmarks,
     Reviewer,
+    LossTable,
+    Losses,
+    ResetStep,
+    ReprocessStep,
     Pipeline,
     BatchRunner,
     Dispatcher,

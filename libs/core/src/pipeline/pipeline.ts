@@ -1,21 +1,19 @@
-import type { ScopedFrame } from '@margay/sdk';
+import type { Period, ScopedFrame } from '@margay/sdk';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
-import { FOREVER } from '../charges/write-gate';
 import { CollectStep } from '../collection/collect-step';
 import { LOGGER, type HostLogger } from '../common/logger';
-import type { FiledDoubt } from '../notices/notice';
 import { Revisions } from '../plugins/revisions';
+import { ChargeStep } from '../rating/charge-step';
 import { RatingStep } from '../rating/rating-step';
 import { SkipStep } from '../rating/skip-step';
 import { countUnpriced } from '../rating/unpriced';
 import { Leases } from '../scopes/leases';
 import type { TaskRow } from '../scopes/rows';
-import { Tasks } from '../scopes/tasks';
-import { Timetable } from '../scopes/timetable';
 import { BatchNotices, type PreparedNotices } from './doubts/batch-notices';
+import { ResetStep } from './losses/reset-step';
 import { spanOf, type Batch } from './plan/batch';
-import { TaskStoppedError } from './plan/failure-policy';
 import { Sizing } from './plan/sizing';
+import { ReprocessStep, type Replacement } from './reprocess-step';
 import { LateWrites } from './write/late-writes';
 import { framesByScope, idsOf, type Effect, type ScopeWrite } from './write/scope-write';
 import { WriteStep } from './write/write-step';
@@ -27,12 +25,8 @@ export interface BatchResult {
   readonly skipped: number;
   readonly unpriced: number;
   readonly notices?: PreparedNotices;
-}
-
-interface Usage {
-  readonly frames: ScopedFrame[];
-  readonly skipped: number;
-  readonly doubts?: readonly FiledDoubt[];
+  /** What is recorded together with the write. */
+  readonly alongside?: () => Promise<void>;
 }
 
 function unrated(writes: readonly ScopeWrite[]): BatchResult {
@@ -47,12 +41,13 @@ export class Pipeline implements OnModuleInit {
     private readonly collectStep: CollectStep,
     private readonly ratingStep: RatingStep,
     private readonly skipStep: SkipStep,
+    private readonly chargeStep: ChargeStep,
+    private readonly reprocessStep: ReprocessStep,
+    private readonly resetStep: ResetStep,
     private readonly writeStep: WriteStep,
     private readonly lateWrites: LateWrites,
     private readonly leases: Leases,
     private readonly revisions: Revisions,
-    private readonly tasks: Tasks,
-    private readonly timetable: Timetable,
     private readonly batchNotices: BatchNotices,
     @Inject(LOGGER) private readonly logger: HostLogger,
   ) {}
@@ -67,110 +62,70 @@ export class Pipeline implements OnModuleInit {
     if (batch.kind === 'replay') return unrated(await this.writeStep.replay(batch));
     const result = await this.produce(batch, signal);
     signal.throwIfAborted();
-    if (result.writes.length > 0) await this.writeStep.write(batch, result.writes, result.notices?.record);
+    if (result.writes.length > 0) await this.writeStep.write(batch, result.writes, result.alongside);
     else await this.leases.release(batch.lease);
     return result;
   }
 
   private async produce(batch: Batch, signal: AbortSignal): Promise<BatchResult> {
     if (batch.kind === 'verify') return unrated(await this.lateWrites.findRepairs(batch));
-    if (batch.kind === 'reset') return unrated(resetWrites(batch));
+    if (batch.kind === 'reset') return unrated(await this.resetStep.writes(batch));
 
-    const fromStore = batch.tasks[0]?.source === 'stored';
-    const { frames, skipped, doubts } = fromStore
-      ? await this.readStored(batch)
-      : await this.collect(batch, signal);
+    const usage = batch.tasks[0]?.source === 'stored' ? undefined : await this.collect(batch, signal);
     const revision = await this.revisions.current();
-    const chain = await this.ratingStep.chain(revision);
-    const priced = await this.skipStep.apply(
-      await this.ratingStep[fromStore ? 'rateAgain' : 'rate'](frames, { revision, chain, signal }),
-      signal,
-    );
-    const rated = framesByScope(priced);
-
-    const span = spanOf(batch.periods);
-    const tasks = new Map(batch.tasks.map((task) => [task.scopeId, task]));
-    const writes = batch.scopes.map(({ scopeId }): ScopeWrite => {
-      const task = tasks.get(scopeId);
-      const effect = this.effectOf(task, span.end, revision);
-      return {
-        scopeId,
-        operation: task ? 'replace' : 'append',
-        span,
-        frames: rated.get(scopeId) ?? [],
-        effect,
-      };
-    });
-    const outcome = { scopeIds: idsOf(batch.scopes), periods: batch.periods, doubts, frames: priced };
+    const options = { revision, chain: await this.ratingStep.chain(revision), signal };
+    const { frames, recordLosses }: Replacement =
+      batch.kind === 'reprocess'
+        ? await this.reprocessStep.replace(batch, usage?.frames, options)
+        : { frames: await this.chargeStep.charge(usage!.frames, options) };
+    const outcome = { scopeIds: idsOf(batch.scopes), periods: batch.periods, doubts: usage?.doubts, frames };
     const notices = await this.batchNotices.prepare({ ...outcome, revision, signal });
-    return { writes, skipped, notices, unpriced: await countUnpriced(priced, chain, { revision, signal }) };
+    return {
+      writes: writesOf(batch, frames, revision),
+      skipped: usage?.skipped.length ?? 0,
+      unpriced: countUnpriced(frames),
+      notices,
+      alongside: () => notices.record().then(recordLosses),
+    };
   }
 
-  private async collect(batch: Batch, signal: AbortSignal): Promise<Usage> {
-    if (batch.kind === 'reprocess') this.refuseOtherPeriodLengths(batch);
-    const { frames, skipped, doubts } = await this.collectStep.collect({
+  private async collect(batch: Batch, signal: AbortSignal) {
+    const usage = await this.collectStep.collect({
       scopeIds: idsOf(batch.scopes),
       periods: batch.periods,
       signal,
     });
+    const { skipped } = usage;
     if (skipped.length > 0) {
       this.logger.warn(
         { count: skipped.length, examples: skipped.slice(0, 10) },
         'skipped values that are NaN or infinite',
       );
     }
-    if (batch.tasks[0]?.acceptEmpty === false) await this.refuseVanishedUsage(batch, frames);
-    return { frames, skipped: skipped.length, doubts };
-  }
-
-  private async readStored(batch: Batch): Promise<Usage> {
-    const stored = await this.lateWrites.trustedFrames(batch.scopes, spanOf(batch.periods));
-    return { frames: stored, skipped: 0 };
-  }
-
-  /** Tasks are checked when they are made, but the length may have been changed since. */
-  private refuseOtherPeriodLengths({ scopes, periods }: Batch): void {
-    for (const scope of scopes) {
-      const obstacle = this.tasks.obstacleToCollecting(scope, spanOf(periods).begin);
-      if (obstacle) throw new TaskStoppedError(obstacle);
-    }
-  }
-
-  /** A source forgets old usage, and replacing charges with nothing must be a person's decision. */
-  private async refuseVanishedUsage(batch: Batch, collected: readonly ScopedFrame[]): Promise<void> {
-    const empty = framesByScope(collected.filter(({ frame }) => frame.size === 0));
-    const scopes = batch.scopes.filter(({ scopeId }) => empty.has(scopeId));
-    if (scopes.length === 0) return;
-    for (const { scopeId, frame } of await this.lateWrites.trustedFrames(scopes, spanOf(batch.periods))) {
-      if (frame.size === 0 || !empty.get(scopeId)?.some(({ period }) => period.begin === frame.period.begin))
-        continue;
-      throw new TaskStoppedError(
-        `the source has no usage where ${frame.size} points are stored, so they were kept. ` +
-          'Re-rate the stored quantities, or accept an empty source, in a new task.',
-      );
-    }
-  }
-
-  private effectOf(task: TaskRow | undefined, end: number, revision: number): Effect {
-    const { periodLength } = this.timetable;
-    if (!task) return { kind: 'forward', revision, periodLength };
-    const finished = end > task.lastBegin;
-    return {
-      kind: 'reprocess',
-      revision,
-      taskId: task.id,
-      finished,
-      lastDone: finished ? task.lastBegin : end - periodLength,
-    };
+    return usage;
   }
 }
 
-function resetWrites({ scopes }: Batch): ScopeWrite[] {
-  return scopes.map(({ scopeId, resetTo }) => ({
+function writesOf(batch: Batch, frames: readonly ScopedFrame[], revision: number): ScopeWrite[] {
+  const rated = framesByScope(frames);
+  const tasks = new Map(batch.tasks.map((task) => [task.scopeId, task]));
+  return batch.scopes.map(({ scopeId }) => ({
     scopeId,
-    operation: 'delete',
-    span: { begin: resetTo as number, end: FOREVER },
-    frames: [],
-    effect: { kind: 'reset' },
+    operation: tasks.has(scopeId) ? 'replace' : 'append',
+    span: spanOf(batch.periods),
+    frames: rated.get(scopeId) ?? [],
+    effect: effectOf(tasks.get(scopeId), batch.periods.at(-1)!, revision),
   }));
+}
+
+function effectOf(task: TaskRow | undefined, last: Period, revision: number): Effect {
+  if (!task) return { kind: 'forward', revision, periodLength: last.end - last.begin };
+  const finished = last.end > task.lastBegin;
+  return {
+    kind: 'reprocess',
+    revision,
+    taskId: task.id,
+    finished,
+    lastDone: finished ? task.lastBegin : last.begin,
+  };
 }

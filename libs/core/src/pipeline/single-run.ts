@@ -14,6 +14,7 @@ import { BatchRunner } from './batch-runner';
 import { Discovery } from './discovery';
 import { Dispatcher } from './dispatcher';
 import { Reviewer } from './doubts/reviewer';
+import { KeyChange } from './key-change';
 import { FailurePolicy } from './plan/failure-policy';
 import { enabledKinds, type PlanOptions } from './plan/planner';
 
@@ -56,6 +57,7 @@ export class SingleRun {
     private readonly backlog: Backlog,
     private readonly leases: Leases,
     private readonly importGuard: ImportGuard,
+    private readonly keyChange: KeyChange,
     private readonly reviewer: Reviewer,
     private readonly notices: Notices,
   ) {}
@@ -67,6 +69,7 @@ export class SingleRun {
     const plan = { kinds: enabledKinds(this.site.settings, rank), until: horizon, retry: false };
     const problems: RunResult['problems'][number][] = [];
     if (rank === 0 && plan.kinds.includes('forward')) {
+      await this.keyChange.adopt();
       await this.discovery
         .run(this.dispatcher.signal)
         .catch((error) => problems.push({ scopeId: null, error: messageOf(error) }));

@@ -2,20 +2,27 @@ import {
   AMOUNT_PLACES,
   isMargayError,
   messageOf,
+  ZERO,
   type Caller,
   type DataPoint,
   type Decimal,
   type Period,
+  type Pricing,
   type ScopedFrame,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { Provenances } from '../charges/provenance/provenances';
 import { Reports } from '../charges/reports';
 import type { Selection } from '../charges/selection';
+import { grouped } from '../common/grouped';
 import type { Page } from '../common/paging';
 import { Revisions } from '../plugins/revisions';
+import type { ChargeOptions } from '../rating/charge-step';
+import { frameOf, identityOf, inFixedOrder, type TypedPoint } from '../rating/originals';
 import { RatingLog } from '../rating/rating-log';
-import { RatingStep, withoutPrices } from '../rating/rating-step';
-import { Trace, traced, type ModulePart } from './trace';
+import { RatingStep } from '../rating/rating-step';
+import { restore } from '../rating/recharge-step';
+import { Recording, Trace, type ModulePart } from './trace';
 
 export const MAX_EXPLAINED_POINTS = 1000;
 
@@ -37,8 +44,12 @@ export interface Explanation {
 
 const NOT_RATED_HERE = 'There is no record of rating this period, so the present rules were used.';
 const NO_PRICING_MODULE = 'None of the enabled rating modules gave this usage a price.';
-const CHANGED_SINCE =
-  'The point was pushed or copied in with its price, or a module changed its usage or is not repeatable.';
+const CAUSES: Readonly<Record<Pricing, string>> = {
+  given: 'The point was pushed with its price, and keeps it.',
+  unjudged: 'The point was pushed or imported, or stored without its quantity as collected.',
+  covered: 'A module does not give the same result twice.',
+  unpriced: 'A module does not give the same result twice.',
+};
 
 /** Explains charges by rating them again, with the rules and modules as they stood. */
 @Injectable()
@@ -46,6 +57,7 @@ export class Explainer {
   constructor(
     private readonly rating: RatingStep,
     private readonly reports: Reports,
+    private readonly provenances: Provenances,
     private readonly log: RatingLog,
     private readonly revisions: Revisions,
   ) {}
@@ -63,21 +75,29 @@ export class Explainer {
       const { scopeId, frame } = page;
       const recorded = scopeId === null ? undefined : (await this.log.historyOf(scopeId))(frame.period.begin);
       const revision = recorded ?? (await this.revisions.current());
-      const { whole, traces } = locate(page, await this.wholeFrame(caller, page));
       const notes = recorded === undefined ? [NOT_RATED_HERE] : [];
-      const failure = await this.run(whole, traces, revision, signal).catch((error: unknown) => {
+      const subject = { scopeId, period: frame.period, revision, notes };
+      const points = [...frame.iterPoints()];
+      const outcome = await this.traceStored(caller, page, revision, signal).catch((error: unknown) => {
         if (signal.aborted || isMargayError(error, 'unavailable')) throw error;
         // A module's error may quote its rules, which are not for everyone to read.
         return `The rules of that time cannot be run now${caller.isAdmin ? `: ${messageOf(error)}` : '.'}`;
       });
-      [...frame.iterPoints()].forEach(([type, point], index) => {
-        const subject = { scopeId, period: frame.period, type, point, revision, notes };
+      for (const [index, [type, point]] of points.entries()) {
         explanations.push(
-          failure
-            ? { ...subject, computedPrice: null, reproduced: false, notes: [...notes, failure], modules: [] }
-            : conclude(subject, traces[index] as Trace),
+          typeof outcome === 'string'
+            ? {
+                ...subject,
+                type,
+                point,
+                computedPrice: null,
+                reproduced: false,
+                notes: [...notes, outcome],
+                modules: [],
+              }
+            : conclude({ ...subject, type, point: outcome[index]!.point }, outcome[index]!.trace),
         );
-      });
+      }
     }
     return { total, explanations };
   }
@@ -86,18 +106,52 @@ export class Explainer {
   async quote(usage: ScopedFrame, signal: AbortSignal): Promise<Explanation[]> {
     const { scopeId, frame } = usage;
     const revision = await this.revisions.current();
-    const { traces } = locate(usage, usage);
-    await this.run(usage, traces, revision, signal);
-    return [...frame.iterPoints()].map(([type, asked], index) => {
-      const trace = traces[index] as Trace;
+    const traceOf = await this.run(usage, { revision, chain: await this.rating.chain(revision), signal });
+    return [...frame.iterPoints()].map(([type, asked]) => {
+      const trace = traceOf([type, asked]);
       const point = asked.setPrice(trace.price);
       return conclude({ scopeId, period: frame.period, type, point, revision, notes: [] }, trace);
     });
   }
 
-  private async run(usage: ScopedFrame, traces: readonly Trace[], revision: number, signal: AbortSignal) {
-    const chain = (await this.rating.chain(revision)).map((link) => traced(link, traces));
-    await this.rating.rate([withoutPrices(usage)], { revision, chain, signal });
+  /** For each point of the page, rating it from what it was before the modules ran. */
+  private async traceStored(caller: Caller, page: ScopedFrame, revision: number, signal: AbortSignal) {
+    const options = { revision, chain: await this.rating.chain(revision), signal };
+    const { scopeId } = page;
+    const pointwise = options.chain.every(({ module }) => module.pointwise);
+    const frames = pointwise ? [page] : [page, await this.wholeFrame(caller, page)];
+    const recalled = await this.provenances.recall(frames);
+    const { usage } = restore(recalled.at(-1)!.frame);
+    const points = [...recalled[0]!.frame.iterPoints()];
+    // The modules never saw these, but it helps to know what they would make of them.
+    const given = points.filter(isGiven).map(([type, point]): TypedPoint => [type, point.setPrice(ZERO)]);
+    const traceUsed = await this.run({ scopeId, frame: pointwise ? usage : inFixedOrder(usage) }, options);
+    const traceGiven = await this.run({ scopeId, frame: frameOf(usage, given) }, options);
+    return points.map((typed) => ({
+      point: typed[1],
+      trace: (isGiven(typed) ? traceGiven : traceUsed)(typed),
+    }));
+  }
+
+  /** Rates the usage, and gives a function that traces each of its resulting points once. */
+  private async run(usage: ScopedFrame, options: ChargeOptions): Promise<(point: TypedPoint) => Trace> {
+    if (usage.frame.size === 0) return () => new Trace();
+    const recording = new Recording();
+    const chain = options.chain.map((link) => recording.watch(link));
+    const [rated] = await this.rating.rate([usage], { ...options, chain });
+    const outputs = [...rated!.frame.entries()].flatMap(([type, points]) =>
+      points.map((point, index) => ({ type, index, point })),
+    );
+    const waiting = grouped(outputs, ({ type, point }) => identityOf([type, point]));
+    return ([type, wanted]) => {
+      const alike = waiting.get(identityOf([type, wanted])) ?? [];
+      const sameQuantity = alike.filter(({ point }) => point.qty.eq(wanted.qty));
+      const found =
+        sameQuantity.find(({ point }) => point.price.eq(wanted.price)) ?? sameQuantity[0] ?? alike[0];
+      if (!found) return recording.traceRemoved(type, wanted);
+      alike.splice(alike.indexOf(found), 1);
+      return recording.traceBack(found);
+    };
   }
 
   /** All of a scope's points in the period, since a module may price one by the others. */
@@ -115,24 +169,8 @@ export class Explainer {
   }
 }
 
-/** A trace for each point of `page`. If the period was replaced between the two reads, the page stands alone. */
-function locate(page: ScopedFrame, whole: ScopedFrame): { whole: ScopedFrame; traces: Trace[] } {
-  const keyOf = (type: string, { series, qty, price }: DataPoint) =>
-    `${qty.toFixed()} ${price.toFixed()} ${series.key} ${type}`;
-  const places = new Map<string, number[]>();
-  for (const [type] of page.frame.entries()) {
-    whole.frame.points(type).forEach((point, index) => {
-      const key = keyOf(type, point);
-      if (!places.get(key)?.push(index)) places.set(key, [index]);
-    });
-  }
-  const traces: Trace[] = [];
-  for (const [type, point] of page.frame.iterPoints()) {
-    const index = places.get(keyOf(type, point))?.shift();
-    if (index === undefined) return locate(page, page);
-    traces.push(new Trace(type, index));
-  }
-  return { whole, traces };
+function isGiven([, { provenance }]: TypedPoint): boolean {
+  return provenance?.pricing === 'given';
 }
 
 function conclude(
@@ -146,8 +184,9 @@ function conclude(
   if (!price.eq(trace.exactPrice)) notes.push(`The price is rounded half-even to ${AMOUNT_PLACES} places.`);
   if (!reproduced) {
     const stored = subject.point.price.toFixed();
+    const cause = CAUSES[subject.point.provenance?.pricing ?? 'unjudged'];
     notes.push(
-      `The stored price, ${stored}, cannot be reproduced: the rules give ${price.toFixed()}. ${CHANGED_SINCE}`,
+      `The stored price, ${stored}, cannot be reproduced: the rules give ${price.toFixed()}. ${cause}`,
     );
   }
   return { ...subject, computedPrice: price, reproduced, notes, modules: trace.parts };

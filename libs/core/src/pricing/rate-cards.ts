@@ -12,13 +12,16 @@ import { Injectable } from '@nestjs/common';
 import { Reports } from '../charges/reports';
 import { OPERATOR } from '../charges/selection';
 import { now } from '../common/clock';
+import { grouped } from '../common/grouped';
 import { Revisions } from '../plugins/revisions';
 import { ModuleStates } from '../rating/module-states';
 import { RatingStep, type ChainLink } from '../rating/rating-step';
 import { reratingReason, Reratings } from '../rating/reratings';
-import { Scopes, type Scope } from '../scopes/scopes';
+import { PeriodHistory } from '../scopes/period-history';
+import { ScopeKeys } from '../scopes/scope-keys';
+import { Scopes } from '../scopes/scopes';
 import { Tasks } from '../scopes/tasks';
-import { Timetable } from '../scopes/timetable';
+import type { Timeline } from '../scopes/timeline';
 import { Site } from '../site/site';
 
 export interface CardRequest {
@@ -68,7 +71,8 @@ export class RateCards {
     private readonly scopes: Scopes,
     private readonly tasks: Tasks,
     private readonly reratings: Reratings,
-    private readonly timetable: Timetable,
+    private readonly history: PeriodHistory,
+    private readonly keys: ScopeKeys,
   ) {}
 
   schema(module?: string): object {
@@ -88,7 +92,7 @@ export class RateCards {
   /** Changes the rules, enables the module and schedules any re-rating, all or nothing. */
   async apply(request: ApplyRequest, userId: string): Promise<AppliedCard> {
     const isPast = request.from !== undefined && request.from < now();
-    const { plan, card, editor, ranges, scopes } = await this.prepare(request);
+    const { plan, card, editor, ranges, timelines } = await this.prepare(request);
     const changesSomething = plan.changes.length > 0 || plan.enablesModule;
     if (!changesSomething && !request.reprocess) return { ...plan, reprocessedScopes: 0 };
     if (isPast && !request.force) {
@@ -102,7 +106,7 @@ export class RateCards {
       await this.states.update(plan.module, { enabled: true });
       if (!request.reprocess) return { ...plan, changes, reprocessedScopes: 0 };
       const reprocessedScopes = await this.reprocess(ranges, card.from, userId);
-      await this.reratings.order(revision, card.from, scopes);
+      await this.reratings.order(revision, card.from, timelines);
       return { ...plan, changes, reprocessedScopes };
     });
   }
@@ -120,12 +124,27 @@ export class RateCards {
     };
   }
 
+  /** Which periods re-rating from an instant reaches. Rejects if it cannot be done. */
+  async reach(
+    from: Instant,
+  ): Promise<(scopeId: string | null, begin: Instant) => 'reached' | 'inactive' | 'beyond'> {
+    const obstacle = await this.keys.obstacle({ begin: from, end: Infinity }, 'stored');
+    if (obstacle) throw new InvalidInputError(obstacle);
+    const timelines = await this.history.timelines('all');
+    const inactive = await this.inactiveScopes();
+    return (scopeId, begin) => {
+      const timeline = scopeId === null ? undefined : timelines.get(scopeId);
+      if (!timeline || begin < timeline.alignUp(from) || begin >= timeline.cursor) return 'beyond';
+      return inactive.has(scopeId!) ? 'inactive' : 'reached';
+    };
+  }
+
   private async prepare(request: CardRequest) {
     const { module, editor } = this.editorOf(request.module);
     const card = this.cardOf(request);
     const { changes, warnings } = await editor.plan(card);
-    const scopes = await this.scopes.list();
-    const ranges = await this.ratedSince(scopes, card.from);
+    const timelines = await this.history.timelines('all');
+    const ranges = await this.ratedSince(timelines, card.from);
     const inactive = ranges.filter(({ active }) => !active).map(({ scopeId }) => scopeId);
     const plan: CardPlan = {
       module,
@@ -135,35 +154,41 @@ export class RateCards {
       enablesModule: !(await this.states.get(module)).enabled,
       staleScopes: ranges.length,
     };
-    return { plan, card, editor, ranges, scopes };
+    return { plan, card, editor, ranges, timelines };
   }
 
-  private async ratedSince(all: readonly Scope[], from: Instant): Promise<RatedRange[]> {
-    const scopes = all.filter(({ lastProcessed }) => lastProcessed >= from);
-    if (scopes.length === 0) return [];
+  private async ratedSince(timelines: ReadonlyMap<string, Timeline>, from: Instant): Promise<RatedRange[]> {
+    const rated = [...timelines].filter(([, { lastBegin }]) => lastBegin >= from);
+    if (rated.length === 0) return [];
     const window = { begin: from, end: now() };
     const [oldest] = (await this.reports.points(OPERATOR, { ...window, offset: 0, limit: 1 })).frames;
     if (!oldest) return [];
-    const totals = await this.reports.totals(OPERATOR, window, [this.site.settings.collect.scope_key]);
-    const charged = new Set(totals.map(({ group }) => group[0]));
-    return scopes
-      .map(({ scopeId, active, lastProcessed: end }) => {
-        return { scopeId, active, start: this.timetable.alignUp(oldest.frame.period.begin, end), end };
+    const charged = new Set<string | null | undefined>();
+    for (const key of new Set((await this.keys.eras()).map(({ scopeKey }) => scopeKey)))
+      for (const { group } of await this.reports.totals(OPERATOR, window, [key])) charged.add(group[0]);
+    const inactive = await this.inactiveScopes();
+    return rated
+      .map(([scopeId, timeline]) => {
+        const start = Math.max(timeline.alignUp(from), timeline.periodAt(oldest.frame.period.begin).begin);
+        return { scopeId, active: !inactive.has(scopeId), start, end: timeline.lastBegin };
       })
       .filter(({ scopeId, start, end }) => charged.has(scopeId) && start <= end);
   }
 
+  private async inactiveScopes(): Promise<Set<string>> {
+    return new Set((await this.scopes.list({ active: [false] })).map(({ scopeId }) => scopeId));
+  }
+
   private async reprocess(ranges: readonly RatedRange[], from: Instant, createdBy: string): Promise<number> {
-    const windows = new Map<Instant, { start: Instant; end: Instant; scopeIds: string[] }>();
-    for (const { scopeId, start, end } of ranges.filter(({ active }) => active)) {
-      const window = windows.get(end) ?? { start, end, scopeIds: [] };
-      windows.set(end, window);
-      window.scopeIds.push(scopeId);
-    }
+    const obstacle = await this.keys.obstacle({ begin: from, end: Infinity }, 'stored');
+    if (obstacle) throw new InvalidInputError(obstacle);
     const reason = reratingReason(from);
+    const active = ranges.filter((range) => range.active);
     let count = 0;
-    for (const window of windows.values()) {
-      count += await this.tasks.schedule({ ...window, reason, source: 'stored', createdBy });
+    for (const alike of grouped(active, ({ start, end }) => `${start} ${end}`).values()) {
+      const { start, end } = alike[0]!;
+      const scopeIds = alike.map(({ scopeId }) => scopeId);
+      count += await this.tasks.schedule({ scopeIds, start, end, reason, source: 'stored', createdBy });
     }
     return count;
   }
@@ -186,7 +211,7 @@ export class RateCards {
   }
 }
 
-function inactiveWarning(scopeIds: readonly string[]): string {
+export function inactiveWarning(scopeIds: readonly string[]): string {
   const named = scopeIds.slice(0, 20).join(', ') + (scopeIds.length > 20 ? ', ...' : '');
   return `inactive scopes are not reprocessed, so these keep their charges: ${named}`;
 }

@@ -8,13 +8,14 @@ import {
   type ScopedFrame,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { Provenances } from '../charges/provenance/provenances';
 import { MAX_GROUPS, Reports } from '../charges/reports';
 import type { Selection } from '../charges/selection';
+import { grouped } from '../common/grouped';
 import { Revisions } from '../plugins/revisions';
-import { RatingStep } from '../rating/rating-step';
-import { SkipStep } from '../rating/skip-step';
+import { RechargeStep } from '../rating/recharge-step';
 import { inBatches } from './batches';
-import { RateCards, type CardRequest } from './rate-cards';
+import { inactiveWarning, RateCards, type CardRequest } from './rate-cards';
 
 /** The card takes over at the begin of the window, unless `from` says otherwise. */
 export interface SimulationRequest extends CardRequest, Period {
@@ -54,8 +55,8 @@ export type SimulationEvent = { readonly progress: SimulationProgress } | { read
 export class Simulator {
   constructor(
     private readonly cards: RateCards,
-    private readonly rating: RatingStep,
-    private readonly skipping: SkipStep,
+    private readonly recharging: RechargeStep,
+    private readonly provenances: Provenances,
     private readonly reports: Reports,
     private readonly revisions: Revisions,
   ) {}
@@ -69,29 +70,27 @@ export class Simulator {
     const { begin, end, scopeIds, from = begin } = request;
     const revision = await this.revisions.current();
     const { chain, warnings } = await this.cards.draftChain({ ...request, from }, revision);
+    const fateOf = await this.cards.reach(from);
     const selection = { begin, end, scopeIds };
     const total = (await this.reports.totals(caller, selection))[0]?.count ?? 0;
     yield { progress: { points: 0, total, at: begin } };
 
     const table = new ComparisonTable();
+    const inactive = new Set<string>();
     let points = 0;
     for await (const batch of inBatches(this.reports.scan(caller, selection), signal)) {
-      // Reprocessing reaches neither the periods before the card nor pushed points that have no scope.
-      const isReached = ({ scopeId, frame }: ScopedFrame) => scopeId !== null && frame.period.begin >= from;
-      const unreached = batch.filter((scoped) => !isReached(scoped));
-      const rated = await this.rating.rateAgain(batch.filter(isReached), {
-        revision,
-        chain,
-        signal,
-      });
+      const fates = grouped(batch, ({ scopeId, frame }) => fateOf(scopeId, frame.period.begin));
+      const reached = await this.provenances.recall(fates.get('reached') ?? []);
       table.add('old', batch);
-      table.add('new', await this.skipping.apply(rated, signal));
-      table.add('new', unreached);
+      table.add('new', await this.recharging.stored(reached, { revision, chain, signal }));
+      table.add('new', [...(fates.get('inactive') ?? []), ...(fates.get('beyond') ?? [])]);
+      for (const { scopeId } of fates.get('inactive') ?? []) inactive.add(scopeId!);
       points += batch.reduce((sum, { frame }) => sum + frame.size, 0);
       const at = batch.at(-1)?.frame.period.begin ?? begin;
       yield { progress: { points, total: Math.max(total, points), at } };
     }
-    yield { result: { begin, end, from, points, warnings, ...table.close() } };
+    const all = inactive.size === 0 ? warnings : [...warnings, inactiveWarning([...inactive])];
+    yield { result: { begin, end, from, points, warnings: all, ...table.close() } };
   }
 }
 

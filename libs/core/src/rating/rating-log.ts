@@ -1,6 +1,6 @@
-import type { Instant } from '@margay/sdk';
+import { chunks, type Instant } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { insertRows } from '../database/sql';
+import { insertRows, placeholders, VALUES_IN_A_STATEMENT } from '../database/sql';
 import { StateDatabase } from '../database/state-database';
 import { ScopeTable } from '../scopes/scope-table';
 
@@ -30,11 +30,18 @@ export class RatingLog {
     return insertRows(this.database, 'margay_rating_log', rows);
   }
 
-  /** Undefined if Margay has never rated the scope. */
-  async firstBegin(scopeId: string): Promise<Instant | undefined> {
-    const sql = 'SELECT MIN(span_begin) AS first_begin FROM margay_rating_log WHERE scope_id = ?';
-    const [row] = await this.database.query<{ first_begin: Instant | null }>(sql, [scopeId]);
-    return row?.first_begin ?? undefined;
+  /** The begin of the periods that Margay has collected without a break, for those of the scopes that have any. */
+  async collectedSince(scopeIds: readonly string[]): Promise<Map<string, Instant>> {
+    const begins = new Map<string, Instant>();
+    for (const ids of chunks(new Set(scopeIds), VALUES_IN_A_STATEMENT)) {
+      const rows = await this.database.query<{ scope_id: string; first_begin: Instant }>(
+        `SELECT scope_id, MIN(span_begin) AS first_begin FROM margay_rating_log
+         WHERE scope_id IN (${placeholders(ids)}) AND span_end IS NULL GROUP BY scope_id`,
+        ids,
+      );
+      for (const { scope_id, first_begin } of rows) begins.set(scope_id, first_begin);
+    }
+    return begins;
   }
 
   /** Gives the revision that rated the scope's period at a begin; undefined if Margay did not rate it. */

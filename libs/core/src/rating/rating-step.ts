@@ -1,5 +1,4 @@
 import {
-  DataFrame,
   DataPoint,
   formatTime,
   InvalidInputError,
@@ -8,7 +7,7 @@ import {
   RATING_MODULES,
   roundAmount,
   Series,
-  ZERO,
+  type DataFrame,
   type RatingModule,
   type RatingRequest,
   type ScopedFrame,
@@ -16,6 +15,7 @@ import {
 import { Inject, Injectable } from '@nestjs/common';
 import { blaming } from '../common/step-failure';
 import { Revisions } from '../plugins/revisions';
+import { ScopeKeys } from '../scopes/scope-keys';
 import { Site } from '../site/site';
 import { ModuleStates } from './module-states';
 
@@ -38,20 +38,17 @@ export interface RatingOptions {
 export class RatingStep {
   /** The loaded modules by name, enabled or not. */
   readonly modules: ReadonlyMap<string, RatingModule | undefined>;
-  private readonly scopeKey: string;
-  private readonly metricTypes: ReadonlySet<string>;
 
   constructor(
     site: Site,
     @Inject(RATING_MODULES) instances: readonly RatingModule[],
     private readonly states: ModuleStates,
     private readonly revisions: Revisions,
+    private readonly keys: ScopeKeys,
   ) {
     this.modules = new Map(
       site.ratingModules.map(({ descriptor }, index) => [descriptor.name, instances[index]]),
     );
-    this.scopeKey = site.settings.collect.scope_key;
-    this.metricTypes = new Set(site.metrics.map(({ type }) => type));
   }
 
   /** The modules that run at `revision`, in their order, as if `alsoEnabled` were among them. */
@@ -70,56 +67,40 @@ export class RatingStep {
     for (const { name, module } of options.chain ?? (await this.chain(revision))) {
       requests = await blaming(`rating module ${name}`, () => runModule(module, requests));
     }
-    return requests.map(({ frame, context: { scopeId } }) => ({
-      scopeId,
-      frame: this.settle(frame, scopeId),
-    }));
-  }
-
-  /**
-   * Rates stored frames anew. Points of a type that is no metric were pushed with their prices, such
-   * as a fee: they keep them unless the rules now give that type one.
-   */
-  async rateAgain(stored: readonly ScopedFrame[], options: RatingOptions): Promise<ScopedFrame[]> {
-    const rated = await this.rate(stored.map(withoutPrices), options);
-    return rated.map(({ scopeId, frame }, index) => {
-      const usage = [...frame.entries()].map(([type, points]) => {
-        const pushed = !this.metricTypes.has(type) && points.every(({ price }) => price.isZero());
-        const before = pushed ? stored[index]?.frame.points(type) : undefined;
-        return [type, before?.length ? before : points] as const;
-      });
-      return { scopeId, frame: new DataFrame(frame.period, usage) };
+    const eras = await this.keys.eras();
+    return requests.map(({ frame }, index) => {
+      const given = frames[index]!;
+      const { scopeKey } = eras.findLast(({ since }) => since <= frame.period.begin) ?? eras[0]!;
+      return { scopeId: given.scopeId, frame: settle(frame, given, scopeKey) };
     });
-  }
-
-  /** Rounds the amounts, and keeps every point in its scope. */
-  private settle(frame: DataFrame, scopeId: string | null): DataFrame {
-    return frame.mapPoints((point, type) => {
-      try {
-        const series = scopeId === null ? point.series : this.inScope(point.series, scopeId);
-        const qty = roundAmount(point.qty);
-        const price = roundAmount(point.price);
-        const unchanged = series === point.series && qty === point.qty && price === point.price;
-        return unchanged ? point : new DataPoint({ series, qty, price });
-      } catch (cause) {
-        const where = `${type} ${point.series.key} at ${formatTime(frame.period.begin)}`;
-        throw new InvalidInputError(`the point ${where}: ${messageOf(cause)}`, { cause });
-      }
-    });
-  }
-
-  private inScope(series: Series, scopeId: string): Series {
-    const label = labelText(series.groupby[this.scopeKey] ?? series.metadata[this.scopeKey]);
-    if (label === scopeId) return series;
-    if (label === null)
-      return new Series({ ...series, groupby: { ...series.groupby, [this.scopeKey]: scopeId } });
-    throw new InvalidInputError(`a rating module moved it out of the scope '${scopeId}'`);
   }
 }
 
-/** Stored points as they were before rating. */
-export function withoutPrices({ scopeId, frame }: ScopedFrame): ScopedFrame {
-  return { scopeId, frame: frame.mapPoints((point) => point.setPrice(ZERO)) };
+/** Rounds the amounts, and keeps every point in its scope. */
+function settle(frame: DataFrame, given: ScopedFrame, scopeKey: string): DataFrame {
+  return frame.mapPoints((point, type) => {
+    try {
+      const series = inScope(point.series, given, scopeKey);
+      const qty = roundAmount(point.qty);
+      const price = roundAmount(point.price);
+      const unchanged = series === point.series && qty === point.qty && price === point.price;
+      return unchanged ? point : new DataPoint({ series, qty, price });
+    } catch (cause) {
+      const where = `${type} ${point.series.key} at ${formatTime(frame.period.begin)}`;
+      throw new InvalidInputError(`the point ${where}: ${messageOf(cause)}`, { cause });
+    }
+  });
+}
+
+function inScope(series: Series, { scopeId, frame }: ScopedFrame, scopeKey: string): Series {
+  const labelOf = ({ groupby, metadata }: Series) => labelText(groupby[scopeKey] ?? metadata[scopeKey]);
+  const label = labelOf(series);
+  if (scopeId === null || label === scopeId) return series;
+  // A point that was pushed under another scope key came in like this.
+  for (const [, point] of frame.iterPoints())
+    if (point.provenance && labelOf(point.series) === label) return series;
+  if (label === null) return new Series({ ...series, groupby: { ...series.groupby, [scopeKey]: scopeId } });
+  throw new InvalidInputError(`a rating module moved it out of the scope '${scopeId}'`);
 }
 
 async function runModule(module: RatingModule, requests: readonly RatingRequest[]): Promise<RatingRequest[]> {

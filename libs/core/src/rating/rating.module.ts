@@ -3,16 +3,18 @@ import { DatabaseModule } from '../database/database.module';
 import { PluginsModule } from '../plugins/plugins.module';
 import { ScopesModule } from '../scopes/scopes.module';
 import { SiteModule } from '../site/site.module';
+import { ChargeStep } from './charge-step';
 import { ModuleStates } from './module-states';
-import { RatingLog } from './rating-log';
+import { RatingLogModule } from './rating-log.module';
 import { RatingStep } from './rating-step';
+import { RechargeStep } from './recharge-step';
 import { Reratings } from './reratings';
 import { SkipStep } from './skip-step';
 
 /** Not `RatingModule`, which is the interface of the plugins that it runs. */
 @Module({
-  imports: [DatabaseModule, PluginsModule, SiteModule, ScopesModule],
-  providers: [ModuleStates, RatingLog, RatingStep, SkipStep, Reratings],
-  exports: [ModuleStates, RatingLog, RatingStep, SkipStep, Reratings],
+  imports: [DatabaseModule, PluginsModule, SiteModule, ScopesModule, RatingLogModule],
+  providers: [ModuleStates, RatingStep, SkipStep, ChargeStep, RechargeStep, Reratings],
+  exports: [ModuleStates, RatingLogModule, RatingStep, SkipStep, ChargeStep, RechargeStep, Reratings],
 })
 export class RatingChainModule {}

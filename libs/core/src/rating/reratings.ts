@@ -2,14 +2,16 @@ import { formatTime, type Instant, type Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { Counters, type CounterFamily } from '../database/counters';
 import { Revisions } from '../plugins/revisions';
-import { Scopes, type Scope } from '../scopes/scopes';
+import { PeriodHistory } from '../scopes/period-history';
+import { ScopeTable } from '../scopes/scope-table';
 import { Tasks } from '../scopes/tasks';
-import { Timetable } from '../scopes/timetable';
 import { RatingLog } from './rating-log';
 
 export interface ScopeSpan extends Period {
   readonly scopeId: string;
 }
+
+type Cursors = ReadonlyMap<string, { readonly cursor: Instant }>;
 
 export function reratingReason(from: Instant): string {
   return `Rate card applied from ${formatTime(from)}`;
@@ -28,15 +30,15 @@ export class Reratings {
     counters: Counters,
     private readonly revisions: Revisions,
     private readonly ratingLog: RatingLog,
-    private readonly scopes: Scopes,
+    private readonly scopes: ScopeTable,
     private readonly tasks: Tasks,
-    private readonly timetable: Timetable,
+    private readonly history: PeriodHistory,
   ) {
     this.orders = counters.family('rerate_from');
   }
 
   /** Call it within the change that makes `revision`. The caller's own tasks end at the cursors of `covered`. */
-  async order(revision: number, from: Instant, covered: readonly Scope[]): Promise<void> {
+  async order(revision: number, from: Instant, covered: Cursors): Promise<void> {
     await this.orders.of(String(revision)).set(from);
     await this.addTasks(await this.ratedBeyond(covered), from);
   }
@@ -49,23 +51,27 @@ export class Reratings {
     if (starts.length > 0) await this.addTasks(spans, Math.min(...starts));
   }
 
-  private async ratedBeyond(covered: readonly Scope[]): Promise<ScopeSpan[]> {
-    const endOf = ({ lastProcessed }: Scope) => lastProcessed + this.timetable.periodLength;
-    const ends = new Map(covered.map((scope) => [scope.scopeId, endOf(scope)]));
-    const spans = [];
-    for (const scope of await this.scopes.list({ active: [true] })) {
-      const begin = ends.get(scope.scopeId) ?? (await this.ratingLog.firstBegin(scope.scopeId));
-      if (begin !== undefined) spans.push({ scopeId: scope.scopeId, begin, end: endOf(scope) });
-    }
-    return spans;
+  private async ratedBeyond(covered: Cursors): Promise<ScopeSpan[]> {
+    const scopes = (await this.scopes.presences()).filter(({ active }) => active);
+    const starts = await this.ratingLog.collectedSince(
+      scopes.map(({ scopeId }) => scopeId).filter((id) => !covered.has(id)),
+    );
+    return scopes.flatMap(({ scopeId, nextBegin: end }) => {
+      const begin = covered.get(scopeId)?.cursor ?? starts.get(scopeId) ?? end;
+      return begin < end ? [{ scopeId, begin, end }] : [];
+    });
   }
 
-  private addTasks(spans: readonly ScopeSpan[], from: Instant): Promise<void> {
-    const windows = spans.map(({ scopeId, begin, end }) => ({
-      scopeId,
-      start: Math.max(begin, this.timetable.alignUp(from, begin)),
-      end: end - this.timetable.periodLength,
-    }));
+  private async addTasks(spans: readonly ScopeSpan[], from: Instant): Promise<void> {
+    const timelines = await this.history.timelines(spans.map(({ scopeId }) => scopeId));
+    const windows = spans.map(({ scopeId, begin, end }) => {
+      const timeline = timelines.get(scopeId)!;
+      return {
+        scopeId,
+        start: timeline.alignUp(Math.max(begin, from)),
+        end: timeline.periodAt(end - 1).begin,
+      };
+    });
     return this.tasks.add(
       windows.filter(({ start, end }) => start <= end),
       { reason: reratingReason(from), source: 'stored', createdBy: 'margay' },

@@ -29,10 +29,8 @@ export interface ScopeRow extends Attempts {
   toggledAt: Instant;
   /** When it was last listed or had usage. */
   seenAt: Instant;
-  /** The length of its last period, and, if it ever had another, since when and what that was. */
+  /** The length of its last period. `PeriodHistory` has the earlier ones. */
   periodLength: number;
-  periodSince: Instant | null;
-  earlierLength: number | null;
   /** The revision of the rules that rated its last period. */
   revision: number | null;
   pointsPerPeriod: number | null;
@@ -45,7 +43,7 @@ export interface ScopeRow extends Attempts {
   verifyAt: number | null;
 }
 
-/** `stopped`: the source had nothing for a period that has stored points. */
+/** `stopped`: going on would have lost, doubled or distorted stored usage. */
 export type TaskStatus = 'pending' | 'finished' | 'stopped' | 'cancelled';
 
 export interface TaskRow extends Attempts {
@@ -56,6 +54,7 @@ export interface TaskRow extends Attempts {
   lastDone: Instant | null;
   source: 'collector' | 'stored';
   acceptEmpty: boolean;
+  keepPushed: boolean;
   status: TaskStatus;
   createdAt: Instant;
   createdBy: string;
@@ -87,8 +86,6 @@ export const ScopeEntity = new EntitySchema<ScopeRow>({
     toggledAt: integer,
     seenAt: integer,
     periodLength: integer,
-    periodSince: optionalInteger,
-    earlierLength: optionalInteger,
     revision: optionalInteger,
     pointsPerPeriod: optionalInteger,
     resetTo: optionalInteger,
@@ -109,6 +106,7 @@ export const TaskEntity = new EntitySchema<TaskRow>({
     lastDone: optionalInteger,
     source: text,
     acceptEmpty: flag,
+    keepPushed: flag,
     status: text,
     createdAt: integer,
     createdBy: text,

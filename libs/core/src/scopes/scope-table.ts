@@ -32,7 +32,7 @@ export type NewScope = Pick<
 >;
 
 /** What discovery needs to know of a scope. The flags are 0 or 1. */
-export interface Presence extends Pick<ScopeRow, 'id' | 'scopeId' | 'seenAt' | 'nextBegin'> {
+export interface Presence extends Pick<ScopeRow, 'id' | 'scopeId' | 'scopeKey' | 'seenAt' | 'nextBegin'> {
   readonly active: number;
   readonly idle: number;
 }
@@ -119,17 +119,25 @@ export class ScopeTable {
   /** Of every scope, and far cheaper than `find`. */
   presences(): Promise<Presence[]> {
     return this.database.query(
-      'SELECT id, scope_id AS scopeId, idle, active, seen_at AS seenAt, next_begin AS nextBegin FROM margay_scope',
+      'SELECT id, scope_id AS scopeId, scope_key AS scopeKey, idle, active, seen_at AS seenAt, next_begin AS nextBegin FROM margay_scope',
     );
   }
 
-  /** How far any scope of another key that had usage in its last period has been rated. */
-  async billedUnderOtherKeys(scopeKey: string): Promise<Instant | undefined> {
-    const [row] = await this.database.query<{ until: Instant | null }>(
-      'SELECT MAX(next_begin) AS `until` FROM margay_scope WHERE scope_key <> ? AND points_per_period > 0',
-      [scopeKey],
-    );
-    return row?.until ?? undefined;
+  /** Makes every writer of a scope wait until the caller's transaction ends. */
+  async lockAll(): Promise<void> {
+    await this.database.execute('UPDATE margay_scope SET seen_at = seen_at');
+  }
+
+  setKey(rows: Rows, scopeKey: string): Promise<void> {
+    return this.updateRows(rows, { scopeKey });
+  }
+
+  /** For scopes that are locked and at rest. */
+  setCursor(
+    rows: Rows,
+    cursor: Pick<ScopeRow, 'nextBegin'> & Partial<Pick<ScopeRow, 'periodLength'>>,
+  ): Promise<void> {
+    return this.updateRows(rows, { ...cursor, revision: null });
   }
 
   async setDetails(scopeId: string, details: Partial<Details>): Promise<void> {

@@ -3,10 +3,14 @@ import { Injectable } from '@nestjs/common';
 import { WorkSignals } from '../cluster/work-signals';
 import { now } from '../common/clock';
 import type { Page } from '../common/paging';
+import { Counters, type Counter } from '../database/counters';
 import { StateDatabase } from '../database/state-database';
 import { Site } from '../site/site';
+import { PeriodHistory } from './period-history';
 import type { ScopeRow } from './rows';
+import { ScopeKeys } from './scope-keys';
 import { ScopeTable, type ScopeFilter } from './scope-table';
+import type { Timeline } from './timeline';
 import { Timetable } from './timetable';
 
 export const MAX_SCOPE_ID_LENGTH = 255;
@@ -36,13 +40,20 @@ export interface Scope extends Required<ScopeChanges> {
  */
 @Injectable()
 export class Scopes {
+  private readonly resets: Counter;
+
   constructor(
     private readonly site: Site,
     private readonly database: StateDatabase,
     private readonly table: ScopeTable,
     private readonly timetable: Timetable,
+    private readonly history: PeriodHistory,
+    private readonly keys: ScopeKeys,
     private readonly signals: WorkSignals,
-  ) {}
+    counters: Counters,
+  ) {
+    this.resets = counters.named('reset_requests');
+  }
 
   /** In the order in which they became known. */
   async list(filter: ScopeFilter = {}, page: Page = {}): Promise<Scope[]> {
@@ -61,7 +72,9 @@ export class Scopes {
       if (await this.table.count({ scopeId: [scopeId] })) {
         throw new ConflictError(`A scope with the id '${scopeId}' already exists.`);
       }
-      await this.register([scopeId], lastProcessed + this.timetable.periodLength, details);
+      const firstBegin = lastProcessed + this.timetable.periodLength;
+      await this.refuseOtherKeys(firstBegin);
+      await this.register([scopeId], firstBegin, details);
       return this.get(scopeId);
     });
   }
@@ -100,8 +113,8 @@ export class Scopes {
    */
   async reset(filter: ScopeFilter, time: Instant): Promise<number> {
     const count = await this.database.transaction(async () => {
-      const rows = await this.table.find({ ...filter, active: [true] });
-      for (const row of rows) this.checkResetTime(row, time);
+      await this.resets.add(1);
+      const rows = await this.resettable(filter, time);
       await this.table.requestReset(rows, time);
       return rows.length;
     });
@@ -109,25 +122,37 @@ export class Scopes {
     return count;
   }
 
-  /** The time before which the scope's periods had another length than they have now, if any. */
-  lengthChange(row: ScopeRow): { at: Instant; earlierLength: number } | undefined {
-    if (row.periodLength !== this.timetable.periodLength)
-      return { at: row.nextBegin, earlierLength: row.periodLength };
-    return row.periodSince === null
-      ? undefined
-      : { at: row.periodSince, earlierLength: row.earlierLength ?? 1 };
+  /** The scopes that such a reset would reach. Rejects if it would bill anything twice. */
+  async resettable(filter: ScopeFilter, time: Instant): Promise<ScopeRow[]> {
+    const rows = await this.table.find({ ...filter, active: [true] });
+    if (rows.length > 0) await this.refuseOtherKeys(time);
+    for (const [scopeId, timeline] of await this.history.timelines(rows.map((row) => row.scopeId)))
+      this.checkResetTime(scopeId, timeline, time);
+    return rows;
+  }
+
+  /** Tells one reset from the next. */
+  async resetsRequested(): Promise<number> {
+    return (await this.resets.get()) ?? 0;
   }
 
   count(filter: ScopeFilter): Promise<number> {
     return this.table.count(filter);
   }
 
-  /** Cutting into a longer period of the past would bill its remainder twice. */
-  private checkResetTime(row: ScopeRow, time: Instant): void {
-    const change = this.lengthChange(row);
-    if (!change || time >= change.at || (change.at - time) % change.earlierLength === 0) return;
+  private async refuseOtherKeys(begin: Instant): Promise<void> {
+    const obstacle = await this.keys.obstacle({ begin, end: Infinity }, 'collector');
+    if (obstacle) throw new InvalidInputError(obstacle);
+  }
+
+  /** Whoever cuts into a period of another length has forgotten that it had one. */
+  private checkResetTime(scopeId: string, timeline: Timeline, time: Instant): void {
+    const era = timeline.eraAt(time);
+    if (!era || timeline.alignUp(time) === time) return;
+    if (era.length === this.timetable.periodLength && era.end === timeline.cursor) return;
     throw new InvalidInputError(
-      `The periods of scope '${row.scopeId}' lasted ${change.earlierLength} s before ${formatTime(change.at)}: reset to the begin of one of them.`,
+      `The periods of scope '${scopeId}' lasted ${era.length} s before ${formatTime(era.end)}: reset to the begin of one of them, ` +
+        `such as ${formatTime(timeline.periodAt(time).begin)}.`,
     );
   }
 

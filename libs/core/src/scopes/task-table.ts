@@ -9,7 +9,7 @@ import { StateDatabase } from '../database/state-database';
 import { TaskEntity, type TaskRow } from './rows';
 
 export type TaskWindow = Pick<TaskRow, 'scopeId' | 'firstBegin' | 'lastBegin'>;
-export type TaskTerms = Pick<TaskRow, 'reason' | 'source' | 'acceptEmpty' | 'createdBy'>;
+export type TaskTerms = Pick<TaskRow, 'reason' | 'source' | 'acceptEmpty' | 'keepPushed' | 'createdBy'>;
 
 export interface TaskQuery extends Page {
   readonly scopeIds?: readonly string[];
@@ -65,6 +65,7 @@ export class TaskTable {
       next_begin: firstBegin,
       source: terms.source,
       accept_empty: Number(terms.acceptEmpty),
+      keep_pushed: Number(terms.keepPushed),
       status: 'pending',
       created_at: now(),
       created_by: terms.createdBy,

@@ -1,11 +1,13 @@
-import { formatTime, InvalidInputError, NotFoundError, type Instant } from '@margay/sdk';
+import { formatTime, InvalidInputError, NotFoundError, type Instant, type Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { WorkSignals } from '../cluster/work-signals';
 import { StateDatabase } from '../database/state-database';
+import { PeriodHistory } from './period-history';
 import type { ScopeRow, TaskRow, TaskStatus } from './rows';
+import { ScopeKeys } from './scope-keys';
 import { ScopeTable } from './scope-table';
-import { Scopes } from './scopes';
 import { TaskTable, type TaskQuery } from './task-table';
+import { Timeline } from './timeline';
 import { Timetable } from './timetable';
 
 export interface TaskRequest {
@@ -17,8 +19,10 @@ export interface TaskRequest {
   readonly reason: string;
   /** `stored` re-rates the stored quantities and leaves the source alone. Default: `collector`. */
   readonly source?: TaskRow['source'];
-  /** Go on where the source has nothing for a period that has stored points, and drop them. */
+  /** Go on where the source has lost a stored period, or a type of usage in one, and drop those points. */
   readonly acceptEmpty?: boolean;
+  /** Keep pushed points when collecting again. Re-rating always does. */
+  readonly keepPushed?: boolean;
   readonly createdBy: string;
 }
 
@@ -42,31 +46,43 @@ export class Tasks {
     private readonly database: StateDatabase,
     private readonly table: TaskTable,
     private readonly scopeTable: ScopeTable,
-    private readonly scopes: Scopes,
+    private readonly history: PeriodHistory,
+    private readonly keys: ScopeKeys,
     private readonly timetable: Timetable,
     private readonly signals: WorkSignals,
   ) {}
 
   /** Schedules all the tasks or none, and gives their number. */
   async schedule(request: TaskRequest): Promise<number> {
-    const { start, end, reason } = request;
+    const { start, end } = request;
+    const count = await this.database.transaction(async () => {
+      await this.table.lockForScheduling();
+      const scopeIds = await this.check(request);
+      await this.add(
+        scopeIds.map((scopeId) => ({ scopeId, start, end })),
+        request,
+      );
+      return scopeIds.length;
+    });
+    this.signals.announce('reprocess');
+    return count;
+  }
+
+  /** The scopes that would get a task. Rejects as `schedule` would. */
+  async check(request: TaskRequest): Promise<string[]> {
+    const { start, end, reason, source = 'collector' } = request;
     if (reason.trim() === '') throw new InvalidInputError('A reprocessing task needs a reason.');
     if (end < start) {
       throw new InvalidInputError(`The end, ${formatTime(end)}, is before the start, ${formatTime(start)}.`);
     }
-    const count = await this.database.transaction(async () => {
-      await this.table.lockForScheduling();
-      const scopes = await this.activeScopes(request.scopeIds);
-      for (const scope of scopes) this.checkWindow(scope, request);
-      await this.checkOverlaps(scopes, request);
-      await this.add(
-        scopes.map(({ scopeId }) => ({ scopeId, start, end })),
-        request,
-      );
-      return scopes.length;
-    });
-    this.signals.announce('reprocess');
-    return count;
+    const scopes = await this.activeScopes(request.scopeIds);
+    const scopeIds = scopes.map(({ scopeId }) => scopeId);
+    const timelines = await this.history.timelines(scopeIds);
+    const obstacle = await this.obstacle(timelines, { begin: start, end: end + 1 }, source);
+    if (obstacle) throw new InvalidInputError(obstacle);
+    for (const [scopeId, timeline] of timelines) checkWindow(scopeId, timeline, request);
+    await this.checkOverlaps(scopes, request);
+    return scopeIds;
   }
 
   /** Records tasks unchecked and unannounced, in the caller's transaction. */
@@ -75,14 +91,17 @@ export class Tasks {
     request: Omit<TaskRequest, 'scopeIds' | 'start' | 'end'>,
   ): Promise<void> {
     const { reason, source = 'collector', acceptEmpty = false, createdBy } = request;
+    const keepPushed = source === 'stored' || request.keepPushed === true;
     return this.table.insert(
       windows.map(({ scopeId, start, end }) => ({ scopeId, firstBegin: start, lastBegin: end })),
-      { reason, source, acceptEmpty, createdBy },
+      { reason, source, acceptEmpty, keepPushed, createdBy },
     );
   }
 
   async list(query: TaskQuery = {}): Promise<Task[]> {
-    return (await this.table.list(query)).map((row) => this.describe(row));
+    const rows = await this.table.list(query);
+    const timelines = await this.history.timelines(rows.map(({ scopeId }) => scopeId));
+    return rows.map((row) => this.describe(row, timelines.get(row.scopeId)));
   }
 
   /** Ends a pending task. The periods that it has replaced, or is replacing, stay replaced. */
@@ -90,11 +109,18 @@ export class Tasks {
     if (!(await this.table.cancel(id))) throw new NotFoundError(`No pending task has the id ${id}.`);
   }
 
-  /** Why the scope's periods from `begin` on cannot be replaced by newly collected ones, if they cannot. */
-  obstacleToCollecting(scope: ScopeRow, begin: Instant): string | undefined {
-    const change = this.scopes.lengthChange(scope);
-    if (!change || begin >= change.at) return undefined;
-    return `The periods of scope '${scope.scopeId}' had another length before ${formatTime(change.at)}: reset it, or re-rate the stored quantities.`;
+  /** Why the periods that begin in the window cannot be replaced, if they cannot. */
+  async obstacle(
+    timelines: ReadonlyMap<string, Timeline>,
+    window: Period,
+    source: TaskRow['source'],
+  ): Promise<string | undefined> {
+    for (const [scopeId, timeline] of source === 'collector' ? timelines : []) {
+      const era = timeline.eraAt(window.begin);
+      if (era?.inferred)
+        return `The periods of scope '${scopeId}' had another length before ${formatTime(era.end)}, and it was not recorded since when: reset it, or re-rate the stored quantities.`;
+    }
+    return this.keys.obstacle(window, source);
   }
 
   private async activeScopes(scopeIds: TaskRequest['scopeIds']): Promise<ScopeRow[]> {
@@ -104,24 +130,6 @@ export class Tasks {
     const missing = scopeIds.filter((scopeId) => !found.has(scopeId));
     if (missing.length === 0) return scopes;
     throw new InvalidInputError(`These scopes are unknown or inactive: ${missing.slice(0, 20).join(', ')}.`);
-  }
-
-  private checkWindow(scope: ScopeRow, { start, end, source }: TaskRequest): void {
-    for (const bound of [start, end]) {
-      const aligned = this.timetable.alignUp(bound, scope.nextBegin);
-      if (aligned === bound) continue;
-      throw new InvalidInputError(
-        `${formatTime(bound)} is not the begin of a collect period; the next one is ${formatTime(aligned)}.`,
-      );
-    }
-    const lastProcessed = scope.nextBegin - this.timetable.periodLength;
-    if (end > lastProcessed) {
-      throw new InvalidInputError(
-        `Scope '${scope.scopeId}' is processed only up to ${formatTime(lastProcessed)}, so ${formatTime(end)} cannot be reprocessed.`,
-      );
-    }
-    const obstacle = source === 'stored' ? undefined : this.obstacleToCollecting(scope, start);
-    if (obstacle) throw new InvalidInputError(obstacle);
   }
 
   private async checkOverlaps(scopes: readonly ScopeRow[], { start, end }: TaskRequest): Promise<void> {
@@ -134,16 +142,34 @@ export class Tasks {
     );
   }
 
-  private describe(row: TaskRow): Task {
+  private describe(row: TaskRow, known?: Timeline): Task {
     const { id, scopeId, reason, source, acceptEmpty, status, createdAt, createdBy, lastError } = row;
+    const { periodLength: length } = this.timetable;
+    // An imported task may name a scope that does not exist.
+    const timeline = known ?? new Timeline([{ end: row.firstBegin, length }], length);
     return {
       ...{ id, scopeId, reason, source, acceptEmpty, status, createdAt, createdBy, lastError },
+      keepPushed: row.keepPushed || source === 'stored',
       start: row.firstBegin,
       end: row.lastBegin,
       current: row.lastDone,
-      periodsDone: row.lastDone === null ? 0 : this.timetable.count(row.firstBegin, row.lastDone),
-      periodsTotal: this.timetable.count(row.firstBegin, row.lastBegin),
+      periodsDone: row.lastDone === null ? 0 : timeline.count(row.firstBegin, row.lastDone),
+      periodsTotal: timeline.count(row.firstBegin, row.lastBegin),
       nextRetry: row.retryAt > 0 ? Math.ceil(row.retryAt / 1000) : null,
     };
   }
+}
+
+function checkWindow(scopeId: string, timeline: Timeline, { start, end }: TaskRequest): void {
+  for (const bound of [start, end]) {
+    const aligned = timeline.alignUp(bound);
+    if (aligned === bound) continue;
+    throw new InvalidInputError(
+      `${formatTime(bound)} is not the begin of a collect period; the next one is ${formatTime(aligned)}.`,
+    );
+  }
+  if (end <= timeline.lastBegin) return;
+  throw new InvalidInputError(
+    `Scope '${scopeId}' is processed only up to ${formatTime(timeline.lastBegin)}, so ${formatTime(end)} cannot be reprocessed.`,
+  );
 }

@@ -43,5 +43,6 @@ export function taskView(task: Task) {
     next_retry: task.nextRetry === null ? null : bareTime(task.nextRetry),
     created_at: bareTime(task.createdAt),
     created_by: task.createdBy,
+    keep_pushed: task.keepPushed,
   };
 }

@@ -116,7 +116,7 @@ function workQuery(kind: BatchKind, { lastDueBegin, now }: Clocks): WorkQuery {
         row: 't',
         // After a reset, a task waits until its periods have been rated again.
         where: `t.status = 'pending' AND ${SETTLED} AND t.next_begin < s.next_begin`,
-        alike: ['t.next_begin', 't.last_begin', 't.source', 't.accept_empty'],
+        alike: ['t.next_begin', 't.last_begin', 't.source', 't.accept_empty', 't.keep_pushed'],
       };
     case 'reset':
       return {

@@ -8,6 +8,7 @@ import { PluginRegistry } from '../plugins/plugin-registry';
 import type { SelectedPlugin } from '../plugins/plugin-selection';
 import { PluginsModule } from '../plugins/plugins.module';
 import { selectedPlugins, Site } from './site';
+import { StoreTraits } from './store-traits';
 
 /** The injection token of the list of configured collectors, in the order of `Site.collectors`. */
 export const COLLECTORS = Symbol('collectors');
@@ -66,7 +67,8 @@ function instances(
     instances(COLLECTORS, (site) => site.collectors),
     instances(RATING_MODULES, (site) => site.ratingModules),
     instances(STORAGE_DRIVER, (site) => site.storage),
+    StoreTraits,
   ],
-  exports: [FETCHER, COLLECTOR, COLLECTORS, RATING_MODULES, STORAGE_DRIVER],
+  exports: [FETCHER, COLLECTOR, COLLECTORS, RATING_MODULES, STORAGE_DRIVER, StoreTraits],
 })
 export class SiteModule {}

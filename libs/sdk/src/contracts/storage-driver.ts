@@ -88,6 +88,12 @@ export interface StorageDriver extends Component {
    */
   readonly keepsProvenance?: boolean;
 
+  /**
+   * True if points stay with the `scopeId` that they were written with, whatever the scope key becomes.
+   * In any other store, periods from before a change of the key cannot be re-rated.
+   */
+  readonly keepsScopeIds?: boolean;
+
   /** Creates or migrates what the store needs, and records its format version. Safe to repeat. */
   prepare?(): Promise<void>;
 

@@ -5,6 +5,7 @@ import type { Selection } from '../../charges/selection';
 import { VALUES_IN_A_STATEMENT } from '../../database/sql';
 import { Notices, type OpenDoubt } from '../../notices/notices';
 import { byScope, EVERY_SCOPE, overlaps } from '../../notices/spans';
+import { PeriodHistory } from '../../scopes/period-history';
 import type { ScopeRow } from '../../scopes/rows';
 import { ScopeTable } from '../../scopes/scope-table';
 import { TaskTable } from '../../scopes/task-table';
@@ -55,6 +56,7 @@ export class Completeness {
     private readonly scopes: ScopeTable,
     private readonly tasks: TaskTable,
     private readonly timetable: Timetable,
+    private readonly history: PeriodHistory,
     private readonly looks: LookQueue,
     private readonly notices: Notices,
     private readonly reports: Reports,
@@ -70,6 +72,7 @@ export class Completeness {
     // A look or task that ends opens its notices as it does, so in this order nothing slips between two reads.
     const looks = byScope(await this.looks.overlapping(window, asked));
     const tasks = byScope(await this.tasks.pending());
+    const timelines = await this.history.timelines([...tasks.keys()]);
     const rows = new Map((await this.rowsOf(asked)).map((row) => [row.scopeId, row]));
     const doubts = (asked?.length === 0 ? [] : await this.notices.openIn({ window, scopeIds: asked })).map(
       within(window),
@@ -81,7 +84,12 @@ export class Completeness {
       const pending: Pending[] = [
         ...(row ? this.aheadOf(row, window) : []),
         ...(tasks.get(scopeId) ?? []).map(({ nextBegin, lastBegin, lastError }) =>
-          pendingOf('task', nextBegin, lastBegin + this.timetable.periodLength, lastError),
+          pendingOf(
+            'task',
+            nextBegin,
+            timelines.get(scopeId)?.periodAt(lastBegin).end ?? lastBegin + 1,
+            lastError,
+          ),
         ),
         ...(looks.get(scopeId) ?? []).map(({ begin, end, lastError }) =>
           pendingOf('look', begin, end, lastError),

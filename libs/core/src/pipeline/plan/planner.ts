@@ -1,9 +1,11 @@
 import { availableParallelism } from 'node:os';
-import type { Instant } from '@margay/sdk';
+import type { Instant, Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import type { Settings } from '../../config/settings';
 import { StateDatabase } from '../../database/state-database';
 import { Leases, type Lease } from '../../scopes/leases';
+import { PeriodHistory } from '../../scopes/period-history';
+import { ScopeKeys } from '../../scopes/scope-keys';
 import { ScopeTable } from '../../scopes/scope-table';
 import { TaskTable } from '../../scopes/task-table';
 import { Timetable } from '../../scopes/timetable';
@@ -28,6 +30,14 @@ const TURNS = [
   ['forward', 'DESC'],
 ] as const;
 
+/** Work that can share a batch, and the periods, all of one length, that it has ahead. */
+interface Stretch {
+  readonly candidates: readonly Candidate[];
+  readonly begin: Instant;
+  readonly length: number;
+  readonly count: number;
+}
+
 /** Chooses the next batch from what the database says is due, and leases it. */
 @Injectable()
 export class Planner {
@@ -41,6 +51,8 @@ export class Planner {
     private readonly scopes: ScopeTable,
     private readonly tasks: TaskTable,
     private readonly leases: Leases,
+    private readonly history: PeriodHistory,
+    private readonly keys: ScopeKeys,
   ) {}
 
   /** Undefined if the lane has no work that is free now. */
@@ -65,14 +77,15 @@ export class Planner {
 
   private async claimFrom(search: WorkSearch): Promise<Batch | undefined> {
     for (;;) {
-      const free = await this.queue.candidates(search);
-      if (free.length === 0) return undefined;
-      const wanted = free.slice(0, this.shape(search, free).scopes);
+      const free = await this.stretchOf(search);
+      if (!free || !(await this.keys.isCurrent())) return undefined;
+      const planned = this.shape(search, free);
+      const wanted = free.candidates.slice(0, planned.scopes);
       const batch = await this.database.transaction(async () => {
         const lease = await this.leases.acquire(wanted.map(({ scopeId }) => scopeId));
-        // Looked up again, since another processor may have moved or taken them meanwhile.
-        const held = await this.queue.candidates(search, lease);
-        if (held.length > 0) return this.assemble(search, lease, held, this.shape(search, free).periods);
+        // Looked up again, since another processor may have moved or taken them meanwhile, or changed the key.
+        const held = await this.stretchOf(search, lease);
+        if (held && (await this.keys.isCurrent())) return this.assemble(search, lease, held, planned.periods);
         await this.leases.release(lease);
         return undefined;
       });
@@ -80,10 +93,32 @@ export class Planner {
     }
   }
 
-  private shape({ kind }: WorkSearch, candidates: readonly Candidate[]): { scopes: number; periods: number } {
+  private async stretchOf(search: WorkSearch, lease?: Lease): Promise<Stretch | undefined> {
+    const all = await this.queue.candidates(search, lease);
+    if (all.length === 0) return undefined;
+    const { scopeId, nextBegin, lastBegin } = all[0]!;
+    if (search.kind !== 'reprocess') {
+      const count = this.timetable.count(nextBegin, lastBegin);
+      return { candidates: all, begin: nextBegin, length: this.timetable.periodLength, count };
+    }
+    // A task replaces periods as they were rated, and those of two scopes may differ.
+    const timelines = await this.history.timelines(all.map((task) => task.scopeId));
+    const { begin, end } = timelines.get(scopeId)!.periodAt(nextBegin);
+    const candidates = all.filter((task) => {
+      const own = timelines.get(task.scopeId)!.periodAt(nextBegin);
+      return own.begin === begin && own.end === end;
+    });
+    const eraEnds = candidates.map((task) => timelines.get(task.scopeId)!.eraAt(begin)?.end ?? end);
+    const count = Math.ceil((Math.min(lastBegin + 1, ...eraEnds) - begin) / (end - begin));
+    return { candidates, begin, length: end - begin, count };
+  }
+
+  private shape(
+    { kind }: WorkSearch,
+    { candidates, begin, length, count }: Stretch,
+  ): { scopes: number; periods: number } {
     if (kind !== 'forward' && kind !== 'reprocess') return { scopes: candidates.length, periods: 0 };
-    const { nextBegin, lastBegin, maxPeriods } = candidates[0] as Candidate;
-    const periodsAvailable = Math.min(this.timetable.count(nextBegin, lastBegin), maxPeriods ?? Infinity);
+    const periodsAvailable = Math.min(count, candidates[0]!.maxPeriods ?? Infinity);
     const { scopes, periods } = shapeBatch({
       // A task may be the first work on a scope that was imported, so its size may never become known.
       pointsPerPeriod: candidates.map(
@@ -93,26 +128,24 @@ export class Planner {
       pointBudget: this.site.settings.orchestrator.batch_points,
     });
     if (periods === periodsAvailable) return { scopes, periods };
-    return { scopes, periods: endAtMidnight(nextBegin, periods, this.timetable.periodLength) };
+    return { scopes, periods: endAtMidnight(begin, periods, length) };
   }
 
   private async assemble(
     search: WorkSearch,
     lease: Lease,
-    held: Candidate[],
+    held: Stretch,
     plannedPeriods: number,
   ): Promise<Batch> {
     const { kind } = search;
-    const scopes = await this.scopes.find({ scopeId: held.map(({ scopeId }) => scopeId) });
-    const tasks = kind === 'reprocess' ? await this.tasks.withIds(held.map(({ id }) => id)) : [];
-    const { nextBegin: begin, lastBegin, pointsPerPeriod } = held[0] as Candidate;
-    const length = this.timetable.periodLength;
-    const ends = [begin + Math.min(plannedPeriods, this.shape(search, held).periods) * length];
-    if (kind === 'reprocess')
-      ends.push(...scopes.map(({ nextBegin }) => this.timetable.alignUp(nextBegin, begin)));
-    const periods = this.timetable.periods({ begin, end: Math.min(...ends) });
-    const sizing =
-      kind === 'forward' && pointsPerPeriod === null && this.timetable.count(begin, lastBegin) > 1;
+    const { candidates, begin, length, count } = held;
+    const scopes = await this.scopes.find({ scopeId: candidates.map(({ scopeId }) => scopeId) });
+    const tasks = kind === 'reprocess' ? await this.tasks.withIds(candidates.map(({ id }) => id)) : [];
+    const periods = Array.from(
+      { length: Math.min(plannedPeriods, this.shape(search, held).periods) },
+      (_, index): Period => ({ begin: begin + index * length, end: begin + (index + 1) * length }),
+    );
+    const sizing = kind === 'forward' && candidates[0]!.pointsPerPeriod === null && count > 1;
     return { kind, lease, scopes, tasks, periods, sizing };
   }
 }

@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { RatingLog, type RatedSpan } from '../../rating/rating-log';
 import { Reratings, type ScopeSpan } from '../../rating/reratings';
+import { PeriodHistory } from '../../scopes/period-history';
 import type { Attempts, ScopeRow, TaskRow } from '../../scopes/rows';
 import { ScopeTable, type CursorMove } from '../../scopes/scope-table';
-import { Scopes } from '../../scopes/scopes';
 import { TaskTable } from '../../scopes/task-table';
-import { Timetable } from '../../scopes/timetable';
+import type { Timeline } from '../../scopes/timeline';
+import { Losses } from '../losses/losses';
 import type { Batch } from '../plan/batch';
 import { roundedSize } from '../plan/batch-shape';
 import { countPoints, idsOf, type ScopeWrite } from './scope-write';
@@ -18,8 +19,8 @@ export class Cursors {
   constructor(
     private readonly scopeTable: ScopeTable,
     private readonly taskTable: TaskTable,
-    private readonly timetable: Timetable,
-    private readonly scopes: Scopes,
+    private readonly history: PeriodHistory,
+    private readonly losses: Losses,
     private readonly ratingLog: RatingLog,
     private readonly reratings: Reratings,
   ) {}
@@ -30,16 +31,23 @@ export class Cursors {
     const moves: CursorMove[] = [];
     const attempts: { id: number; changes: Partial<TaskRow> }[] = [];
     const rated: RatedSpan[] = [];
+    const endedEras: Parameters<PeriodHistory['close']>[0][number][] = [];
+    const timelines = await this.history.timelines(
+      idsOf(writes.filter(({ effect }) => effect.kind === 'reset')),
+    );
 
     for (const write of writes) {
       const { scopeId, span, effect } = write;
       const scope = scopes.get(scopeId) as ScopeRow;
       if (effect.kind === 'forward') {
         moves.push({ id: scope.id, from: span.begin, changes: afterForward(scope, write, effect) });
+        if (scope.periodLength !== effect.periodLength)
+          endedEras.push({ scopeId, end: span.begin, length: scope.periodLength });
         if (scope.revision !== effect.revision)
           rated.push({ scopeId, ...span, end: null, revision: effect.revision });
       } else if (effect.kind === 'reset') {
-        moves.push({ id: scope.id, from: scope.nextBegin, changes: this.afterReset(scope, span.begin) });
+        const changes = await this.rewind(scopeId, timelines.get(scopeId)!, span.begin);
+        moves.push({ id: scope.id, from: scope.nextBegin, changes });
       } else if (batch.kind === 'replay') moves.push({ id: scope.id, changes: recovered(scope) });
       if (effect.kind === 'reprocess') {
         const changes = {
@@ -56,6 +64,8 @@ export class Cursors {
     }
 
     await this.scopeTable.moveCursors(batch.lease.id, moves);
+    await this.history.close(endedEras);
+    await this.losses.follow(writes);
     await this.taskTable.recordAttempts(attempts);
     await this.clearResets(writes);
     await this.ratingLog.record(rated);
@@ -73,18 +83,10 @@ export class Cursors {
     for (const [revision, spans] of byRevision) await this.reratings.followOrdersAfter(revision, spans);
   }
 
-  private afterReset(scope: ScopeRow, time: number): Partial<ScopeRow> {
-    const change = this.scopes.lengthChange(scope);
-    const cursor =
-      change && time < change.at
-        ? {
-            nextBegin: time,
-            periodSince: time,
-            periodLength: this.timetable.periodLength,
-            earlierLength: change.earlierLength,
-          }
-        : { nextBegin: Math.min(this.timetable.alignUp(time, scope.nextBegin), scope.nextBegin) };
-    return { ...recovered(), ...cursor, revision: null };
+  private async rewind(scopeId: string, timeline: Timeline, time: number): Promise<Partial<ScopeRow>> {
+    const nextBegin = Math.min(timeline.alignUp(time), timeline.cursor);
+    const periodLength = await this.history.rewind(scopeId, timeline, nextBegin);
+    return { ...recovered(), nextBegin, periodLength, revision: null };
   }
 
   private async clearResets(writes: readonly ScopeWrite[]): Promise<void> {
@@ -110,9 +112,6 @@ function afterForward(
     periodLength,
     pointsPerPeriod: roundedSize(points),
     ...(usedUntil > scope.seenAt ? { seenAt: usedUntil } : {}),
-    ...(periodLength === scope.periodLength
-      ? {}
-      : { periodSince: span.begin, earlierLength: scope.periodLength }),
   };
 }
 

@@ -1,0 +1,18 @@
+import type { Migration } from '@margay/sdk';
+
+export const PUSHED_DAYS = 'margay_pushed_day';
+export const PROVENANCES = 'margay_provenance';
+
+export const PROVENANCE_MIGRATION: Migration = {
+  name: 'provenance-001-log',
+  async up(database) {
+    await database.createTable(PUSHED_DAYS, {
+      columns: { day: 'integer', scope_id: 'key' },
+      primaryKey: ['day', 'scope_id'],
+    });
+    await database.createTable(PROVENANCES, {
+      columns: { scope_id: 'key', begin_at: 'integer', point: 'code', provenance: 'text' },
+      primaryKey: ['scope_id', 'begin_at', 'point'],
+    });
+  },
+};
