@@ -1,4 +1,5 @@
 import { auth } from './auth';
+import { billing } from './billing';
 import { charges } from './charges';
 import { collection } from './collection';
 import type { Feature } from './feature';
@@ -16,6 +17,7 @@ export const FEATURES: readonly Feature[] = [
   charges,
   pricing,
   notices,
+  billing,
   monitoring,
 ];
 

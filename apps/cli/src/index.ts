@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { declareBillingCommands } from './billing/commands';
 import { declareChargeCommands, declareStorageCommands } from './charges/commands';
 import { printableLines } from './common/printable';
 import { declareConfigCommands } from './config/commands';
@@ -26,6 +27,7 @@ const FEATURES = [
   declarePipelineCommands,
   declareDatabaseCommands,
   declarePricingCommands,
+  declareBillingCommands,
   declareConfigCommands,
   declarePluginCommands,
   declareChargeCommands,

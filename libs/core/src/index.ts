@@ -1,6 +1,7 @@
 // What the apps and the tests of the whole host use, layer by layer. Plugins use the SDK instead.
 export { now } from './common/clock';
 export { LOGGER, createLogger, type HostLogger } from './common/logger';
+export { MONTH_PATTERN, addMonths, parseMonth, type Month } from './common/months';
 export { counted } from './common/wording';
 
 export { databaseTarget } from './config/connection-url';
@@ -34,6 +35,7 @@ export { Notices, type NoticeQuery } from './notices/notices';
 export { NoticesModule } from './notices/notices.module';
 export { extentText, noticeView } from './notices/views';
 
+export { ScopeDescriptions, describedScopes, readAttributes } from './scopes/descriptions';
 export { ImportGuard } from './scopes/import-guard';
 export type { ScopeFilter } from './scopes/scope-table';
 export { Scopes, type ScopeChanges } from './scopes/scopes';
@@ -65,7 +67,7 @@ export {
 export { EXPORT_FORMATS, Exporter, type ExportFormat } from './charges/export/exporter';
 export { Push } from './charges/push';
 export { Reports, type Summary } from './charges/reports';
-export { OPERATOR, parseFilters, windowOf, type Selection } from './charges/selection';
+export { OPERATOR, parseFilters, readsEverything, windowOf, type Selection } from './charges/selection';
 export { WriteGate } from './charges/write-gate';
 
 export { BatchRunner } from './pipeline/batch-runner';
@@ -90,6 +92,21 @@ export {
   type SimulationRequest,
 } from './pricing/simulator';
 export { UnpricedUsage, type UnpricedRow } from './pricing/unpriced-usage';
+
+export { LINE_KINDS } from './billing/arithmetic/line';
+export { BillingModule } from './billing/billing.module';
+export { Closing, type CloseResult } from './billing/closing/closing';
+export { Accounts } from './billing/editing/accounts';
+export { PlanPreview } from './billing/editing/plan-preview';
+export { TermsEditor, type TermsPlan } from './billing/editing/terms-editor';
+export { amountText } from './billing/forms/layout';
+export { STATEMENT_EXPORT_FORMATS, StatementForms } from './billing/forms/statement-forms';
+export { OBSTACLE_CODES, type Statement } from './billing/records/statement';
+export { Statements } from './billing/statements';
+export { ACCOUNT_FIELDS, CREDIT_FIELDS } from './billing/terms/account';
+export { month as monthField } from './billing/terms/fields';
+export { PLAN_FIELDS } from './billing/terms/plan';
+export { closeView, revisionView, statementFileName, statementSummary, totalsOf } from './billing/views';
 
 export { ApiTokens, type ApiToken, type TokenGrant } from './tokens/api-tokens';
 export { TokensModule } from './tokens/tokens.module';

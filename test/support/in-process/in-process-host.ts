@@ -1,4 +1,5 @@
 import {
+  BillingModule,
   createApplication,
   Dispatcher,
   loadSite,
@@ -23,6 +24,7 @@ import {
   type Metric,
   type RateCard,
   type RateCardEditor,
+  type ScopeDescription,
   type StorageDriver,
 } from '@margay/sdk';
 import { silentLogger } from './plugin-context';
@@ -34,6 +36,7 @@ export const hour = (count: number) => T0 + count * 3600;
 export class World {
   scopes: string[] = ['a', 'b'];
   price = '1';
+  describe = (): ScopeDescription[] => [];
   /** Values by resource id. */
   usage: (
     scopeId: string,
@@ -66,6 +69,8 @@ async function siteOf(
       collector_file: { path: folder },
       fetcher: { backend: 'source', ...conf['fetcher'] },
       fetcher_source: { sources: 'none' },
+      billing: { ...conf['billing'] },
+      database: { ...conf['database'] },
       rating: { modules: 'noop' },
       orchestrator: { ...conf['orchestrator'] },
     },
@@ -93,7 +98,12 @@ async function siteOf(
   });
   return Object.setPrototypeOf(
     {
-      fetcher: selected(defineFetcher({ ...NAMED, create: () => ({ fetchScopes: () => world.scopes }) })),
+      fetcher: selected(
+        defineFetcher({
+          ...NAMED,
+          create: () => ({ fetchScopes: () => world.scopes, describeScopes: () => world.describe() }),
+        }),
+      ),
       collectors: [collector],
       collectorNamed: async () => collector,
       bindMetric: (definition: Metric) => ({ ...definition, extraArgs: {} }),
@@ -109,7 +119,8 @@ export const WORLD_FILES = { 'metrics.yml': 'metrics:\n  usage: {unit: unit, gro
 /** The real host and pipeline in this process, on SQLite in `folder`, so that a test can reach between two steps. */
 export async function openHost(folder: string, world: World, store?: StorageDriver, conf = {}) {
   const app = await createApplication(await siteOf(folder, world, store, conf), silentLogger, {
-    imports: [PipelineModule, PricingModule],
+    imports: [PipelineModule, PricingModule, BillingModule],
+    upgrade: true,
   });
   const storage = app.get<StorageDriver>(STORAGE_DRIVER);
   const database = app.get(StateDatabase);

@@ -15,6 +15,8 @@ const IDENTITY = {
   project_name: text.orNull(),
   roles: list(text),
   is_admin: boolean,
+  is_finance: boolean.describe('They may read every charge and statement.'),
+  account_id: text.orNull().describe('The account that their token is for.'),
   allowed: list(text).describe('The policy rules that the caller passes on their own project.'),
   scope_key: text,
   period: integer.describe('In seconds.'),
@@ -47,6 +49,8 @@ export class AuthRoutes {
           project_name: this.authorizer.identityOf(caller).projectName ?? null,
           roles: caller.roles,
           is_admin: caller.isAdmin,
+          is_finance: caller.isFinance ?? false,
+          account_id: caller.accountId ?? null,
           allowed: this.authorizer.rules
             .map((rule) => rule.name)
             .filter((rule) => this.authorizer.allows(rule, caller)),

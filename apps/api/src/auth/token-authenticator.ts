@@ -13,6 +13,7 @@ export class TokenAuthenticator extends Authenticator {
     const secret = tokenOf(headers);
     const token = secret && (await this.tokens.verify(secret));
     if (!token) throw unauthorized('Bearer realm="Margay"');
-    return { userId: token.user, userName: token.user, projectId: token.projectId, roles: token.roles };
+    const { user, projectId, roles, finance, accountId } = token;
+    return { userId: user, userName: user, projectId, roles, finance, accountId };
   }
 }

@@ -1,4 +1,4 @@
-import { Push, Reports, Site, WriteGate } from '@margay/core';
+import { Push, Reports, Site, WriteGate, readsEverything } from '@margay/core';
 import {
   DataFrame,
   defineRoute,
@@ -43,7 +43,7 @@ export class DataframesRoutes {
             offset: input.offset,
             limit: input.limit,
           });
-          if (page.total === 0 && (caller.isAdmin || caller.projectId))
+          if (page.total === 0 && (readsEverything(caller) || caller.projectId))
             throw new NotFoundError(NOTHING_FOUND);
           const pacer = new Pacer(signal);
           const dataframes = [];

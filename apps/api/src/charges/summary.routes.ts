@@ -1,4 +1,4 @@
-import { parseAggregates, Reports, type Summary } from '@margay/core';
+import { parseAggregates, readsEverything, Reports, type Summary } from '@margay/core';
 import {
   defineRoute,
   field,
@@ -60,7 +60,7 @@ async function present(
   caller: Caller,
 ): Promise<object> {
   const pacer = new Pacer();
-  const format = caller.isAdmin || caller.projectId ? wanted : undefined;
+  const format = readsEverything(caller) || caller.projectId ? wanted : undefined;
   // Rows come period by period, and most summaries have only one.
   let span: { begin: Instant; texts: unknown[] } | undefined;
   const results = await pacer.map(rows, ({ begin, end, figures, group }) => {

@@ -19,10 +19,11 @@ export class Responder {
   constructor(@Inject(LOGGER) private readonly logger: Logger) {}
 
   async answer(response: FastifyReply, endpoint: Endpoint, result: unknown): Promise<void> {
-    const { body, stream, headers = {}, ...rest }: Reply = isReply(result) ? result : { body: result };
-    const status = rest.status ?? endpoint.status ?? (body === undefined && !stream ? 204 : 200);
+    const { body, stream, bytes, headers = {}, ...rest }: Reply = isReply(result) ? result : { body: result };
+    const status = rest.status ?? endpoint.status ?? (body === undefined && !stream && !bytes ? 204 : 200);
     let payload: Readable | Buffer | string | undefined;
     if (stream) payload = await this.open(stream, response);
+    else if (bytes) payload = Buffer.from(bytes);
     else if (body !== undefined)
       payload = await stringifyLargeJson(status < 300 ? checkOutput(endpoint, body) : body, new Pacer());
     if (payload !== undefined) response.type(JSON_TYPE);

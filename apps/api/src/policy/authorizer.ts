@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { messageOf, type Caller, type Logger, type PolicyRule } from '@margay/sdk';
 import type { Identity } from './identity';
 import type { ApiSettings } from '../settings';
-import { ADMIN_RULE } from './base-rules';
+import { ADMIN_RULE, FINANCE_RULE } from './base-rules';
 import { Policy, type Credentials } from './policy';
 import { findPolicyFiles, readOverrides, stampOf } from './policy-files';
 
@@ -30,8 +30,10 @@ export class Authorizer {
   }
 
   callerOf(identity: Identity): Caller {
-    const { userId, projectId, roles } = identity;
-    const caller = { userId, projectId, roles, isAdmin: this.holds(ADMIN_RULE, identity, false, projectId) };
+    const { userId, projectId, roles, accountId = null } = identity;
+    const isAdmin = this.holds(ADMIN_RULE, identity, false, projectId);
+    const isFinance = this.holds(FINANCE_RULE, identity, isAdmin, projectId);
+    const caller = { userId, projectId, roles, isAdmin, isFinance, accountId };
     this.identities.set(caller, identity);
     return caller;
   }
@@ -90,6 +92,8 @@ function credentialsOf(identity: Identity, isAdmin: boolean): Credentials {
     domain_id: identity.domainId,
     system_scope: identity.system ? 'all' : null,
     is_admin: isAdmin,
+    is_finance_token: identity.finance ?? false,
+    is_account_token: Boolean(identity.accountId),
     is_admin_project: identity.isAdminProject ?? true,
   };
 }

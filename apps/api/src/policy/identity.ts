@@ -9,4 +9,8 @@ export interface Identity
         TokenInfo,
         'projectName' | 'userDomainId' | 'projectDomainId' | 'domainId' | 'system' | 'isAdminProject'
       >
-    > {}
+    > {
+  /** Only Margay's own tokens carry these two grants. */
+  readonly finance?: boolean;
+  readonly accountId?: string | null;
+}

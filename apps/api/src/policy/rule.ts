@@ -2,6 +2,7 @@ import type { PolicyRule } from '@margay/sdk';
 
 export const ADMIN = 'role:admin';
 export const READER = 'rule:project_reader_or_admin';
+export const FINANCE_OR_ADMIN = 'role:admin or rule:context_is_finance';
 /** Anyone with a valid token. */
 export const OPEN = '';
 

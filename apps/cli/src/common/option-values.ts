@@ -10,7 +10,7 @@ export interface SelectionOptions {
 }
 
 /** The value of `--name`, read as a route would read it. */
-function optionValue<T>(name: string, text: string | undefined, kind: Field<T>): T {
+export function optionValue<T>(name: string, text: string | undefined, kind: Field<T>): T {
   const { values, faults } = parseFields({ value: kind }, { value: text });
   if (faults[0]) throw new InvalidInputError(`--${name}: ${faults[0].reason}`);
   return values.value;

@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { decodeText, InvalidInputError, isMargayError, messageOf } from '@margay/sdk';
 import { printable } from '../common/output';
 
-/** Runs `work` on the text of a rate card, and puts the file's name to its faults. `-` is standard input. */
+/** Runs `work` on the text of a rate card or a billing file, and puts the file's name to its faults. `-` is standard input. */
 export async function withCardFile<T>(file: string, work: (text: string) => Promise<T>): Promise<T> {
   let text: string;
   try {

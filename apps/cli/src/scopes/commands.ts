@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { reportCommand, type OutputOptions, type SiteOptions } from '../common/site-command';
+import { repeatable, reportCommand, type OutputOptions, type SiteOptions } from '../common/site-command';
+import type { DescribeOptions } from './descriptions';
 import type { ResetOptions, ScopeListOptions } from './scopes';
 import type { ReprocessOptions } from './tasks';
 
@@ -17,6 +18,13 @@ function declareScopes(scope: Command): void {
   reportCommand(scope, 'list [scope...]', 'list the scopes, with their lag and last error')
     .option('--failing', 'only those whose last attempt failed')
     .action(async (ids: string[], options: ScopeListOptions) => (await scopes()).listScopes(ids, options));
+  reportCommand(scope, 'describe [scope...]', 'show or set the names and attributes of scopes')
+    .option('--name <text>', "a name in place of the fetcher's")
+    .option('--attribute <key=value>', 'an attribute to set; may be repeated', repeatable)
+    .option('--clear', 'first forget all that was set by hand')
+    .action(async (ids: string[], options: DescribeOptions) =>
+      (await import('./descriptions.js')).describeScopes(ids, options),
+    );
   reportCommand(scope, 'reset [scope...]', 'drop the charges of scopes from a time on, and rate them again')
     .requiredOption('--to <time>', 'the begin of the first period to drop')
     .option('--all', 'every active scope')

@@ -12,12 +12,10 @@ export function declareTokenCommands(program: Command): void {
   const commands = () => import('./tokens.js');
   const token = program.command('token').description('look after the tokens of auth_strategy = token');
   reportCommand(token, 'create <user>', 'make a token and print it, this once')
-    .requiredOption(
-      '--role <role>',
-      'admin, member, reader or a role of your policy; may be repeated',
-      repeatable,
-    )
+    .option('--role <role>', 'admin, member, reader or a role of your policy; may be repeated', repeatable)
     .option('--project <id>', 'the scope whose charges it may read')
+    .option('--finance', 'it may read every charge and statement')
+    .option('--account <id>', 'the account whose statements it may read')
     .option('--expires <time>', 'when it stops working (default: never)')
     .action(async (user: string, options: TokenOptions) => (await commands()).createToken(user, options));
   reportCommand(token, 'list', 'list the tokens, without their secrets').action(

@@ -42,6 +42,295 @@ export interface components {
     'GET v1/info/config': {
       [key: string]: unknown;
     };
+    'GET v2/accounts': {
+      /** @description On all pages. */
+      total: number;
+      results: {
+        id: string;
+        /** @description As the billing file has it. */
+        account: {
+          name?: string;
+          address?: string;
+          email?: string;
+          reference?: string;
+          scopes?: string[];
+          match?: {
+            [key: string]: string[];
+          };
+          plan?: string;
+          shared?: boolean;
+          credits?: {
+            id: string;
+            /** Format: decimal */
+            amount: number;
+            /** @description Such as 2026-11. */
+            from?: string;
+            /** @description Such as 2026-11. */
+            until?: string;
+            types?: string[];
+            monthly?: boolean;
+            /** Format: decimal */
+            priority?: number;
+          }[];
+          budgets?: {
+            id: string;
+            /** Format: decimal */
+            amount: number;
+            /** @description Such as 2026-11. */
+            from?: string;
+            /** @description Such as 2026-11. */
+            until?: string;
+            types?: string[];
+            scopes?: string[];
+            alert_at?: number[];
+            forecast?: boolean;
+          }[];
+        };
+        /** @description The scopes that it lists or matches. */
+        members: string[];
+        /** @description Its plan, with all that this inherits. */
+        plan: {
+          [key: string]: unknown;
+        };
+      }[];
+    };
+    'GET v2/accounts/{account}': {
+      id: string;
+      /** @description As the billing file has it. */
+      account: {
+        name?: string;
+        address?: string;
+        email?: string;
+        reference?: string;
+        scopes?: string[];
+        match?: {
+          [key: string]: string[];
+        };
+        plan?: string;
+        shared?: boolean;
+        credits?: {
+          id: string;
+          /** Format: decimal */
+          amount: number;
+          /** @description Such as 2026-11. */
+          from?: string;
+          /** @description Such as 2026-11. */
+          until?: string;
+          types?: string[];
+          monthly?: boolean;
+          /** Format: decimal */
+          priority?: number;
+        }[];
+        budgets?: {
+          id: string;
+          /** Format: decimal */
+          amount: number;
+          /** @description Such as 2026-11. */
+          from?: string;
+          /** @description Such as 2026-11. */
+          until?: string;
+          types?: string[];
+          scopes?: string[];
+          alert_at?: number[];
+          forecast?: boolean;
+        }[];
+      };
+      /** @description The scopes that it lists or matches. */
+      members: string[];
+      /** @description Its plan, with all that this inherits. */
+      plan: {
+        [key: string]: unknown;
+      };
+    };
+    'PUT v2/accounts/{account}': {
+      /** @description Such as 2026-11. */
+      from: string;
+      changes: {
+        /** @description Such as 2026-11. */
+        from: string;
+        /** @enum {string} */
+        kind: 'plan' | 'account';
+        name: string;
+        /** @enum {string} */
+        change: 'added' | 'changed' | 'removed';
+        /** @description Those that differ. */
+        keys: string[];
+      }[];
+      warnings: string[];
+    };
+    'DELETE v2/accounts/{account}': {
+      /** @description Such as 2026-11. */
+      from: string;
+      changes: {
+        /** @description Such as 2026-11. */
+        from: string;
+        /** @enum {string} */
+        kind: 'plan' | 'account';
+        name: string;
+        /** @enum {string} */
+        change: 'added' | 'changed' | 'removed';
+        /** @description Those that differ. */
+        keys: string[];
+      }[];
+      warnings: string[];
+    };
+    'PUT v2/accounts/{account}/credits/{id}': {
+      /** @description Such as 2026-11. */
+      from: string;
+      changes: {
+        /** @description Such as 2026-11. */
+        from: string;
+        /** @enum {string} */
+        kind: 'plan' | 'account';
+        name: string;
+        /** @enum {string} */
+        change: 'added' | 'changed' | 'removed';
+        /** @description Those that differ. */
+        keys: string[];
+      }[];
+      warnings: string[];
+    };
+    'DELETE v2/accounts/{account}/credits/{id}': {
+      /** @description Such as 2026-11. */
+      from: string;
+      changes: {
+        /** @description Such as 2026-11. */
+        from: string;
+        /** @enum {string} */
+        kind: 'plan' | 'account';
+        name: string;
+        /** @enum {string} */
+        change: 'added' | 'changed' | 'removed';
+        /** @description Those that differ. */
+        keys: string[];
+      }[];
+      warnings: string[];
+    };
+    'GET v2/accounts/{account}/statements': {
+      /** @description On all pages. */
+      total: number;
+      results: {
+        account: string;
+        name: string;
+        /** @description Such as 2026-11. */
+        month: string;
+        /** @enum {string} */
+        status: 'draft' | 'final';
+        number: string | null;
+        /** @description Such as 2026-12-01, in the billing zone. Null for a draft. */
+        issued_on: string | null;
+        /** @description Such as 2026-12-01, in the billing zone. Null for a draft. */
+        due_on: string | null;
+        /** @description Nothing keeps it from closing. */
+        complete: boolean;
+        obstacles: {
+          /** @enum {string} */
+          code:
+            | 'month-running'
+            | 'unrated'
+            | 'paused'
+            | 'pending-work'
+            | 'notice'
+            | 'contested-scope'
+            | 'undescribed'
+            | 'earlier-month'
+            | 'later-month'
+            | 'shared-month';
+          message: string;
+          notice_id?: number;
+        }[];
+        warnings: string[];
+        currency: string;
+        /** @description The decimal places of its amounts. */
+        digits: number;
+        /**
+         * Format: decimal
+         * @description What the month itself costs: before corrections, credits and taxes.
+         */
+        charges: number;
+        /**
+         * Format: decimal
+         * @description Before taxes.
+         */
+        subtotal: number;
+        /** Format: decimal */
+        total: number;
+      }[];
+    };
+    'GET v2/billing': {
+      /** @description Such as 2026-11. */
+      month: string;
+      file: string;
+    };
+    'POST v2/billing/apply': {
+      /** @description Such as 2026-11. */
+      from: string;
+      changes: {
+        /** @description Such as 2026-11. */
+        from: string;
+        /** @enum {string} */
+        kind: 'plan' | 'account';
+        name: string;
+        /** @enum {string} */
+        change: 'added' | 'changed' | 'removed';
+        /** @description Those that differ. */
+        keys: string[];
+      }[];
+      warnings: string[];
+    };
+    'GET v2/billing/history': {
+      /** @description On all pages. */
+      total: number;
+      results: {
+        revision: number;
+        /** @description Such as 2026-11. */
+        from: string;
+        /** Format: date-time */
+        created_at: string;
+        created_by: string;
+        changes: {
+          /** @description Such as 2026-11. */
+          from: string;
+          /** @enum {string} */
+          kind: 'plan' | 'account';
+          name: string;
+          /** @enum {string} */
+          change: 'added' | 'changed' | 'removed';
+          /** @description Those that differ. */
+          keys: string[];
+        }[];
+      }[];
+    };
+    'POST v2/billing/plan': {
+      /** @description Such as 2026-11. */
+      from: string;
+      changes: {
+        /** @description Such as 2026-11. */
+        from: string;
+        /** @enum {string} */
+        kind: 'plan' | 'account';
+        name: string;
+        /** @enum {string} */
+        change: 'added' | 'changed' | 'removed';
+        /** @description Those that differ. */
+        keys: string[];
+      }[];
+      warnings: string[];
+      /** @description Each account's total for the month, as it stands and under the file. */
+      accounts:
+        | {
+            account: string;
+            name: string;
+            before: number | null;
+            after: number | null;
+            /** Format: decimal */
+            difference: number;
+          }[]
+        | null;
+    };
+    'GET v2/billing/schema': {
+      [key: string]: unknown;
+    };
     'GET v2/completeness': {
       /** Format: date-time */
       begin: string;
@@ -204,6 +493,10 @@ export interface components {
       project_name: string | null;
       roles: string[];
       is_admin: boolean;
+      /** @description They may read every charge and statement. */
+      is_finance: boolean;
+      /** @description The account that their token is for. */
+      account_id: string | null;
       /** @description The policy rules that the caller passes on their own project. */
       allowed: string[];
       scope_key: string;
@@ -527,6 +820,370 @@ export interface components {
       last_error: string | null;
       next_retry: string | null;
       pending_reset: string | null;
+    };
+    'GET v2/scope/descriptions': {
+      /** @description On all pages. */
+      total: number;
+      results: {
+        scope_id: string;
+        name: string | null;
+        attributes: {
+          [key: string]: string | string[];
+        };
+        /** @description The part that an operator has set. */
+        assigned: {
+          name: string | null;
+          attributes: {
+            [key: string]: string | string[];
+          };
+        };
+      }[];
+    };
+    'PUT v2/scope/descriptions/{scope_id}': {
+      scope_id: string;
+      name: string | null;
+      attributes: {
+        [key: string]: string | string[];
+      };
+      /** @description The part that an operator has set. */
+      assigned: {
+        name: string | null;
+        attributes: {
+          [key: string]: string | string[];
+        };
+      };
+    };
+    'GET v2/statements': {
+      /** @description Such as 2026-11. */
+      month: string;
+      /** @description On all pages. */
+      total: number;
+      results: {
+        account: string;
+        name: string;
+        /** @description Such as 2026-11. */
+        month: string;
+        /** @enum {string} */
+        status: 'draft' | 'final';
+        number: string | null;
+        /** @description Such as 2026-12-01, in the billing zone. Null for a draft. */
+        issued_on: string | null;
+        /** @description Such as 2026-12-01, in the billing zone. Null for a draft. */
+        due_on: string | null;
+        /** @description Nothing keeps it from closing. */
+        complete: boolean;
+        obstacles: {
+          /** @enum {string} */
+          code:
+            | 'month-running'
+            | 'unrated'
+            | 'paused'
+            | 'pending-work'
+            | 'notice'
+            | 'contested-scope'
+            | 'undescribed'
+            | 'earlier-month'
+            | 'later-month'
+            | 'shared-month';
+          message: string;
+          notice_id?: number;
+        }[];
+        warnings: string[];
+        currency: string;
+        /** @description The decimal places of its amounts. */
+        digits: number;
+        /**
+         * Format: decimal
+         * @description What the month itself costs: before corrections, credits and taxes.
+         */
+        charges: number;
+        /**
+         * Format: decimal
+         * @description Before taxes.
+         */
+        subtotal: number;
+        /** Format: decimal */
+        total: number;
+      }[];
+      /** @description Of all pages. */
+      totals: {
+        currency: string;
+        digits: number;
+        /** Format: decimal */
+        subtotal: number;
+        /** Format: decimal */
+        total: number;
+      }[];
+    };
+    'POST v2/statements/close': {
+      closed: {
+        account: string;
+        name: string;
+        /** @description Such as 2026-11. */
+        month: string;
+        /** @enum {string} */
+        status: 'draft' | 'final';
+        number: string | null;
+        /** @description Such as 2026-12-01, in the billing zone. Null for a draft. */
+        issued_on: string | null;
+        /** @description Such as 2026-12-01, in the billing zone. Null for a draft. */
+        due_on: string | null;
+        /** @description Nothing keeps it from closing. */
+        complete: boolean;
+        obstacles: {
+          /** @enum {string} */
+          code:
+            | 'month-running'
+            | 'unrated'
+            | 'paused'
+            | 'pending-work'
+            | 'notice'
+            | 'contested-scope'
+            | 'undescribed'
+            | 'earlier-month'
+            | 'later-month'
+            | 'shared-month';
+          message: string;
+          notice_id?: number;
+        }[];
+        warnings: string[];
+        currency: string;
+        /** @description The decimal places of its amounts. */
+        digits: number;
+        /**
+         * Format: decimal
+         * @description What the month itself costs: before corrections, credits and taxes.
+         */
+        charges: number;
+        /**
+         * Format: decimal
+         * @description Before taxes.
+         */
+        subtotal: number;
+        /** Format: decimal */
+        total: number;
+      }[];
+      already_closed: number;
+      /** @description The accounts that cannot close yet. */
+      held: {
+        account: string;
+        obstacles: {
+          /** @enum {string} */
+          code:
+            | 'month-running'
+            | 'unrated'
+            | 'paused'
+            | 'pending-work'
+            | 'notice'
+            | 'contested-scope'
+            | 'undescribed'
+            | 'earlier-month'
+            | 'later-month'
+            | 'shared-month';
+          message: string;
+          notice_id?: number;
+        }[];
+      }[];
+    };
+    'GET v2/statements/export application/x-ndjson': {
+      account: string;
+      name: string;
+      /** @description Such as 2026-11. */
+      month: string;
+      /** @enum {string} */
+      status: 'draft' | 'final';
+      number: string | null;
+      /** @description Such as 2026-12-01, in the billing zone. Null for a draft. */
+      issued_on: string | null;
+      /** @description Such as 2026-12-01, in the billing zone. Null for a draft. */
+      due_on: string | null;
+      /** @description Nothing keeps it from closing. */
+      complete: boolean;
+      obstacles: {
+        /** @enum {string} */
+        code:
+          | 'month-running'
+          | 'unrated'
+          | 'paused'
+          | 'pending-work'
+          | 'notice'
+          | 'contested-scope'
+          | 'undescribed'
+          | 'earlier-month'
+          | 'later-month'
+          | 'shared-month';
+        message: string;
+        notice_id?: number;
+      }[];
+      warnings: string[];
+      currency: string;
+      /** @description The decimal places of its amounts. */
+      digits: number;
+      /**
+       * Format: decimal
+       * @description What the month itself costs: before corrections, credits and taxes.
+       */
+      charges: number;
+      /**
+       * Format: decimal
+       * @description Before taxes.
+       */
+      subtotal: number;
+      /** Format: decimal */
+      total: number;
+      address: string | null;
+      email: string | null;
+      reference: string | null;
+      /** Format: date-time */
+      begin: string;
+      /** Format: date-time */
+      end: string;
+      timezone: string;
+      issuer: {
+        name: string;
+        address: string | null;
+        payment_details: string | null;
+      };
+      plan: string;
+      scopes: {
+        id: string;
+        name: string | null;
+      }[];
+      lines: {
+        /** @enum {string} */
+        kind:
+          'usage' | 'limit' | 'fee' | 'share' | 'adjustment' | 'minimum' | 'correction' | 'credit' | 'tax';
+        description: string;
+        /** Format: decimal */
+        amount: number;
+        /** @description The arithmetic, in words. */
+        explanation: string;
+        scopes?: string[];
+        type?: string;
+        /** Format: decimal */
+        quantity?: number;
+        unit?: string;
+        /** Format: decimal */
+        unit_price?: number;
+        /** @description The request that sums the charges behind the line. */
+        query?: string;
+        /** @description The month that a correction concerns. */
+        month?: string;
+        /** @description The id of the credit that was drawn. */
+        credit?: string;
+      }[];
+      credits: {
+        id: string;
+        /** Format: decimal */
+        amount: number;
+        monthly: boolean;
+        /** @description Such as 2026-11. */
+        until: string | null;
+        /** Format: decimal */
+        drawn: number;
+        /** Format: decimal */
+        remaining: number;
+      }[];
+    };
+    'GET v2/statements/{month}/{account}': {
+      account: string;
+      name: string;
+      /** @description Such as 2026-11. */
+      month: string;
+      /** @enum {string} */
+      status: 'draft' | 'final';
+      number: string | null;
+      /** @description Such as 2026-12-01, in the billing zone. Null for a draft. */
+      issued_on: string | null;
+      /** @description Such as 2026-12-01, in the billing zone. Null for a draft. */
+      due_on: string | null;
+      /** @description Nothing keeps it from closing. */
+      complete: boolean;
+      obstacles: {
+        /** @enum {string} */
+        code:
+          | 'month-running'
+          | 'unrated'
+          | 'paused'
+          | 'pending-work'
+          | 'notice'
+          | 'contested-scope'
+          | 'undescribed'
+          | 'earlier-month'
+          | 'later-month'
+          | 'shared-month';
+        message: string;
+        notice_id?: number;
+      }[];
+      warnings: string[];
+      currency: string;
+      /** @description The decimal places of its amounts. */
+      digits: number;
+      /**
+       * Format: decimal
+       * @description What the month itself costs: before corrections, credits and taxes.
+       */
+      charges: number;
+      /**
+       * Format: decimal
+       * @description Before taxes.
+       */
+      subtotal: number;
+      /** Format: decimal */
+      total: number;
+      address: string | null;
+      email: string | null;
+      reference: string | null;
+      /** Format: date-time */
+      begin: string;
+      /** Format: date-time */
+      end: string;
+      timezone: string;
+      issuer: {
+        name: string;
+        address: string | null;
+        payment_details: string | null;
+      };
+      plan: string;
+      scopes: {
+        id: string;
+        name: string | null;
+      }[];
+      lines: {
+        /** @enum {string} */
+        kind:
+          'usage' | 'limit' | 'fee' | 'share' | 'adjustment' | 'minimum' | 'correction' | 'credit' | 'tax';
+        description: string;
+        /** Format: decimal */
+        amount: number;
+        /** @description The arithmetic, in words. */
+        explanation: string;
+        scopes?: string[];
+        type?: string;
+        /** Format: decimal */
+        quantity?: number;
+        unit?: string;
+        /** Format: decimal */
+        unit_price?: number;
+        /** @description The request that sums the charges behind the line. */
+        query?: string;
+        /** @description The month that a correction concerns. */
+        month?: string;
+        /** @description The id of the credit that was drawn. */
+        credit?: string;
+      }[];
+      credits: {
+        id: string;
+        /** Format: decimal */
+        amount: number;
+        monthly: boolean;
+        /** @description Such as 2026-11. */
+        until: string | null;
+        /** Format: decimal */
+        drawn: number;
+        /** Format: decimal */
+        remaining: number;
+      }[];
     };
     'GET v2/summary': {
       total: number;

@@ -5,8 +5,9 @@ import { insertRows, placeholders, VALUES_IN_A_STATEMENT } from '../database/sql
 import { StateDatabase } from '../database/state-database';
 
 const TABLE = 'margay_charge_change';
-const KEY = ['scope_id', 'scoped', 'last_day', 'first_day'];
+const KEY = ['scope_id', 'scoped', 'last_day', 'first_day', 'period_length'];
 const DAY = 86_400;
+const DELETION = 0;
 const LONGEST_WRITE_DAYS = 366;
 /** How long after it began a write that was never confirmed is still thought able to land. */
 export const LATE_WRITE_SECONDS = DAY;
@@ -20,6 +21,7 @@ export const CHANGE_LOG_MIGRATION: Migration = {
         scoped: 'integer',
         last_day: 'integer',
         first_day: 'integer',
+        period_length: 'integer',
         begun: 'integer',
         confirmed: 'integer',
         changed_at: 'integer',
@@ -32,6 +34,8 @@ export const CHANGE_LOG_MIGRATION: Migration = {
 /** The periods of a scope that begin in this span. The scope is null for pushed points that have none. */
 export interface ChargeSpan extends Period {
   readonly scopeId: string | null;
+  /** Of each of those periods, in seconds. Absent for a deletion. */
+  readonly periodLength?: number;
 }
 
 /** The state of one scope's charges in a window. */
@@ -53,11 +57,12 @@ export class ChangeLog {
   /** A write in this database's own transaction is `begun` and `confirmed` at once. */
   record(spans: readonly ChargeSpan[], stages: { begun: boolean; confirmed: boolean }): Promise<void> {
     const counts = { begun: Number(stages.begun), confirmed: Number(stages.confirmed), changed_at: now() };
-    const rows = spans.map(({ scopeId, begin, end }) => ({
+    const rows = spans.map(({ scopeId, begin, end, periodLength = DELETION }) => ({
       scope_id: scopeId ?? '',
       scoped: Number(scopeId !== null),
       first_day: dayOf(begin),
       last_day: dayOf(end - 1),
+      period_length: periodLength,
       ...counts,
     }));
     // In one order, so that two writers do not deadlock.
@@ -66,6 +71,35 @@ export class ChangeLog {
     );
     const merge = { key: KEY, set: ['changed_at'], add: ['begun', 'confirmed'] };
     return this.database.transaction(() => insertRows(this.database, TABLE, rows, { merge }));
+  }
+
+  /** The lengths of the periods that each scope has had written to the window's days since the log began. */
+  async periodLengths(window: Period, scopeIds: readonly string[]): Promise<Map<string, number[]>> {
+    const lengths = new Map<string, number[]>();
+    for (const ids of chunks(scopeIds, VALUES_IN_A_STATEMENT)) {
+      const rows = await this.database.query<{ scope_id: string; period_length: number }>(
+        `SELECT DISTINCT scope_id, period_length FROM ${TABLE}
+         WHERE scope_id IN (${placeholders(ids)}) AND last_day >= ? AND first_day <= ? AND period_length <> ?`,
+        [...ids, dayOf(window.begin), dayOf(window.end - 1), DELETION],
+      );
+      for (const { scope_id, period_length } of rows)
+        lengths.set(scope_id, [...(lengths.get(scope_id) ?? []), period_length]);
+    }
+    return lengths;
+  }
+
+  /** How many deletions have reached back to the day of `instant`, for each scope that has had any. */
+  async deletions(instant: Instant, scopeIds: readonly string[]): Promise<Map<string, number>> {
+    const counts = new Map<string, number>();
+    for (const ids of chunks(scopeIds, VALUES_IN_A_STATEMENT)) {
+      const rows = await this.database.query<{ scope_id: string; count: unknown }>(
+        `SELECT scope_id, SUM(begun) AS count FROM ${TABLE}
+         WHERE scope_id IN (${placeholders(ids)}) AND first_day <= ? AND period_length = ? GROUP BY scope_id`,
+        [...ids, dayOf(instant), DELETION],
+      );
+      for (const { scope_id, count } of rows) counts.set(scope_id, Number(count));
+    }
+    return counts;
   }
 
   /** A scope that is missing has had no write in the window since the log began. */

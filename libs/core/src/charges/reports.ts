@@ -21,7 +21,7 @@ import { DEFAULT_AGGREGATES, evaluate, needsScan, sorterFor, type Aggregate } fr
 import { compareGroups, parseGrouping, tallyGroups, type Group, type Grouping } from './groups';
 import { KeptTotals } from './kept-totals';
 import { PeriodEnds } from './period-ends';
-import type { Paging, Selection } from './selection';
+import { readsEverything, type Paging, type Selection } from './selection';
 
 export const MAX_GROUPS = 500_000;
 export const MAX_PAGE_POINTS = 100_000;
@@ -53,7 +53,7 @@ export interface Summary {
   readonly rows: readonly SummaryRow[];
 }
 
-/** The one gate for reads of rated data: whoever is not an admin sees their own project and nothing else. */
+/** The one gate for reads of rated data: whoever is neither admin nor finance sees their own project and nothing else. */
 @Injectable()
 export class Reports {
   private readonly largeSummaries = pLimit(1);
@@ -150,7 +150,7 @@ export class Reports {
     const filters = new Map(given);
     const filtered = filters.get(scopeKey);
     filters.delete(scopeKey);
-    if (caller.isAdmin)
+    if (readsEverything(caller))
       return { begin, end, filters, signal, unpriced, scopeIds: intersect(named ?? 'all', filtered) };
     if (named === 'all' || named?.some((id) => id !== caller.projectId)) {
       throw new ForbiddenError('Only an admin may read the charges of another project.');

@@ -4,7 +4,7 @@ export type Filters = ReadonlyMap<string, readonly string[]>;
 
 /** Which rated points a caller asks for: those whose period begins in `[begin, end)`. */
 export interface Selection extends Period {
-  /** For a caller who is not an admin, a filter on the scope key gives way to their own project. */
+  /** Unless the caller reads everything, a filter on the scope key gives way to their own project. */
   readonly filters?: Filters;
   /** Scopes asked for by name. Naming another's is refused. Default: all that the caller may see. */
   readonly scopeIds?: readonly string[] | 'all';
@@ -21,6 +21,11 @@ export interface Paging {
 
 /** Whoever runs a command with the site's configuration can read its database anyway. */
 export const OPERATOR: Caller = { userId: 'operator', projectId: null, roles: ['admin'], isAdmin: true };
+
+/** Whether the caller may read the charges of every scope. */
+export function readsEverything({ isAdmin, isFinance = false }: Caller): boolean {
+  return isAdmin || isFinance;
+}
 
 /** The most values in all filters of a request, and the most keys to group by. */
 export const MAX_FILTER_VALUES = 1000;

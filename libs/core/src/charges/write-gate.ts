@@ -83,13 +83,15 @@ export class WriteGate implements Pick<StorageDriver, 'append' | 'replace' | 'de
   }
 }
 
-/** For each scope, from its first period to its last. */
+/** For each scope and length of period, from its first period to its last. */
 function spansOf(frames: readonly ScopedFrame[]): ChargeSpan[] {
-  const spans = new Map<string | null, ChargeSpan>();
+  const spans = new Map<string, ChargeSpan>();
   for (const { scopeId, frame } of frames) {
     const at = frame.period.begin;
-    const { begin = at, end = at + 1 } = spans.get(scopeId) ?? {};
-    spans.set(scopeId, { scopeId, begin: Math.min(begin, at), end: Math.max(end, at + 1) });
+    const periodLength = frame.period.end - at;
+    const key = scopeId === null ? `${periodLength}` : `${periodLength} ${scopeId}`;
+    const { begin = at, end = at + 1 } = spans.get(key) ?? {};
+    spans.set(key, { scopeId, periodLength, begin: Math.min(begin, at), end: Math.max(end, at + 1) });
   }
   return [...spans.values()];
 }

@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { PYTHON_OPTIONS } from '@margay/python';
 import { field, type Values } from '@margay/sdk';
+import { BILLING_OPTIONS } from './billing-options';
 import { EXPORT_OPTIONS } from './export-options';
 
 const userStateFolder = join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'margay');
@@ -100,6 +101,7 @@ export const HOST_SECTIONS = {
     }),
   },
   export: EXPORT_OPTIONS,
+  billing: BILLING_OPTIONS,
   orchestrator: {
     max_workers: field.integer({
       min: 0,

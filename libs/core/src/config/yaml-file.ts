@@ -44,21 +44,24 @@ export class YamlFile {
     }
   }
 
-  /** `file:line` of the entry at `path`, or of the nearest one above it that is written out. */
+  /** `file:line` of the entry at `path`. */
   placeOf(path: Fault['path']): string {
-    let node: unknown = this.document.contents;
-    let offset = 0;
-    for (const step of path) {
-      if (isAlias(node)) node = node.resolve(this.document);
-      const pair = isMap(node)
-        ? node.items.find(({ key }) => isScalar(key) && key.value === step)
-        : undefined;
-      node = isSeq(node) ? node.items[Number(step)] : pair?.value;
-      const start = pair ? pair.key : node;
-      if (isNode(start)) offset = start.range?.[0] ?? offset;
-    }
-    return `${this.path}:${Math.max(1, this.lines.linePos(offset).line)}`;
+    return `${this.path}:${Math.max(1, this.lines.linePos(offsetOf(this.document, path)).line)}`;
   }
+}
+
+/** Where the entry at `path` begins, or the nearest one above it that is written out. */
+export function offsetOf(document: Document, path: Fault['path']): number {
+  let node: unknown = document.contents;
+  let offset = 0;
+  for (const step of path) {
+    if (isAlias(node)) node = node.resolve(document);
+    const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
+    node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+    const start = pair ? pair.key : node;
+    if (isNode(start)) offset = start.range?.[0] ?? offset;
+  }
+  return offset;
 }
 
 function exactNumber(source: string): JsonNumber | string {

@@ -12,6 +12,9 @@ type CounterName =
   | 'progress_at'
   | 'scopes_searched_until'
   | 'first_month'
+  | 'scope_descriptions'
+  | 'scope_descriptions_failing'
+  | 'billing_version'
   | 'cloudkitty_import_settled_at';
 
 /** Likewise the prefixes of counters that come in numbers. */

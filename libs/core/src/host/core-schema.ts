@@ -1,3 +1,4 @@
+import { BILLING_MIGRATION } from '../billing/records/migration';
 import { CHANGE_LOG_MIGRATION } from '../charges/change-log';
 import { KEPT_TOTALS_MIGRATION } from '../charges/kept-totals';
 import { PROVENANCE_MIGRATION } from '../charges/provenance/migration';
@@ -8,7 +9,8 @@ import { NOTICES_MIGRATION } from '../notices/migration';
 import { LOOKS_MIGRATION } from '../pipeline/looks/migration';
 import { LOSS_MIGRATION } from '../pipeline/losses/loss-table';
 import { HISTORY_MIGRATION } from '../scopes/history-migration';
-import { API_TOKENS_MIGRATION } from '../tokens/api-tokens';
+import { DESCRIPTIONS_MIGRATION } from '../scopes/descriptions';
+import { API_TOKENS_MIGRATION, TOKEN_GRANTS_MIGRATION } from '../tokens/api-tokens';
 
 /** The migrations of the host's features, in the order in which they run. A released one never changes: add another. */
 export const CORE_SCHEMA: Schema = {
@@ -24,5 +26,8 @@ export const CORE_SCHEMA: Schema = {
     HISTORY_MIGRATION,
     PROVENANCE_MIGRATION,
     LOSS_MIGRATION,
+    DESCRIPTIONS_MIGRATION,
+    TOKEN_GRANTS_MIGRATION,
+    BILLING_MIGRATION,
   ],
 };

@@ -1,11 +1,22 @@
-import { FETCHER, isStorableText, monthOf, type Fetcher, type Instant, type Period } from '@margay/sdk';
+import {
+  FETCHER,
+  isStorableText,
+  messageOf,
+  monthOf,
+  type Fetcher,
+  type Instant,
+  type MaybePromise,
+  type Period,
+} from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { Provenances } from '../charges/provenance/provenances';
 import { SharedMetrics } from '../cluster/shared-metrics';
 import { now } from '../common/clock';
 import { withDeadline } from '../common/deadline';
+import { LOGGER, type HostLogger } from '../common/logger';
 import { blaming, StepFailure } from '../common/step-failure';
 import { Counters, type Counter } from '../database/counters';
+import { ScopeDescriptions } from '../scopes/descriptions';
 import { ImportGuard } from '../scopes/import-guard';
 import { ScopeKeys } from '../scopes/scope-keys';
 import { ScopeTable } from '../scopes/scope-table';
@@ -37,12 +48,14 @@ export class Discovery {
     private readonly keys: ScopeKeys,
     private readonly keyChange: KeyChange,
     private readonly provenances: Provenances,
+    private readonly descriptions: ScopeDescriptions,
+    @Inject(LOGGER) private readonly logger: HostLogger,
     counters: Counters,
   ) {
     this.firstMonth = counters.named('first_month');
   }
 
-  /** Gives the number of scopes listed. A failure changes nothing, and known scopes are still rated. */
+  /** Gives the number of scopes listed. After a failure, known scopes are still rated. */
   async run(signal: AbortSignal): Promise<number> {
     await this.importGuard.check();
     await this.keyChange.adopt();
@@ -60,7 +73,10 @@ export class Discovery {
     const begin = Math.min(this.origin === undefined ? origin : Math.max(origin, unsearched), end - 1);
 
     const plugin = `fetcher ${this.site.fetcher.descriptor.name}`;
-    const listed = new Set(await this.fetch(plugin, { begin, end }, signal));
+    const window = { begin, end };
+    const listed = new Set(
+      await this.ask(plugin, signal, (signal) => this.fetcher.fetchScopes({ window, signal })),
+    );
     const unusable = [...listed].filter((scopeId) => !isStorable(scopeId));
     for (const scopeId of unusable) listed.delete(scopeId);
     await this.remember(
@@ -69,6 +85,7 @@ export class Discovery {
       eras.slice(0, -1).map(({ scopeKey }) => scopeKey),
       searchedUntil === undefined ? undefined : unsearched,
     );
+    await this.describe(plugin, window, listed, signal);
     if (unusable.length > 0) {
       const sample = JSON.stringify(unusable[0])?.slice(0, 80);
       throw new StepFailure(
@@ -81,13 +98,37 @@ export class Discovery {
     return listed.size;
   }
 
-  private async fetch(plugin: string, window: Period, parent: AbortSignal): Promise<readonly string[]> {
+  /** Rating needs no descriptions, so a failure here does not fail the search. */
+  private async describe(
+    plugin: string,
+    window: Period,
+    listed: ReadonlySet<string>,
+    parent: AbortSignal,
+  ): Promise<void> {
+    const scopeIds = [...listed];
+    try {
+      const described = await this.ask(
+        plugin,
+        parent,
+        (signal) => (listed.size > 0 && this.fetcher.describeScopes?.({ window, scopeIds, signal })) || [],
+      );
+      await this.descriptions.record(described.filter(({ scopeId }) => listed.has(scopeId)));
+    } catch (error) {
+      parent.throwIfAborted();
+      this.logger.warn({}, `the scopes keep their last names and attributes: ${messageOf(error)}`);
+      await this.descriptions.record('failed');
+    }
+  }
+
+  private async ask<T>(
+    plugin: string,
+    parent: AbortSignal,
+    question: (signal: AbortSignal) => MaybePromise<T>,
+  ): Promise<T> {
     const seconds = this.site.settings.orchestrator.collector_request_timeout;
     const deadline = { parent, seconds, reason: `no answer within ${seconds} s` };
     try {
-      return await blaming(plugin, () =>
-        withDeadline(deadline, (signal) => this.fetcher.fetchScopes({ window, signal })),
-      );
+      return await blaming(plugin, () => withDeadline(deadline, question));
     } catch (error) {
       if (!parent.aborted) this.metrics.add('errors', plugin);
       await this.metrics.save();

@@ -144,7 +144,7 @@ export class Explainer {
     );
     const waiting = grouped(outputs, ({ type, point }) => identityOf([type, point]));
     return ([type, wanted]) => {
-      const alike = waiting.get(identityOf([type, wanted])) ?? [];
+      const alike: (typeof outputs)[number][] = waiting.get(identityOf([type, wanted])) ?? [];
       const sameQuantity = alike.filter(({ point }) => point.qty.eq(wanted.qty));
       const found =
         sameQuantity.find(({ point }) => point.price.eq(wanted.price)) ?? sameQuantity[0] ?? alike[0];

@@ -2,6 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { NotFoundError, type Instant, type Migration } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { now } from '../common/clock';
+import { insertRows } from '../database/sql';
 import { StateDatabase } from '../database/state-database';
 
 /** What a token stands for. */
@@ -11,6 +12,10 @@ export interface TokenGrant {
   readonly roles: readonly string[];
   readonly projectId: string | null;
   readonly expiresAt: Instant | null;
+  /** It may read every charge and statement. */
+  readonly finance?: boolean;
+  /** The account whose statements it may read. */
+  readonly accountId?: string | null;
 }
 
 export interface ApiToken extends TokenGrant {
@@ -39,8 +44,18 @@ export const API_TOKENS_MIGRATION: Migration = {
     }),
 };
 
+export const TOKEN_GRANTS_MIGRATION: Migration = {
+  name: 'tokens-001-billing-grants',
+  up: (database) =>
+    database.createTable('margay_api_token_grant', {
+      columns: { token_id: 'code', finance: 'integer', account_id: 'key?' },
+      primaryKey: ['token_id'],
+    }),
+};
+
 const SELECT = `SELECT id, user_name AS \`user\`, roles, project_id AS projectId, created_at AS createdAt,
-  expires_at AS expiresAt, revoked_at AS revokedAt FROM margay_api_token`;
+  expires_at AS expiresAt, revoked_at AS revokedAt, finance, account_id AS accountId
+  FROM margay_api_token LEFT JOIN margay_api_token_grant ON token_id = id`;
 
 /** As in Keystone, each of these roles brings those after it. */
 const ROLE_LADDER = ['admin', 'member', 'reader'];
@@ -58,6 +73,10 @@ export class ApiTokens {
     const secret = `margay_${randomBytes(32).toString('base64url')}`;
     const roles = withImpliedRoles(grant.roles);
     const token = { ...grant, roles, id: randomBytes(6).toString('hex'), createdAt: now(), revokedAt: null };
+    // First, since a grant without its token allows nothing.
+    await insertRows(this.database, 'margay_api_token_grant', [
+      { token_id: token.id, finance: Number(grant.finance ?? false), account_id: grant.accountId ?? null },
+    ]);
     await this.database.execute(
       `INSERT INTO margay_api_token (id, sha256, user_name, roles, project_id, created_at, expires_at)
        VALUES (?, ?, ?, ?, ?, ?, ?)`,
@@ -96,7 +115,11 @@ export class ApiTokens {
       `${SELECT} ${clause}`,
       parameters,
     );
-    return rows.map((row) => ({ ...row, roles: JSON.parse(row.roles) as string[] }));
+    return rows.map((row) => ({
+      ...row,
+      finance: Boolean(row.finance),
+      roles: JSON.parse(row.roles) as string[],
+    }));
   }
 }
 

@@ -10,6 +10,10 @@ export interface Caller {
   readonly roles: readonly string[];
   /** Whether the policy's `context_is_admin` holds. */
   readonly isAdmin: boolean;
+  /** Whether the policy's `context_is_finance` holds: they may read every scope's charges. */
+  readonly isFinance?: boolean;
+  /** The account whose statements their token may read. */
+  readonly accountId?: string | null;
 }
 
 export interface RouteRequest {
@@ -85,6 +89,8 @@ export interface Reply {
   readonly body?: unknown;
   /** Text to send in place of a JSON body. If it throws halfway, the connection is cut, not ended. */
   readonly stream?: AsyncIterable<string>;
+  /** A file to send in place of a JSON body. Give its `content-type` among the headers. */
+  readonly bytes?: Uint8Array;
 }
 
 const REPLY_TAG = Symbol.for('margay.reply');

@@ -72,7 +72,7 @@ export function focusLayout(
 }
 
 /** Always with a point, so that a reader that guesses types takes the column for a decimal. */
-function decimalCell(value: Decimal): string {
+export function decimalCell(value: Decimal): string {
   return value.isInteger() ? value.toFixed(1) : value.toFixed();
 }
 

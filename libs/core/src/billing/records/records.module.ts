@@ -1,0 +1,13 @@
+import { Module } from '@nestjs/common';
+import { DatabaseModule } from '../../database/database.module';
+import { ScopesModule } from '../../scopes/scopes.module';
+import { Bookkeeper } from './books';
+import { ClosureTable } from './closure-table';
+import { StatementTable } from './statement-table';
+import { TermsTable } from './terms-table';
+
+const SERVICES = [TermsTable, ClosureTable, StatementTable, Bookkeeper];
+
+/** Billing's tables. Needs the state database only. */
+@Module({ imports: [DatabaseModule, ScopesModule], providers: SERVICES, exports: SERVICES })
+export class BillingRecordsModule {}

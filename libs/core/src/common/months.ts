@@ -1,0 +1,65 @@
+import { formatTime, InvalidInputError, type Instant, type Period } from '@margay/sdk';
+
+/** `2026-11`. Months sort as text. */
+export type Month = string;
+
+export const MONTH_PATTERN = /^(?:19[7-9]\d|2\d{3})-(?:0[1-9]|1[0-2])$/;
+
+const DAY = 86_400;
+const formats = new Map<string, Intl.DateTimeFormat>();
+const begins = new Map<string, Instant>();
+
+export function parseMonth(raw: unknown): Month {
+  if (typeof raw === 'string' && MONTH_PATTERN.test(raw)) return raw;
+  throw new InvalidInputError('must be a month such as 2026-11');
+}
+
+export function addMonths(month: Month, count: number): Month {
+  const date = new Date(`${month}-01T00:00:00Z`);
+  date.setUTCMonth(date.getUTCMonth() + count);
+  return date.toISOString().slice(0, 7);
+}
+
+/** Both are included. */
+export function monthsBetween(first: Month, last: Month): Month[] {
+  const months: Month[] = [];
+  for (let month = first; month <= last; month = addMonths(month, 1)) months.push(month);
+  return months;
+}
+
+/** `2026-11-30`, on the calendars of an IANA time zone. Throws a `RangeError` for an unknown zone. */
+export function dateIn(timeZone: string, instant: Instant): string {
+  if (timeZone === 'UTC') return formatTime(instant).slice(0, 10);
+  let format = formats.get(timeZone);
+  format ??= new Intl.DateTimeFormat('en', { timeZone, year: 'numeric', month: '2-digit', day: '2-digit' });
+  formats.set(timeZone, format);
+  const parts = new Map(format.formatToParts(instant * 1000).map(({ type, value }) => [type, value]));
+  return `${parts.get('year')}-${parts.get('month')}-${parts.get('day')}`;
+}
+
+export function monthBounds(timeZone: string, month: Month): Period {
+  return { begin: monthBegin(timeZone, month), end: monthBegin(timeZone, addMonths(month, 1)) };
+}
+
+/** The month that holds `instant`, given the bounds of each. They may differ from UTC's by less than a month. */
+export function monthHolding(instant: Instant, boundsOf: (month: Month) => Period): Month {
+  const month = formatTime(instant).slice(0, 7);
+  const { begin, end } = boundsOf(month);
+  return instant < begin ? addMonths(month, -1) : instant < end ? month : addMonths(month, 1);
+}
+
+/** Found by bisection, because some zones have changed their clocks at that very midnight. */
+function monthBegin(timeZone: string, month: Month): Instant {
+  const key = `${month} ${timeZone}`;
+  const known = begins.get(key);
+  if (known !== undefined) return known;
+  const utc = Date.parse(`${month}-01T00:00:00Z`) / 1000;
+  let [before, within] = [utc - DAY, utc + DAY];
+  while (within - before > 1) {
+    const middle = Math.floor((before + within) / 2);
+    if (dateIn(timeZone, middle) < month) before = middle;
+    else within = middle;
+  }
+  begins.set(key, within);
+  return within;
+}
