@@ -4,6 +4,7 @@ import { stopPlugins } from '../support/suites/collectors';
 // The suites are one test file, so that Keystone and Gnocchi start only once.
 import './openstack/keystone.suite';
 import './openstack/gnocchi.suite';
+import './openstack/gnocchi-habits.suite';
 import './openstack/monasca.suite';
 import './openstack/aetos.suite';
 import './openstack/bill.suite';

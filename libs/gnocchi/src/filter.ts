@@ -1,7 +1,8 @@
 /** A filter in Gnocchi's search language, such as `{"=": {"project_id": "a"}}`. */
 export type Filter = Readonly<Record<string, unknown>>;
 
-const COMMON_ATTRIBUTES = ['id', 'original_resource_id', 'project_id', 'user_id', 'creator', 'type'];
+/** The attributes that resources of every type have. */
+export const COMMON_ATTRIBUTES = ['id', 'original_resource_id', 'project_id', 'user_id', 'creator', 'type'];
 
 /** Matches an attribute against one or more values. */
 export function oneOf(attribute: string, values: readonly unknown[]): Filter {

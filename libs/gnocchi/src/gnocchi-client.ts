@@ -32,6 +32,8 @@ export interface Call extends Pick<HttpRequest, 'query'> {
   readonly path: string;
   /** Makes the request a POST. */
   readonly body?: object;
+  /** Margay can do without the answer, so a 403 is given as a reply. */
+  readonly mayBeForbidden?: boolean;
 }
 
 /** Gnocchi's API, behind Keystone or basic authentication. */
@@ -107,7 +109,7 @@ export class GnocchiClient {
     return this.transport.close();
   }
 
-  private async send({ path, query, body, signal }: Call): Promise<HttpReply> {
+  private async send({ path, query, body, signal, mayBeForbidden }: Call): Promise<HttpReply> {
     const { gnocchi_user = '', gnocchi_auth_type } = this.options;
     const headers = {
       // With anything else here, even as a second choice, errors come as HTML.
@@ -125,7 +127,7 @@ export class GnocchiClient {
       body: body && JSON.stringify(body),
       signal,
     });
-    if (reply.status !== 401 && reply.status !== 403) return reply;
+    if (reply.status !== 401 && (reply.status !== 403 || mayBeForbidden)) return reply;
     throw new UnavailableError(`Gnocchi denies access: ${describeReply(reply)}`);
   }
 

@@ -75,7 +75,9 @@ export class PrometheusClient {
   async halfOpenRange(seconds: number, signal: AbortSignal): Promise<string> {
     const now = Math.floor(Date.now() / 1000);
     if (!this.edge || now - this.edge.askedAt > EDGE_TRUSTED_SECONDS) {
-      const [probe] = await this.instant(EDGE_PROBE, now, signal);
+      const reply = await this.ask('query', { query: EDGE_PROBE, time: String(now) }, signal);
+      // For a user whom it confines, Aetos garbles a query that names no metric.
+      const [probe] = reply.status === 400 ? [] : this.read(reply, 'vector', EDGE_PROBE, signal);
       this.edge = { askedAt: now, isClosed: probe?.samples[0]?.[1] === '2' };
     }
     return this.edge.isClosed ? `${seconds * 1000 - 1}ms` : `${seconds}s`;

@@ -3,6 +3,7 @@ export * from './chunks';
 export * from './contracts/cloudkitty-import';
 export * from './contracts/collector';
 export * from './contracts/component';
+export * from './contracts/counter';
 export * from './contracts/diagnosis';
 export * from './contracts/doubt';
 export * from './contracts/fetcher';

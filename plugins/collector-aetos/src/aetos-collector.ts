@@ -4,7 +4,7 @@ import { PrometheusCollector, type PrometheusEndpoint } from '@margay/prometheus
 import type { PluginContext } from '@margay/sdk';
 import type { Options } from './options';
 
-type Method<Name extends 'collect' | 'collectBatch'> = PrometheusCollector[Name];
+type Method<Name extends 'collect' | 'collectBatch' | 'vouch'> = PrometheusCollector[Name];
 
 /** The Prometheus collector, on the API that Keystone's catalog lists as `metric-storage`. */
 export class AetosCollector extends PrometheusCollector {
@@ -28,6 +28,14 @@ export class AetosCollector extends PrometheusCollector {
   ): ReturnType<Method<'collectBatch'>> {
     await this.checkReach(request.scopeIds);
     return super.collectBatch(request);
+  }
+
+  override async vouch(request: Parameters<Method<'vouch'>>[0]): ReturnType<Method<'vouch'>> {
+    const seesAll = hasRole(await this.session.token(), this.roles);
+    if (seesAll || request.metric.extraArgs.witness !== undefined) return super.vouch(request);
+    const advice =
+      "Aetos shows this user only its own project, and so not 'up'. Name a series of that project in extra_args.witness.";
+    return { witnessed: false, advice };
   }
 
   /** Aetos narrows any other user's query to that user's project, and does not say so. */

@@ -9,6 +9,7 @@ import {
   toLabels,
   type DecimalInput,
   type Instant,
+  type JsonNumber,
   type Labels,
   type Period,
 } from '@margay/sdk';
@@ -28,12 +29,16 @@ export interface Reading {
   readonly period: Period;
   /** That of the period's first row: like CloudKitty, Margay ignores the others. */
   readonly value: DecimalInput;
+  /** The time of that row, as Gnocchi wrote it. */
+  readonly time: string;
   rows: number;
 }
 
 interface Query {
   readonly metric: GnocchiMetric;
   readonly scopeKey: string;
+  /** Whether a period is shared between a resource's revisions, where Gnocchi can. */
+  readonly useHistory: boolean;
   readonly signal: AbortSignal;
 }
 
@@ -55,7 +60,7 @@ export async function readSlices(
 
 async function readSlice(
   client: GnocchiClient,
-  { metric, scopeKey, signal }: Query,
+  { metric, scopeKey, useHistory, signal }: Query,
   { scopeIds, periods, filter }: Slice,
 ): Promise<Reading[]> {
   const { resource_type, force_granularity } = metric.extraArgs;
@@ -68,7 +73,7 @@ async function readSlice(
       stop: formatTime(end),
       granularity: force_granularity > 0 ? String(force_granularity) : undefined,
       groupby: metric.groupby,
-      use_history: 'true',
+      use_history: String(useHistory),
       details: 'false',
     },
     body: { operations: operationsOf(metric), resource_type, search: { and: filters } },
@@ -85,19 +90,21 @@ async function readSlice(
 }
 
 /** 400 and 404 also report every kind of misconfiguration, so only these two descriptions count. */
-function meansNoData({ status, text }: HttpReply): boolean {
+export function meansNoData({ status, text }: HttpReply): boolean {
   if ((status !== 400 && status !== 404) || !text.startsWith('{')) return false;
   const { description } = JSON.parse(text) as { description?: unknown };
   if (isRecord(description)) return description.cause === 'Metrics not found';
   return typeof description === 'string' && /^Metric \[.*\] does not exist$/.test(description);
 }
 
-type Row = [time: string, granularity: unknown, value: DecimalInput];
+export type Row = [time: string, granularity: JsonNumber, value: JsonNumber];
+
+export function isRow(row: unknown): row is Row {
+  return Array.isArray(row) && typeof row[0] === 'string' && isJsonNumber(row[1]) && isJsonNumber(row[2]);
+}
 
 function rowsOf({ measures }: Record<string, unknown>): Row[] | undefined {
   const rows = isRecord(measures) && isRecord(measures.measures) && measures.measures.aggregated;
-  const isRow = (row: unknown): row is Row =>
-    Array.isArray(row) && typeof row[0] === 'string' && isJsonNumber(row[2]);
   return Array.isArray(rows) && rows.every(isRow) ? rows : undefined;
 }
 
@@ -120,7 +127,7 @@ function toReadings(
     const period = periodAt(time);
     const reading = readings.get(period);
     if (reading) reading.rows++;
-    else readings.set(period, { group, period, value, rows: 1 });
+    else readings.set(period, { group, period, value, time, rows: 1 });
   }
   return [...readings.values()];
 }

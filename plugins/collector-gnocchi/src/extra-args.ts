@@ -1,4 +1,4 @@
-import { field, type Metric, type Period, type Values } from '@margay/sdk';
+import { COUNTER_EXTRA_ARGS, field, type Metric, type Period, type Values } from '@margay/sdk';
 
 const METHODS = ['mean', 'sum', 'last', 'max', 'min', 'std', 'median', 'first', 'count'];
 
@@ -28,10 +28,20 @@ export const EXTRA_ARGS = {
     description: 'Keep a point for each revision. Otherwise their sum goes to the latest.',
   }),
   custom_query: field.text({ default: '', description: 'Operations to send in place of the usual ones.' }),
+  ...COUNTER_EXTRA_ARGS,
 };
 
 export type ExtraArgs = Values<typeof EXTRA_ARGS>;
 export type GnocchiMetric = Metric<ExtraArgs>;
+
+export function isGlob(name: string): boolean {
+  return /[*?[]/.test(name);
+}
+
+/** Whether a definition's usage can come from Gnocchi's metrics of this name. */
+export function mayRead({ name, extraArgs }: GnocchiMetric, candidate: string): boolean {
+  return name === candidate || isGlob(name) || extraArgs.custom_query.includes(candidate);
+}
 
 /** The `operations` of a request for aggregates. */
 export function operationsOf({ name, extraArgs }: GnocchiMetric): unknown {
@@ -67,7 +77,12 @@ export function checkMetric(
   if (custom_query && !/\(\s*aggregate\s/.test(custom_query)) {
     faults.push('custom_query needs an (aggregate ...) step, or Gnocchi gives no value for a group');
   }
-  if (step === 0) {
+  if (extraArgs.counter) {
+    if (custom_query) faults.push('counter cannot be combined with custom_query');
+    if (!/^(rate:)?(last|max|mean|median|min|first)$/.test(extraArgs.aggregation_method)) {
+      faults.push("a counter's aggregation_method must give one of its values: use last, max or mean");
+    }
+  } else if (step === 0) {
     warnings.push(
       'force_granularity is 0, so the first bucket of the coarsest granularity stands for the period',
     );

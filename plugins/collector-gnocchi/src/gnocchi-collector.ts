@@ -1,4 +1,4 @@
-import { GnocchiClient, type GnocchiOptions } from '@margay/gnocchi';
+import { COMMON_ATTRIBUTES, GnocchiClient, oneOf, type GnocchiOptions } from '@margay/gnocchi';
 import {
   formatTime,
   labelText,
@@ -7,15 +7,25 @@ import {
   type Collector,
   type CollectRequest,
   type DecimalInput,
+  type Doubt,
+  type Examination,
+  type Finding,
+  type Review,
+  type Testimony,
+  type VouchRequest,
   type Labels,
   type Measure,
   type MeasureSeries,
   type PluginContext,
 } from '@margay/sdk';
 import { readSlices, type Reading } from './aggregates';
+import { Backlog } from './backlog';
 import { planBatch } from './batch-plan';
+import { combinable, combine } from './combine';
+import { CounterReader } from './counter';
 import type { ExtraArgs } from './extra-args';
 import { mergeRevisions, mergesRevisions } from './latest-revision';
+import { MetricReview } from './metric-review';
 import { ResourceIndex } from './resource-index';
 
 type Batch = CollectBatchRequest<ExtraArgs>;
@@ -26,13 +36,16 @@ const NO_METADATA = toLabels();
 /** Reads usage from Gnocchi's dynamic aggregates. */
 export class GnocchiCollector implements Collector<ExtraArgs> {
   private readonly client: GnocchiClient;
-  private readonly checkedNames = new Set<string>();
+  private readonly backlog: Backlog;
+  private readonly review: MetricReview;
 
   constructor(
     options: GnocchiOptions,
-    private readonly context: Pick<PluginContext, 'scopeKey' | 'logger'>,
+    private readonly context: Pick<PluginContext, 'scopeKey' | 'periodLength' | 'logger'>,
   ) {
     this.client = new GnocchiClient(options);
+    this.backlog = new Backlog(this.client);
+    this.review = new MetricReview(this.client, context.periodLength);
   }
 
   async collect({ scopeId, period, ...rest }: CollectRequest<ExtraArgs>): Promise<Measure[]> {
@@ -55,6 +68,18 @@ export class GnocchiCollector implements Collector<ExtraArgs> {
     return series;
   }
 
+  vouch(request: VouchRequest<ExtraArgs>): Promise<Testimony> {
+    return this.backlog.vouch(request);
+  }
+
+  doubts({ metrics, signal }: Review<ExtraArgs>): Promise<Doubt[]> {
+    return this.review.doubts(metrics, signal);
+  }
+
+  diagnose(examination: Examination<ExtraArgs>): Promise<Finding[]> {
+    return this.review.diagnose(examination);
+  }
+
   checkHealth(signal: AbortSignal): Promise<void> {
     return this.client.checkHealth(signal);
   }
@@ -64,16 +89,33 @@ export class GnocchiCollector implements Collector<ExtraArgs> {
   }
 
   private async read(batch: Batch): Promise<DescribedReading[]> {
-    const { metric, signal } = batch;
+    const { metric } = batch;
     const { scopeKey } = this.context;
     await this.checkVisibility(batch);
     const merges = mergesRevisions(metric);
     const groupby = merges ? [...new Set([...metric.groupby, 'revision_start'])] : metric.groupby;
-    const slices = await planBatch(this.client, batch, scopeKey);
-    const query = { metric: { ...metric, groupby }, scopeKey, signal };
-    const readings = this.ofTheseScopes(await readSlices(this.client, query, slices), batch);
-    if (readings.length === 0) await this.warnOfUnknownName(batch);
+    const asked = { ...batch, metric: { ...metric, groupby } };
+    const readings = metric.extraArgs.counter
+      ? await new CounterReader(this.client, asked, scopeKey).read()
+      : this.ofTheseScopes(await this.readGauge(asked), batch);
     return this.describe(merges ? mergeRevisions(readings, metric, scopeKey) : readings, batch);
+  }
+
+  /** With history, Gnocchi reads only one resource of each group. So it gets groups of one, or no history. */
+  private async readGauge(batch: Batch): Promise<Reading[]> {
+    const { scopeKey } = this.context;
+    const { groupby } = batch.metric;
+    const isSingle = groupby.includes('id');
+    const method = isSingle ? undefined : combinable(batch.metric);
+    const metric = method ? { ...batch.metric, groupby: [...groupby, 'id'] } : batch.metric;
+    const useHistory = isSingle || method !== undefined || groupby.includes('original_resource_id');
+    const slices = await planBatch(this.client, { ...batch, metric }, scopeKey);
+    const readings = await readSlices(
+      this.client,
+      { metric, scopeKey, useHistory, signal: batch.signal },
+      slices,
+    );
+    return method ? combine(readings, groupby, method) : readings;
   }
 
   private scopeOf(group: Labels): string {
@@ -119,23 +161,26 @@ export class GnocchiCollector implements Collector<ExtraArgs> {
     return described;
   }
 
-  private async checkVisibility({ scopeIds, signal }: Batch): Promise<void> {
+  private async checkVisibility(batch: Batch): Promise<void> {
+    const { scopeIds, signal } = batch;
     const project = await this.client.confinedTo(signal);
-    if (project === undefined || this.context.scopeKey !== 'project_id') return;
-    if (scopeIds.every((id) => id === project)) return;
-    throw new Error(
-      `Gnocchi shows this user only the resources of its own project, ${project}, so other projects ` +
-        "would seem to use nothing: give it the admin role, or let Gnocchi's policy allow it 'search resource'",
-    );
+    if (project === undefined) return;
+    const cause = `Gnocchi shows this user only the resources of its own project, ${project}`;
+    const cure = "the admin role, or let Gnocchi's policy allow it 'search resource'";
+    const byProject = this.context.scopeKey === 'project_id';
+    const visible = byProject ? new Set([project]) : await this.scopesWithResources(batch);
+    if (!scopeIds.every((id) => visible.has(id))) {
+      throw new Error(`${cause}, so other scopes would seem to use nothing: give it ${cure}`);
+    }
+    if (byProject) return;
+    const message = `${cause}, so what a scope uses in other projects is not billed.`;
+    batch.doubt?.({ code: 'source-confined', message, advice: `Give it ${cure}.` });
   }
 
-  /** Gnocchi answers alike for a misspelt metric and an idle scope. */
-  private async warnOfUnknownName({ metric: { name }, signal }: Batch): Promise<void> {
-    if (this.checkedNames.has(name) || /[*?[]/.test(name)) return;
-    this.checkedNames.add(name);
-    const reply = await this.client.request({ path: 'metric', query: { name, limit: '1' }, signal });
-    if (reply.status === 200 && reply.text.trim() === '[]') {
-      this.context.logger.warn({ metric: name }, 'Gnocchi has no metric of this name on any resource');
-    }
+  private async scopesWithResources({ metric, scopeIds, signal }: Batch): Promise<Set<string>> {
+    const { scopeKey } = this.context;
+    const type = COMMON_ATTRIBUTES.includes(scopeKey) ? 'generic' : metric.extraArgs.resource_type;
+    const search = { type, filter: oneOf(scopeKey, scopeIds), attributes: [scopeKey], history: true, signal };
+    return new Set((await this.client.search(search)).map((resource) => this.scopeOf(toLabels(resource))));
   }
 }

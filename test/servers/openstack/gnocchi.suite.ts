@@ -76,6 +76,32 @@ describe.each(['4.4', '4.7'] as const)('Gnocchi %s', (version) => {
     expect(rows.some(({ labels }) => 'id' in labels)).toBe(false);
   });
 
+  test.each([
+    ['sum', '1=113 2=62.5'],
+    ['max', '1=61.5 2=62.5'],
+    ['mean', '1=56.5 2=62.5'],
+    ['median', '1=56.5 2=62.5'],
+  ])('the %s of resources that share their resource key', async (re_aggregation_method, expected) => {
+    const shared = metric({ resource_key: 'flavor', re_aggregation_method });
+    const rows = await readBothWays(open(), shared, [ratedScopes()[1]!], PERIODS.slice(0, 3));
+    expect(
+      timeline(
+        rows.filter(({ hour }) => hour > 0),
+        { flavor: 'large' },
+      ),
+    ).toBe(expected);
+  });
+
+  test("a counter's growth follows its resource through holes, changes and moves", async () => {
+    const rows = await read({ counter: true }, { name: 'cpu', groupby: ['flavor'] });
+    const [alpha, beta] = ratedScopes();
+    expect(timeline(rows, of('gappy'))).toBe('0=100 1=100 4=300 5=100');
+    expect(timeline(rows, of('resized', { flavor: 'small' }))).toBe('0=100 1=100 2=100');
+    expect(timeline(rows, of('resized', { flavor: 'large' }))).toBe('3=100 4=100 5=100');
+    expect(timeline(rows, of('moved', { project_id: alpha }))).toBe('0=100 1=100 2=100 3=100');
+    expect(timeline(rows, of('moved', { project_id: beta }))).toBe('4=100 5=100');
+  });
+
   test('a scope key that only one type has', async () => {
     const collector = openCollector(collectorPlugin, gnocchiOptions(version), 'flavor');
     const rows = await readBothWays(
@@ -114,9 +140,11 @@ describe.each(['4.4', '4.7'] as const)('Gnocchi %s', (version) => {
 
   test('an idle scope and an unknown metric are no usage; the latter is reported', async () => {
     expect(await readBatch(open(), metric(), ['idle', 'x"\'y'])).toEqual([]);
-    expect(logger.warn).not.toHaveBeenCalled();
-    expect(await readBatch(open(), metric({}, { name: 'memroy' }), ratedScopes())).toEqual([]);
-    expect(logger.warn).toHaveBeenCalledWith({ metric: 'memroy' }, expect.stringMatching(/no metric/));
+    const metrics = [metric(), metric({}, { name: 'memroy' }), metric({}, { name: 'mem*' })];
+    expect(await readBatch(open(), metrics[1]!, ratedScopes())).toEqual([]);
+    expect(await open().doubts!({ metrics, window: PERIODS[0]!, scopeIds: [], signal })).toMatchObject([
+      { code: 'unknown-metric', type: 'memroy' },
+    ]);
   });
 
   test.each([
@@ -161,6 +189,29 @@ describe('Gnocchi behind Keystone', () => {
     await expect(readBatch(collector, metric(), ratedScopes())).rejects.toThrow(
       /only the resources of its own/,
     );
+  });
+
+  test('with another scope key, such a user is held back or doubted', async () => {
+    const collector = openCollector(collectorPlugin, cloud.keystone.credentials('alpha'), 'name');
+    const request = {
+      metric: metric({}, { groupby: ['name'] }),
+      period: PERIODS[0]!,
+      signal,
+      doubt: jest.fn(),
+    };
+    await expect(collector.collect({ ...request, scopeId: 'gappy' })).rejects.toThrow(
+      /only the resources of/,
+    );
+    expect(await collector.collect({ ...request, scopeId: 'web' })).toHaveLength(1);
+    expect(request.doubt.mock.calls).toMatchObject([[{ code: 'source-confined' }]]);
+  });
+
+  test('a user who may not see the backlog has no witness', async () => {
+    const collector = openCollector(collectorPlugin, cloud.keystone.credentials('alpha'));
+    expect(await collector.vouch!({ metric: metric(), periods: PERIODS, batch: {}, signal })).toEqual({
+      witnessed: false,
+      advice: expect.stringContaining("'get status'"),
+    });
   });
 
   test('a wrong region names the right one', async () => {

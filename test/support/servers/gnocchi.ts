@@ -34,6 +34,8 @@ export interface Gnocchi extends ServerControl {
   readonly request: JsonRequest;
   /** Waits until every measure posted so far can be read. */
   settle(): Promise<void>;
+  /** The daemon that makes posted measures readable. */
+  readonly metricd: ServerControl;
   /** Runs SQL on the indexer, which is the only way to back-date a revision. */
   sql(statements: string): Promise<string[][]>;
 }
@@ -61,7 +63,7 @@ max_limit = ${pageSize}
 `;
     const config = await sandbox.write('basic.conf', `${settings}auth_mode = basic\n`);
     await sandbox.run(`${bin}/gnocchi-upgrade`, ['--config-file', config, '--sacks-number', '2']);
-    await sandbox.daemon({
+    const metricd = await sandbox.daemon({
       name: 'metricd',
       command: `${bin}/gnocchi-metricd`,
       args: ['--config-file', config],
@@ -75,6 +77,7 @@ max_limit = ${pageSize}
       ...main,
       basicUrl: basic.url,
       request,
+      metricd,
       settle: () => settle(request),
       sql: (statements) => indexer.sql(statements, 'gnocchi'),
     };
