@@ -14,7 +14,7 @@ PYTHON_CUTOFF=2026-12-21
 
 DEBIAN_PACKAGES=(
   prometheus victoria-metrics influxdb mariadb-server rabbitmq-server
-  python3-keystone python3-gnocchi python3-cloudkitty python3-pymysql python3-falcon python3-influxdb
+  python3-keystone python3-gnocchi python3-ceilometer python3-cloudkitty python3-pymysql python3-falcon python3-influxdb
   uwsgi-core uwsgi-plugin-python3 python3-venv openssl maven unzip chromium
 )
 

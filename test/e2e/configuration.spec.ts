@@ -112,7 +112,7 @@ describe('margay plugin new', () => {
 });
 
 describe('the samples in config/', () => {
-  it.each(['.', 'prometheus', 'openstack'])('%s is valid, with no warning', async (folder) => {
+  it.each(['.', 'prometheus', 'openstack', 'slurm'])('%s is valid, with no warning', async (folder) => {
     const configFiles = [join(ROOT, 'config', folder, 'margay.conf')];
     const site = await loadSite({ configFiles, configDirs: [], env: {}, appSections: API_SECTIONS });
     expect([...site.warnings, ...checkApi(site)]).toEqual([]);

@@ -97,7 +97,7 @@ describeFaults(
     ['unpriced-usage', 'metric partly', /: 'flavor=gpu'\./],
     ['metric-never-sent', 'metric volumes', /no usage/],
     ['unknown-metric', 'collector file', /'volumes'. Did you mean 'volume'/],
-    ['undefined-metric', 'collector file', /'volume' \(.*usage.jsonl, line 289\)/],
+    ['undefined-metric', 'collector file', /'volume'.*48 in all.*usage.jsonl, line 289\)/],
     ['counter-as-gauge', 'metric network', /rises in every period/],
     ['scope-inactive', 'scopes', /'asleep'/],
     ['scope-behind', 'scopes', /'a'.*2026-11-02T00:00:00Z/],

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { formatTime, parseFields, parseTime } from '@margay/sdk';
 import { FileCollector } from './file-collector';
-import { OPTIONS, type ExtraArgs } from './options';
+import { EXTRA_ARGS, OPTIONS, type ExtraArgs } from './options';
 
 const root = mkdtempSync(join(tmpdir(), 'margay-file-'));
 afterAll(() => rmSync(root, { recursive: true }));
@@ -17,12 +17,12 @@ function setUp(content: string | undefined, options = {}) {
   const path = join(root, `usage-${count++}`);
   if (content !== undefined) writeFileSync(path, content);
   const { values } = parseFields(OPTIONS, { path, settle_seconds: 0.02, ...options });
-  const collector = new FileCollector(values, 'project_id');
+  const collector = new FileCollector(values, { scopeKey: 'project_id', periodLength: 3600 });
   const bill = async (method: ExtraArgs['aggregation_method'] = 'max', begin = BEGIN) => {
     const series = await collector.collectBatch({
       metric: {
         ...{ name: 'cpu', type: 'cpu', unit: 'core', groupby: ['id', 'project_id'], metadata: ['flavor'] },
-        extraArgs: { aggregation_method: method },
+        extraArgs: parseFields(EXTRA_ARGS, { aggregation_method: method }).values,
       },
       scopeIds: ['a'],
       periods: [0, 3600].map((offset) => ({ begin: begin + offset, end: begin + offset + 3600 })),

@@ -1,31 +1,45 @@
-import {
-  formatTime,
-  NotFoundError,
-  type CollectBatchRequest,
-  type Collector,
-  type CollectRequest,
-  type Examination,
-  type Finding,
-  type Measure,
-  type MeasureSeries,
-  type Metric,
-  type Period,
+import type {
+  ChangesRequest,
+  CollectBatchRequest,
+  Collector,
+  CollectRequest,
+  Doubt,
+  Examination,
+  Finding,
+  Measure,
+  MeasureSeries,
+  PluginContext,
+  Review,
+  SourceChanges,
+  Testimony,
+  VouchRequest,
 } from '@margay/sdk';
 import { UsageFiles, type Usage } from '@margay/usage-file';
-import { aggregate } from './aggregate';
-import { diagnoseFiles } from './diagnosis';
-import { firstRowFrom, groupRows, type GroupsByScope } from './groups';
+import { measure } from './measuring/measure';
+import { checkRows } from './measuring/slips';
 import type { ExtraArgs, Options } from './options';
+import { changesSince } from './review/changes';
+import { diagnoseFiles } from './review/diagnosis';
+import { standingDoubts } from './review/doubts';
+import { Freshness } from './review/freshness';
+import { unreadMetrics } from './review/unbilled-rows';
+
+/** What has been worked out of one state of the files. */
+interface Known {
+  readonly freshness: Freshness;
+  readonly checkedMetrics: Set<string>;
+  doubts?: { readonly question: string; readonly answer: Doubt[] };
+}
 
 export class FileCollector implements Collector<ExtraArgs> {
   private readonly files: UsageFiles;
-  private readonly grouped = new WeakMap<Usage, Map<string, GroupsByScope>>();
+  private readonly known = new WeakMap<Usage, Known>();
 
   constructor(
     private readonly options: Options,
-    private readonly scopeKey: string,
+    private readonly site: Pick<PluginContext, 'scopeKey' | 'periodLength'>,
   ) {
-    this.files = UsageFiles.open(options);
+    this.files = UsageFiles.open(options, site.scopeKey);
   }
 
   async collect({ scopeId, period, ...request }: CollectRequest<ExtraArgs>): Promise<Measure[]> {
@@ -35,54 +49,56 @@ export class FileCollector implements Collector<ExtraArgs> {
     );
   }
 
-  async collectBatch({
-    metric,
-    scopeIds,
-    periods,
-  }: CollectBatchRequest<ExtraArgs>): Promise<MeasureSeries[]> {
+  async collectBatch(request: CollectBatchRequest<ExtraArgs>): Promise<MeasureSeries[]> {
     const usage = await this.files.read();
-    if (this.options.wait_for_updates) this.checkCovered(usage, periods);
-    const scopes = this.groupsOf(usage, metric);
-    const result: MeasureSeries[] = [];
-    for (const scopeId of scopeIds) {
-      for (const group of scopes.get(scopeId)?.values() ?? []) {
-        const values = periods.map(({ begin, end }) => {
-          const rows = group.rows.slice(firstRowFrom(group, begin), firstRowFrom(group, end));
-          const readings = rows.map(({ value }) => value);
-          return rows.length === 0 ? undefined : aggregate(metric.extraArgs.aggregation_method, readings);
-        });
-        if (values.every((value) => value === undefined)) continue;
-        result.push({ scopeId, groupby: group.groupby, metadata: group.metadata, values });
-      }
+    const { freshness, checkedMetrics } = this.knownOf(usage);
+    if (this.options.wait_for_updates) freshness.checkReached(request.periods);
+    if (!checkedMetrics.has(request.metric.name)) checkRows(usage, request.metric.name);
+    checkedMetrics.add(request.metric.name);
+    return measure(usage, request);
+  }
+
+  async vouch({ metric, periods }: VouchRequest<ExtraArgs>): Promise<Testimony> {
+    // With the option off, the operator has said that the files are complete.
+    if (!this.options.wait_for_updates) return { witnessed: true, gaps: [] };
+    return {
+      witnessed: true,
+      gaps: this.knownOf(await this.files.read()).freshness.gaps(metric.name, periods),
+    };
+  }
+
+  async changes(request: ChangesRequest<ExtraArgs>): Promise<SourceChanges> {
+    const usage = await this.files.read();
+    const unread = unreadMetrics(usage, request.metrics, this.options.ignore_metrics);
+    return changesSince(usage, request, [...new Set(unread.map(({ metric }) => metric))]);
+  }
+
+  async doubts(review: Review<ExtraArgs>): Promise<Doubt[]> {
+    const usage = await this.files.read();
+    const known = this.knownOf(usage);
+    const question = JSON.stringify([review.window.begin, review.metrics, review.scopeIds]);
+    if (known.doubts?.question !== question) {
+      const answer = await standingDoubts(usage, review, this.options, this.site.periodLength);
+      known.doubts = { question, answer };
     }
-    return result;
+    return known.doubts.answer;
   }
 
   async diagnose({ metrics }: Examination<ExtraArgs>): Promise<Finding[]> {
-    return diagnoseFiles(await this.files.read(), metrics, this.scopeKey);
+    return diagnoseFiles(await this.files.read(), metrics, this.options.ignore_metrics);
   }
 
-  async checkHealth(): Promise<void> {
-    await this.files.read();
+  checkHealth(): Promise<void> {
+    return this.files.check();
   }
 
-  /** A file cannot tell of the time after it was written, except by rows that are dated ahead. */
-  private checkCovered({ writtenAt, newestRow }: Usage, periods: readonly Period[]): void {
-    const unknown = periods.find(
-      ({ begin, end }) => end > writtenAt && newestRow < Math.max(begin, writtenAt),
-    );
-    if (!unknown) return;
-    throw new NotFoundError(
-      `${this.options.path} was last written at ${formatTime(writtenAt)}, so the period that ends at ` +
-        `${formatTime(unknown.end)} waits for newer usage; update the file, or turn wait_for_updates off`,
-    );
+  stop(): void {
+    this.files.stop();
   }
 
-  private groupsOf(usage: Usage, metric: Metric): GroupsByScope {
-    const byMetric = this.grouped.get(usage) ?? new Map<string, GroupsByScope>();
-    const key = JSON.stringify([metric.name, metric.groupby, metric.metadata]);
-    const groups = byMetric.get(key) ?? groupRows(usage, metric, this.scopeKey);
-    this.grouped.set(usage, byMetric.set(key, groups));
-    return groups;
+  private knownOf(usage: Usage): Known {
+    const known = this.known.get(usage) ?? { freshness: new Freshness(usage), checkedMetrics: new Set() };
+    this.known.set(usage, known);
+    return known;
   }
 }

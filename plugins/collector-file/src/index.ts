@@ -1,7 +1,7 @@
 import { defineCollector } from '@margay/sdk';
 import { checkFileOptions } from '@margay/usage-file';
 import { FileCollector } from './file-collector';
-import { EXTRA_ARGS, OPTIONS } from './options';
+import { checkExtraArgs, EXTRA_ARGS, OPTIONS } from './options';
 
 export default defineCollector({
   name: 'file',
@@ -10,5 +10,6 @@ export default defineCollector({
   options: OPTIONS,
   extraArgs: EXTRA_ARGS,
   checkOptions: (options) => checkFileOptions(options),
-  create: (options, { scopeKey }) => new FileCollector(options, scopeKey),
+  checkMetric: ({ extraArgs }) => ({ faults: checkExtraArgs(extraArgs) }),
+  create: (options, context) => new FileCollector(options, context),
 });

@@ -1,9 +1,10 @@
 import { InvalidInputError, tryDecimal } from '@margay/sdk';
-import { quoted } from './usage';
+import { quoted } from '../messages';
 
 export type DecimalMark = 'point' | 'comma';
 
 const WHOLE = /^-?\d{1,40}$/;
+const PLAIN = /^-?\d{1,40}\.\d{1,40}$/;
 const NOT_FINITE = /^[+-]?(nan|inf|infinity)$/i;
 // What a spreadsheet shows, and saves, of a number with more than eleven digits.
 const CUT_BY_SPREADSHEET = /^\d[.,]\d{5}E\+(1[1-9]|[2-9]\d)$/;
@@ -24,19 +25,17 @@ function readWith(mark: DecimalMark, cell: string): string | undefined {
   return tryDecimal(text) && text;
 }
 
-/** The mark of the first number that can be read in one way only. */
-export function detectDecimalMark(cells: Iterable<string>): DecimalMark | undefined {
-  for (const cell of cells) {
-    if (WHOLE.test(cell)) continue;
-    const [point, comma] = [readWith('point', cell), readWith('comma', cell)];
-    if ((point === undefined) !== (comma === undefined)) return point === undefined ? 'comma' : 'point';
-  }
-  return undefined;
+/** The mark of a number that can be read in one way only, and `either` for one that differs by it. */
+export function decimalMarkOf(cell: string): DecimalMark | 'either' | undefined {
+  if (WHOLE.test(cell)) return undefined;
+  const [point, comma] = [readWith('point', cell), readWith('comma', cell)];
+  if (point === comma) return undefined;
+  return point === undefined ? 'comma' : comma === undefined ? 'point' : 'either';
 }
 
 /** A number from a spreadsheet as a plain decimal, or `NaN`. With no mark it must read alike both ways. */
 export function readSheetNumber(cell: string, mark: DecimalMark | undefined): string {
-  if (WHOLE.test(cell)) return cell;
+  if (WHOLE.test(cell) || (mark === 'point' && PLAIN.test(cell))) return cell;
   if (NOT_FINITE.test(cell)) return 'NaN';
   if (CUT_BY_SPREADSHEET.test(cell)) {
     throw new InvalidInputError(
@@ -56,7 +55,7 @@ export function readSheetNumber(cell: string, mark: DecimalMark | undefined): st
 
 /** A number as programs write it, or `NaN`. */
 export function readPlainNumber(text: string): string {
-  if (WHOLE.test(text) || tryDecimal(text)) return text;
+  if (WHOLE.test(text) || PLAIN.test(text) || tryDecimal(text)) return text;
   if (NOT_FINITE.test(text)) return 'NaN';
   throw notANumber(text);
 }

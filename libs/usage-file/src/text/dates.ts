@@ -1,6 +1,7 @@
 import { InvalidInputError, parseTime, type Instant } from '@margay/sdk';
+import { detached } from './lines';
 import { zoneReader } from './time-zone';
-import { quoted } from './usage';
+import { quoted } from '../messages';
 
 export type DateOrder = 'day-first' | 'month-first';
 
@@ -17,26 +18,38 @@ const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)/;
 const DAY_THEN_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[ -]([a-z]{3,9})\.?,?[ -](\d{4}|\d\d)(?!\d)/i;
 const NAME_THEN_DAY = /^([a-z]{3,9})\.? (\d\d?)(?:st|nd|rd|th)?,? (\d{4})(?!\d)/i;
 const CLOCK =
-  /^(?:(?:T|,? (?:at )?)(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)?(?: ?([ap])\.?m\.?)?)? ?(Z|UTC|GMT)?([+-]\d\d(?::?\d\d)?)?$/i;
+  /^(?:(?:T|,? (?:at )?)(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)?(?: ?([ap])\.?m\.?)?)? ?(Z|UTC|GMT)?(?:([+-]\d\d(?::?\d\d)?)(?: (?:[a-z]{3,5}|[+-]\d{2,4}))?)?$/i;
+const ISO_UTC = /^(\d{4}-\d\d-\d\dT\d\d):([0-5]\d):([0-5]\d)(?:\.\d+)?(?:Z|\+00:00)$/;
+const REMEMBERED_TIMES = 5000;
 
-/** The order of the first date that can be read in one way only. */
-export function detectDateOrder(cells: Iterable<string>): DateOrder | undefined {
-  for (const cell of cells) {
-    const [, first, , second] = YEAR_LAST.exec(cell) ?? [];
-    if (Number(first) > 12) return 'day-first';
-    if (Number(second) > 12) return 'month-first';
-  }
-  return undefined;
+/** Whether the date begins with a day and a month in figures, which come in either order. */
+export function needsDateOrder(cell: string): boolean {
+  return YEAR_LAST.test(cell);
 }
 
-/** Reads the usual spellings of a time. It remembers them, since a file repeats few times often. */
+/** The order of a date that can be read in one way only. */
+export function dateOrderOf(cell: string): DateOrder | undefined {
+  const [, first, , second] = YEAR_LAST.exec(cell) ?? [];
+  if (Number(first) > 12) return 'day-first';
+  return Number(second) > 12 ? 'month-first' : undefined;
+}
+
+/** Reads the usual spellings of a time. It remembers the latest, since a file repeats few times often. */
 export function timeReader(timezone: string, order: DateOrder | undefined): (cell: string) => Instant {
   const inZone = zoneReader(timezone);
   const known = new Map<string, Instant>();
-  return (cell) => {
-    let instant = known.get(cell);
-    if (instant === undefined) known.set(cell, (instant = readTime(cell, order, inZone)));
+  const remember = (cell: string, instant: Instant): Instant => {
+    if (known.size >= REMEMBERED_TIMES) known.clear();
+    known.set(detached(cell), instant);
     return instant;
+  };
+  const read = (cell: string): Instant => known.get(cell) ?? remember(cell, readTime(cell, order, inZone));
+  return (cell) => {
+    const instant = known.get(cell);
+    if (instant !== undefined) return instant;
+    // The times of events seldom repeat, but their hours do.
+    const [, hour, minutes, seconds] = ISO_UTC.exec(cell) ?? [];
+    return hour ? read(`${hour}:00Z`) + Number(minutes) * 60 + Number(seconds) : read(cell);
   };
 }
 

@@ -1,0 +1,91 @@
+import { isRecord, labelText, toLabels } from '@margay/sdk';
+import { plainName, spellingOf } from '../names';
+import type { ReadOptions } from '../options';
+import { timeReader } from '../text/dates';
+import { readSheetNumber } from '../text/numbers';
+import { LAYOUTS } from './layouts';
+
+/** A column's name, and its cell in the first row. */
+export type Sample = readonly (readonly [name: string, cell: string])[];
+
+const MAX_SHOWN = 60;
+
+/** The paths of an object's members, to two levels. */
+export function sampleOf(members: Record<string, unknown>, prefix = ''): Sample {
+  return Object.entries(members).flatMap(([key, value]): Sample => {
+    if (isRecord(value) && !prefix && Object.keys(value).length > 0) return sampleOf(value, `${key}.`);
+    return [
+      [
+        prefix + key,
+        Array.isArray(value) || isRecord(value) ? '' : (labelText(toLabels({ value }).value) ?? ''),
+      ],
+    ];
+  });
+}
+
+/** The columns that a refused file has, and the options that would read it. */
+export function adviceFor(sample: Sample, options: ReadOptions): string {
+  const names = sample.map(([name]) => name).filter((name) => name !== '');
+  const shown = names.slice(0, MAX_SHOWN).map((name) => name.slice(0, MAX_SHOWN));
+  if (names.length < 2) return 'No columns were found.';
+  const layout = layoutOf(names.flatMap((name) => [name, name.split('.')[0] ?? '']));
+  const lines =
+    layout && layout !== options.layout ? [`layout = ${layout}`] : guessedOptions(sample, options);
+  const found = `The columns found: ${shown.join(', ')}${names.length > shown.length ? ', ...' : ''}.`;
+  return `${found} To read them, put in [collector_file]:\n${lines.map((line) => `    ${line.slice(0, 500)}`).join('\n')}`;
+}
+
+function layoutOf(names: readonly string[]): string | undefined {
+  const has = (choices: readonly string[]): boolean => choices.some((name) => spellingOf(name, names));
+  return Object.entries(LAYOUTS).find(
+    ([, { signature, columns }]) => signature?.every(has) && has(columns.time),
+  )?.[0];
+}
+
+function guessedOptions(sample: Sample, { layout, scopeKey }: ReadOptions): string[] {
+  const where = (read: (cell: string) => unknown): string[] =>
+    sample.filter(([name, cell]) => name !== '' && succeeds(() => read(cell))).map(([name]) => name);
+  const like = (pattern: RegExp, names: string[]) => names.find((name) => pattern.test(plainName(name)));
+  const all = where(() => true);
+  const numeric = where(
+    (cell) => succeeds(() => readSheetNumber(cell, 'point')) || readSheetNumber(cell, 'comma'),
+  );
+  const times = where(timeReader('UTC', 'day-first'))
+    .concat(where(timeReader('UTC', 'month-first')))
+    .filter((name) => !numeric.includes(name) || like(/time|date|start|end|_at$|^ts$/, [name]));
+  const end = like(/end|stop|until|finish|^to$/, times);
+  const time = times.find((name) => name !== end);
+  const duration = end ? undefined : like(/duration|elapsed/, all);
+  const scope =
+    spellingOf(scopeKey, all) ?? like(/project|account|tenant|customer|namespace|team|department|owner/, all);
+  const values = numeric.filter(
+    (name) => ![...times, duration, scope].includes(name) && !like(/id$/, [name]),
+  );
+  const metric = like(
+    /metric|meter|service|product|sku|item|type/,
+    all.filter((name) => !numeric.includes(name)),
+  );
+  const value =
+    like(/value|quantity|qty|amount|usage|volume/, values) ?? (values.length === 1 ? values[0] : undefined);
+  const options = {
+    layout: layout === 'plain' ? undefined : 'plain',
+    time_column: time ?? '<the column with the time>',
+    end_column: end,
+    duration_column: duration,
+    scope_column:
+      scope === spellingOf(scopeKey, all) && scope ? undefined : (scope ?? '<the column that says who pays>'),
+    ...(metric && value
+      ? { metric_column: metric, value_column: value }
+      : { value_columns: values.join(', ') || '<the columns with quantities>' }),
+  };
+  return Object.entries(options).flatMap(([option, text]) => (text ? [`${option} = ${text}`] : []));
+}
+
+function succeeds(attempt: () => unknown): boolean {
+  try {
+    attempt();
+    return true;
+  } catch {
+    return false;
+  }
+}
