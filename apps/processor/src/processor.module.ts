@@ -2,6 +2,7 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import { ScheduleModule } from '@nestjs/schedule';
 import { ClusterModule, MonitoringModule, PipelineModule, ScopesModule } from '@margay/core';
 import { DiscoveryLoop } from './discovery-loop';
+import { LookLoop } from './look-loop';
 import { ProbeServer } from './probe-server';
 import { ProcessingLoop, RANK } from './processing-loop';
 import { WorkConsumer } from './work-consumer';
@@ -9,7 +10,7 @@ import { WorkConsumer } from './work-consumer';
 /** A processor that runs for good. */
 @Module({
   imports: [ScheduleModule.forRoot(), ClusterModule, ScopesModule, PipelineModule, MonitoringModule],
-  providers: [ProcessingLoop, DiscoveryLoop, WorkConsumer, ProbeServer],
+  providers: [ProcessingLoop, DiscoveryLoop, LookLoop, WorkConsumer, ProbeServer],
 })
 export class ProcessorModule {
   static ofRank(rank: number): DynamicModule {

@@ -70,6 +70,9 @@ export { Reports, type Summary } from './charges/reports';
 export { OPERATOR, parseFilters, readsEverything, windowOf, type Selection } from './charges/selection';
 export { WriteGate } from './charges/write-gate';
 
+export { Audit, type AuditEvent, type AuditRequest, type AuditResult } from './pipeline/audit/audit';
+export { AuditModule } from './pipeline/audit/audit.module';
+export { auditView } from './pipeline/audit/views';
 export { BatchRunner } from './pipeline/batch-runner';
 export { Completeness, PENDING_KINDS, type WindowCompleteness } from './pipeline/completeness/completeness';
 export { CompletenessModule } from './pipeline/completeness/completeness.module';
@@ -79,6 +82,8 @@ export { Dispatcher } from './pipeline/dispatcher';
 export { Reviewer } from './pipeline/doubts/reviewer';
 export { PipelineModule } from './pipeline/pipeline.module';
 export { enabledKinds, type PlanOptions } from './pipeline/plan/planner';
+export { DIFFERENCE_KINDS } from './pipeline/recollection/differences';
+export { Looker } from './pipeline/recollection/looker';
 export { SingleRun, type RunOptions, type RunResult } from './pipeline/single-run';
 
 export { explanationDocument, planDocument, simulationDocument, unpricedDocument } from './pricing/documents';

@@ -1,5 +1,6 @@
 import {
   BillingModule,
+  AuditModule,
   createApplication,
   Dispatcher,
   loadSite,
@@ -20,6 +21,7 @@ import {
   labelText,
   parseTime,
   STORAGE_DRIVER,
+  type Collector,
   type CollectRequest,
   type Metric,
   type RateCard,
@@ -37,6 +39,8 @@ export class World {
   scopes: string[] = ['a', 'b'];
   price = '1';
   describe = (): ScopeDescription[] => [];
+  /** Further methods of the collector. Set them before the host is opened. */
+  collector: Partial<Collector> = {};
   /** Values by resource id. */
   usage: (
     scopeId: string,
@@ -82,7 +86,9 @@ async function siteOf(
       metadata: {},
       value,
     }));
-  const collector = selected(defineCollector({ ...NAMED, name: 'file', create: () => ({ collect }) }));
+  const collector = selected(
+    defineCollector({ ...NAMED, name: 'file', create: () => ({ collect, ...world.collector }) }),
+  );
   const pricer = defineRatingModule({
     ...NAMED,
     alwaysEnabled: true,
@@ -119,7 +125,7 @@ export const WORLD_FILES = { 'metrics.yml': 'metrics:\n  usage: {unit: unit, gro
 /** The real host and pipeline in this process, on SQLite in `folder`, so that a test can reach between two steps. */
 export async function openHost(folder: string, world: World, store?: StorageDriver, conf = {}) {
   const app = await createApplication(await siteOf(folder, world, store, conf), silentLogger, {
-    imports: [PipelineModule, PricingModule, BillingModule],
+    imports: [PipelineModule, PricingModule, BillingModule, AuditModule],
     upgrade: true,
   });
   const storage = app.get<StorageDriver>(STORAGE_DRIVER);

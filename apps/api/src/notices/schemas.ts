@@ -1,8 +1,8 @@
-import { NOTICE_STATUSES, PENDING_KINDS } from '@margay/core';
+import { DIFFERENCE_KINDS, NOTICE_STATUSES, PENDING_KINDS } from '@margay/core';
 import { schema } from '@margay/sdk';
 import { pageOf } from '../http/schemas';
 
-const { text, integer, boolean, time, list, choice } = schema;
+const { text, integer, decimal, boolean, time, list, choice } = schema;
 
 export const NOTICE = {
   id: integer,
@@ -47,3 +47,27 @@ export const COMPLETENESS = {
     doubted: list({ notice_id: integer, code: text, ...BOUNDS }),
   }),
 };
+
+export const AUDIT = {
+  ...BOUNDS,
+  agree: boolean,
+  scopes: integer,
+  periods: integer.describe('How many were compared, counted for each scope.'),
+  differences: list({
+    scope_id: text,
+    type: text,
+    kind: choice(DIFFERENCE_KINDS),
+    periods: integer,
+    points: integer,
+    stored_qty: decimal.describe('Of the points that differ.'),
+    source_qty: decimal,
+    ...BOUNDS,
+  }),
+  unvouched: list({ code: text, message: text, ...BOUNDS }).describe(
+    'Time that the source cannot vouch for.',
+  ),
+  fixable_periods: integer,
+  scheduled_periods: integer,
+};
+
+export const AUDIT_LINE = schema.anyOf({ progress: { done: integer, total: integer } }, { result: AUDIT });

@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { repeatable, reportCommand, type OutputOptions, type SiteOptions } from '../common/site-command';
+import type { AuditOptions } from './audit';
 import type { AcceptOptions, ListOptions } from './notices';
 
 export function declareNoticeCommands(program: Command): void {
@@ -19,4 +20,15 @@ export function declareNoticeCommands(program: Command): void {
   reportCommand(notice, 'accept <id>', 'take the bill as it is, in spite of a notice')
     .requiredOption('--reason <text>', 'why; it is kept with the notice')
     .action(async (id: string, options: AcceptOptions) => (await commands()).acceptNotice(id, options));
+
+  reportCommand(
+    program,
+    'audit',
+    'compare rated usage with the source: exit with 0 if they agree, and 2 if not',
+  )
+    .requiredOption('--begin <time>', 'take periods that begin at or after this')
+    .requiredOption('--end <time>', 'take periods that begin before this')
+    .option('--scope <id>', 'only this scope; may be repeated', repeatable)
+    .option('--fix', 'schedule the reprocessing of the periods that differ')
+    .action(async (options: AuditOptions) => (await import('./audit.js')).audit(options));
 }

@@ -257,6 +257,95 @@ export interface components {
         total: number;
       }[];
     };
+    'POST v2/audit': {
+      /** Format: date-time */
+      begin: string;
+      /** Format: date-time */
+      end: string;
+      agree: boolean;
+      scopes: number;
+      /** @description How many were compared, counted for each scope. */
+      periods: number;
+      differences: {
+        scope_id: string;
+        type: string;
+        /** @enum {string} */
+        kind: 'more' | 'less' | 'changed' | 'gone';
+        periods: number;
+        points: number;
+        /**
+         * Format: decimal
+         * @description Of the points that differ.
+         */
+        stored_qty: number;
+        /** Format: decimal */
+        source_qty: number;
+        /** Format: date-time */
+        begin: string;
+        /** Format: date-time */
+        end: string;
+      }[];
+      /** @description Time that the source cannot vouch for. */
+      unvouched: {
+        code: string;
+        message: string;
+        /** Format: date-time */
+        begin: string;
+        /** Format: date-time */
+        end: string;
+      }[];
+      fixable_periods: number;
+      scheduled_periods: number;
+    };
+    'POST v2/audit application/x-ndjson':
+      | {
+          progress: {
+            done: number;
+            total: number;
+          };
+        }
+      | {
+          result: {
+            /** Format: date-time */
+            begin: string;
+            /** Format: date-time */
+            end: string;
+            agree: boolean;
+            scopes: number;
+            /** @description How many were compared, counted for each scope. */
+            periods: number;
+            differences: {
+              scope_id: string;
+              type: string;
+              /** @enum {string} */
+              kind: 'more' | 'less' | 'changed' | 'gone';
+              periods: number;
+              points: number;
+              /**
+               * Format: decimal
+               * @description Of the points that differ.
+               */
+              stored_qty: number;
+              /** Format: decimal */
+              source_qty: number;
+              /** Format: date-time */
+              begin: string;
+              /** Format: date-time */
+              end: string;
+            }[];
+            /** @description Time that the source cannot vouch for. */
+            unvouched: {
+              code: string;
+              message: string;
+              /** Format: date-time */
+              begin: string;
+              /** Format: date-time */
+              end: string;
+            }[];
+            fixable_periods: number;
+            scheduled_periods: number;
+          };
+        };
     'GET v2/billing': {
       /** @description Such as 2026-11. */
       month: string;

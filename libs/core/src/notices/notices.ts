@@ -1,8 +1,9 @@
 import { ConflictError, InvalidInputError, isStorableText, NotFoundError, type Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { now } from '../common/clock';
 import type { Page } from '../common/paging';
 import { StateDatabase } from '../database/state-database';
-import { ALL_TIME, type Notice, type NoticeStatus } from './notice';
+import { ALL_TIME, FROM_SOURCE, type Notice, type NoticeStatus } from './notice';
 import { NoticeTable, type NoticeRow } from './notice-table';
 import { SpanTable, type NoticeSpan, type Region } from './span-table';
 import { EVERY_SCOPE } from './spans';
@@ -58,6 +59,20 @@ export class Notices {
     const rows = await this.table.find({ statuses: ['open'] });
     const codes = new Map(rows.map(({ id, code }) => [id, code]));
     return (await this.spansIn(rows, region)).map((span) => ({ ...span, code: codes.get(span.noticeId)! }));
+  }
+
+  /** The open notices that the source may yet resolve, and that have waited `waitAfter(looks)` seconds since their last look. */
+  async toLookAt(waitAfter: (looks: number) => number): Promise<NoticeRow[]> {
+    const rows = await this.table.find({ statuses: ['open'], bases: FROM_SOURCE });
+    return rows.filter(({ looks, lookedAt }) => lookedAt + waitAfter(looks) <= now());
+  }
+
+  /** Gives the time to look at, less that of notices which another process took meanwhile. */
+  async countLooks(rows: readonly NoticeRow[]): Promise<NoticeSpan[]> {
+    await this.table.lock();
+    const taken: number[] = [];
+    for (const row of rows) if (await this.table.countLook(row)) taken.push(row.id);
+    return this.spans.find(taken);
   }
 
   countOpen(): Promise<number> {

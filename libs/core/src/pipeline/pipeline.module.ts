@@ -24,6 +24,9 @@ import { Pipeline } from './pipeline';
 import { FailurePolicy } from './plan/failure-policy';
 import { Planner } from './plan/planner';
 import { Sizing } from './plan/sizing';
+import { LookStep } from './recollection/look-step';
+import { Looker } from './recollection/looker';
+import { RecollectionModule } from './recollection/recollection.module';
 import { ReprocessStep } from './reprocess-step';
 import { SingleRun } from './single-run';
 import { Cursors } from './write/cursors';
@@ -44,6 +47,7 @@ import { WriteStep } from './write/write-step';
     ChargesModule,
     NoticesModule,
     CompletenessModule,
+    RecollectionModule,
   ],
   providers: [
     KeyChange,
@@ -66,8 +70,10 @@ import { WriteStep } from './write/write-step';
     Pipeline,
     BatchRunner,
     Dispatcher,
+    LookStep,
+    Looker,
     SingleRun,
   ],
-  exports: [Discovery, Reviewer, BatchRunner, Dispatcher, SingleRun],
+  exports: [Discovery, Reviewer, Looker, BatchRunner, Dispatcher, SingleRun],
 })
 export class PipelineModule {}

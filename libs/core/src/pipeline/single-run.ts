@@ -17,6 +17,7 @@ import { Reviewer } from './doubts/reviewer';
 import { KeyChange } from './key-change';
 import { FailurePolicy } from './plan/failure-policy';
 import { enabledKinds, type PlanOptions } from './plan/planner';
+import { Looker } from './recollection/looker';
 
 const LEASE_POLL_MS = 200;
 
@@ -59,6 +60,7 @@ export class SingleRun {
     private readonly importGuard: ImportGuard,
     private readonly keyChange: KeyChange,
     private readonly reviewer: Reviewer,
+    private readonly looker: Looker,
     private readonly notices: Notices,
   ) {}
 
@@ -68,12 +70,14 @@ export class SingleRun {
     const horizon = this.timetable.lastDueBegin(until) + this.timetable.periodLength;
     const plan = { kinds: enabledKinds(this.site.settings, rank), until: horizon, retry: false };
     const problems: RunResult['problems'][number][] = [];
-    if (rank === 0 && plan.kinds.includes('forward')) {
+    const leads = rank === 0 && plan.kinds.includes('forward');
+    if (leads) {
       await this.keyChange.adopt();
       await this.discovery
         .run(this.dispatcher.signal)
         .catch((error) => problems.push({ scopeId: null, error: messageOf(error) }));
       await this.reviewer.run(this.dispatcher.signal);
+      await this.looker.queueDoubted({ patient: false });
     }
     if (rank === 0) await this.failurePolicy.endWaits();
 
@@ -95,6 +99,15 @@ export class SingleRun {
         total = Math.max(total, periods + taskPeriods);
         onProgress({ done: total - periods - taskPeriods, total, points: counts.points });
       });
+      if (leads) {
+        const looked = await this.looker.run({
+          signal: this.dispatcher.signal,
+          patient: false,
+          until: horizon,
+        });
+        counts.late = looked.late;
+        for (const problem of looked.problems) problems.push(problem);
+      }
     } finally {
       subscription.unsubscribe();
     }

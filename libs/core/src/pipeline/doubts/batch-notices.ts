@@ -46,6 +46,16 @@ export class BatchNotices {
     };
   }
 
+  /** For periods that were collected again, and whose points stay as they are. Gives what records it. */
+  async prepareOfSource({
+    scopeIds,
+    periods,
+    doubts = [],
+  }: Pick<BatchOutcome, 'scopeIds' | 'periods' | 'doubts'>): Promise<() => Promise<void>> {
+    const spared = await this.newcomers.spare(scopeIds, periods, doubts);
+    return () => this.writer.revise(FROM_SOURCE, { scopeIds, window: hullOf(periods) }, spared);
+  }
+
   /**
    * A module that does not say what it covers, such as a script, may mean a price of zero. Then only a
    * type that rules price by its labels is known to lack one.
@@ -57,7 +67,7 @@ export class BatchNotices {
     signal,
   }: BatchOutcome): Promise<(type: string) => boolean> {
     const chain = await this.rating.chain(revision);
-    if (chain.every(({ module }) => module.coverage)) return () => false;
+    if (chain.every(({ module }) => module.coverage !== undefined)) return () => false;
     const coverage = await coverageOf(chain, periods[0]!, { scopeId: scopeIds[0]!, revision, signal });
     return (type) => !coverage.some((module) => module.labels?.(type).length);
   }

@@ -51,6 +51,11 @@ export class LookQueue {
     return this.change(looks, `DELETE FROM ${TABLE}`, []);
   }
 
+  defer(looks: readonly Look[], retryAt: Instant): Promise<void> {
+    return this.change(looks, `UPDATE ${TABLE} SET retry_at = ?`, [retryAt]);
+  }
+
+  /** After a failure. */
   postpone(looks: readonly Look[], retryAt: Instant, error: string): Promise<void> {
     const sql = `UPDATE ${TABLE} SET failures = failures + 1, retry_at = ?, last_error = ?`;
     return this.change(looks, sql, [retryAt, toStorableText(error.slice(0, LONGEST_ERROR))]);

@@ -5,7 +5,8 @@ import type { BatchKind } from '../../scopes/work-queue';
 
 /** The unit of work: many scopes by many periods, under one lease. */
 export interface Batch {
-  readonly kind: BatchKind;
+  /** A `look` collects rated periods again. The planner makes none: see `Looker`. */
+  readonly kind: BatchKind | 'look';
   readonly lease: Lease;
   readonly scopes: readonly ScopeRow[];
   /** One for each scope if the kind is `reprocess`; otherwise none. */
