@@ -1,4 +1,4 @@
-import { calmBill, runWithFaults, type Cluster } from '../support/suites/chaos';
+import { billOf, calmBill, runWithFaults, type Cluster } from '../support/suites/chaos';
 import { eventually, testSites } from '../support/margay';
 import {
   startElasticsearch,
@@ -56,7 +56,7 @@ it.each(Object.keys(STORES))(
         FAULTS,
       );
       // A late write is repaired within a few looks for work.
-      await eventually(async () => expect(await api.points()).toEqual(calm), 60);
+      await eventually(async () => expect(await billOf(api)).toEqual(calm), 60);
 
       const outcomes = await Promise.all(
         processors.map(async (one) => (await one.printed(/RabbitMQ is connected/), one.stop())),
@@ -65,8 +65,8 @@ it.each(Object.keys(STORES))(
       expect(outcomes.map(({ stderr }) => stderr).join()).not.toMatch(
         /guest:guest|nobody:wrong|margay:secret/,
       );
-      expect(calm).toHaveLength(1440);
-      expect(await api.points()).toEqual(calm);
+      expect(calm.points).toHaveLength(1440);
+      expect(await billOf(api)).toEqual(calm);
       await api.process.stop();
       if (process.env.MARGAY_FAULTS) process.stderr.write(`${name}: ${JSON.stringify(tally)}\n`);
     } finally {

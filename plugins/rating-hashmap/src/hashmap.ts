@@ -5,6 +5,7 @@ import type {
   Finding,
   Period,
   PluginContext,
+  RateSchedule,
   RatingContext,
   RatingModule,
   RatingRequest,
@@ -49,6 +50,10 @@ export class Hashmap implements RatingModule {
     if (revisions.size === 1)
       return (await this.priceListAt(requests[0]!.context.revision)).rateBatch(requests);
     return Promise.all(requests.map(({ frame, context }) => this.rate(frame, context)));
+  }
+
+  async schedule({ revision }: Pick<RatingContext, 'revision'>): Promise<RateSchedule> {
+    return (await this.priceListAt(revision)).schedule();
   }
 
   async coverage(period: Period, context: RatingContext): Promise<RuleCoverage> {

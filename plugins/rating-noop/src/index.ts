@@ -6,5 +6,10 @@ export default defineRatingModule({
   description: 'Dummy test module.',
   sdk: '^1.0.0',
   alwaysEnabled: true,
-  create: () => ({ pointwise: true, rate: (frame) => frame, coverage: () => ({ covers: () => false }) }),
+  create: () => ({
+    pointwise: true,
+    rate: (frame) => frame,
+    schedule: () => () => undefined,
+    coverage: () => ({ covers: () => false }),
+  }),
 });

@@ -1,5 +1,7 @@
 import {
   ConfigurationError,
+  toColumns,
+  type Column,
   type DeleteRequest,
   type PageQuery,
   type PluginContext,
@@ -44,9 +46,13 @@ export class InfluxStorage implements StorageDriver {
     return this.readFormat(signal);
   }
 
-  async append(frames: readonly ScopedFrame[]): Promise<void> {
+  append(frames: readonly ScopedFrame[]): Promise<void> {
+    return this.appendColumns(toColumns(frames));
+  }
+
+  async appendColumns(columns: readonly Column[]): Promise<void> {
     await this.beforeWrite();
-    await this.updater.append(frames);
+    await this.updater.append(columns);
   }
 
   async replace(frames: readonly ScopedFrame[]): Promise<void> {

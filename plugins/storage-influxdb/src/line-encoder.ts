@@ -3,14 +3,12 @@ import {
   labelText,
   toLimbs,
   TooLargeError,
-  type DataPoint,
+  type Column,
   type Instant,
   type LabelValue,
-  type Period,
-  type RankedPoint,
+  type Run,
   type Series,
 } from '@margay/sdk';
-import { isSameSeries } from './by-series';
 import { LabelNames } from './label-names';
 import {
   DETAILS_FIELD,
@@ -30,43 +28,39 @@ import { encodeSeries, withRank } from './series-codec';
 const MAX_KEY_BYTES = 60_000;
 const REMEMBERED_PERIODS = 1000;
 
-/** Turns points into line protocol. It is quickest when given the points of each series in a row. */
+/** Turns points into line protocol. */
 export class LineEncoder {
   /** A field has one type in a shard, whereas a label may be a number here and text there. */
   private readonly fieldTypes = new Map<string, string>();
-  private readonly tails = new Map<Instant, { end: Instant; text: string }>();
+  private readonly tails = new Map<Instant, { seconds: number; text: string }>();
   private names?: LabelNames;
-  /** The latest point, with its line up to the amounts, and from there up to the period's length. */
-  private last?: { ranked: RankedPoint; head: string; amounts: string };
 
   constructor(private readonly scopeKey: string) {}
 
-  line(ranked: RankedPoint): string {
-    const { period, point } = ranked;
-    if (!this.last || !isSameSeries(this.last.ranked, ranked)) {
-      this.last = { ranked, head: this.head(ranked), amounts: amountFields(point) };
-    } else if (!haveSameAmountFields(this.last.ranked.point, point)) {
-      this.last = { ranked, head: this.last.head, amounts: amountFields(point) };
+  *lines(column: Column): Generator<string> {
+    const head = this.head(column);
+    for (const run of column.runs) {
+      const { begin, seconds, count } = run;
+      const start = head + amountFields(column.series, run);
+      for (let index = 0; index < count; index++) yield start + this.tail(begin + index * seconds, seconds);
     }
-    return this.last.head + this.last.amounts + this.tail(period);
   }
 
-  tags({ type, scopeId, point: { series }, rank }: RankedPoint): Tags {
+  tags({ type, scopeId, series, rank }: Column): Tags {
     return withRank(encodeSeries(type, series, scopeId, this.namesOf(series)).tags, rank);
   }
 
   /** From now on, writes this metadata field in the type that the server already has for it. */
   adoptFieldType(name: string, type: string): void {
     this.fieldTypes.set(name, type);
-    this.last = undefined;
   }
 
   /** The value of the period's field, and the time. */
-  private tail({ begin, end }: Period): string {
+  private tail(begin: Instant, seconds: number): string {
     let known = this.tails.get(begin);
-    if (known?.end === end) return known.text;
+    if (known?.seconds === seconds) return known.text;
     if (this.tails.size >= REMEMBERED_PERIODS) this.tails.clear();
-    this.tails.set(begin, (known = { end, text: [end - begin, 'i ', begin, '\n'].join('') }));
+    this.tails.set(begin, (known = { seconds, text: [seconds, 'i ', begin, '\n'].join('') }));
     return known.text;
   }
 
@@ -75,7 +69,7 @@ export class LineEncoder {
     return this.names;
   }
 
-  private head({ type, scopeId, point: { series }, rank }: RankedPoint): string {
+  private head({ type, scopeId, series, rank }: Column): string {
     const names = this.namesOf(series);
     const { tags, details } = encodeSeries(type, series, scopeId, names);
     const fields = [`${seriesKey(withRank(tags, rank), names)} unit=${textField(series.unit)}`, names.fields];
@@ -111,16 +105,12 @@ function fieldLiteral(text: string, type: string): string | undefined {
   return type === 'boolean' && (text === 'True' || text === 'False') ? text : undefined;
 }
 
-function haveSameAmountFields(a: DataPoint, b: DataPoint): boolean {
-  return a.qty === b.qty && a.price === b.price && a.provenance === b.provenance;
-}
-
 /** Up to the value of the period's field. */
-function amountFields({ series, qty, price, provenance }: DataPoint): string {
+function amountFields(series: Series, { qty, price, provenance }: Run): string {
   const [qtyLimbs, priceLimbs] = [toLimbs(qty, LIMB_DIGITS), toLimbs(price, LIMB_DIGITS)];
   const { flags, field } = encodeProvenance(provenance);
   let form = flags + (series.description === undefined ? 0 : HAS_DESCRIPTION);
-  const fields = [`,qty=${qty.toString()},price=${price.toString()}`];
+  const fields = [`,qty=${qty},price=${price}`];
   if (field) fields.push(field);
   for (const limb of LIMBS) {
     if (limb.flag !== 0 && qtyLimbs[limb.place] === 0 && priceLimbs[limb.place] === 0) continue;

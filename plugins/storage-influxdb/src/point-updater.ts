@@ -1,11 +1,11 @@
 import {
-  rankPoints,
+  beginsOfColumns,
+  toColumns,
+  type Column,
   type DeleteRequest,
   type Instant,
-  type RankedPoint,
   type ScopedFrame,
 } from '@margay/sdk';
-import { bySeries } from './by-series';
 import { Places, PointDeleter, type StoredPoint } from './point-deleter';
 import { fieldRef, numberText, type Parameters } from './influxql';
 import { END_OF_TIME, MEASUREMENT, tagsKey, VARIANT_TAG, type Tags } from './layout';
@@ -32,24 +32,26 @@ export class PointUpdater {
     this.deleter = new PointDeleter(server, scopeKey);
   }
 
-  async append(frames: readonly ScopedFrame[]): Promise<void> {
-    const points = rankPoints(frames);
-    if (points.length === 0) return;
-    const selection = this.selectionOf(frames);
+  async append(columns: readonly Column[]): Promise<void> {
+    if (columns.length === 0) return;
+    const selection = this.selectionOf(columns, beginsOfColumns(columns));
     const overlaps = await this.cloudKittyWroteSince(selection.begin);
-    await this.writer.write(points);
-    if (overlaps) await this.deleteCloudKittyTwins(points, selection);
+    await this.writer.write(columns);
+    if (overlaps) await this.deleteCloudKittyTwins(columns, selection);
   }
 
   async replace(frames: readonly ScopedFrame[]): Promise<void> {
-    const selection = this.selectionOf(frames);
-    const points = rankPoints(frames);
-    await this.writer.write(points);
+    const selection = this.selectionOf(
+      frames,
+      frames.map(({ frame }) => frame.period.begin),
+    );
+    const columns = toColumns(frames);
+    await this.writer.write(columns);
     if (selection.isEmpty) return;
 
     const replaced = new Places();
     for (const { scopeId, frame } of frames) replaced.add(frame.period.begin, scopeId);
-    const isNew = this.matcher(points, (tags) => tags);
+    const isNew = this.matcher(columns, (tags) => tags);
     const stale = { margay: new Places(), cloudkitty: new Places() };
     const begins = new Set<Instant>();
     for await (const stored of this.deleter.list(selection)) {
@@ -60,7 +62,9 @@ export class PointUpdater {
     await this.deleter.deletePlaces(stale.cloudkitty, begins, 'cloudkitty');
     // Deleting series one by one is far slower than emptying their period and writing it again.
     await this.deleter.deletePlaces(stale.margay, begins);
-    await this.writer.write(points.filter(({ period, scopeId }) => stale.margay.has(period.begin, scopeId)));
+    await this.writer.write(
+      toColumns(frames.filter(({ frame, scopeId }) => stale.margay.has(frame.period.begin, scopeId))),
+    );
   }
 
   async delete({ scopeIds, begin }: DeleteRequest): Promise<void> {
@@ -69,8 +73,8 @@ export class PointUpdater {
   }
 
   /** CloudKitty may have stopped between writing a period and recording that it had. */
-  private async deleteCloudKittyTwins(points: readonly RankedPoint[], selection: Selection): Promise<void> {
-    const isNew = this.matcher(points, (tags) => ({ ...tags, [VARIANT_TAG]: '' }));
+  private async deleteCloudKittyTwins(columns: readonly Column[], selection: Selection): Promise<void> {
+    const isNew = this.matcher(columns, (tags) => ({ ...tags, [VARIANT_TAG]: '' }));
     const twins: StoredPoint[] = [];
     const [withTwins, withOthers] = [new Places(), new Places()];
     const begins = new Set<Instant>();
@@ -100,16 +104,16 @@ export class PointUpdater {
     return begin < this.cloudKittyEnd;
   }
 
-  /** Tells whether a stored point has the time of one of `points`, and the tags that `change` makes of its. */
+  /** Tells whether a stored point has the time of a point of `columns`, and the tags that `change` makes of its. */
   private matcher(
-    points: readonly RankedPoint[],
+    columns: readonly Column[],
     change: (tags: Tags) => Tags,
   ): (stored: StoredPoint) => boolean {
     const begins = new Map<string, Set<Instant>>();
-    for (const group of bySeries(points)) {
-      const key = tagsKey(change(this.encoder.tags(group[0]!)));
+    for (const column of columns) {
+      const key = tagsKey(change(this.encoder.tags(column)));
       if (!begins.has(key)) begins.set(key, new Set());
-      for (const { period } of group) begins.get(key)!.add(period.begin);
+      for (const begin of beginsOfColumns([column])) begins.get(key)!.add(begin);
     }
     let last: { tags: Tags; begins?: Set<Instant> } | undefined;
     return ({ begin, tags }) => {
@@ -118,10 +122,13 @@ export class PointUpdater {
     };
   }
 
-  /** The scopes of `frames`, from their first period to their last. */
-  private selectionOf(frames: readonly ScopedFrame[]): Selection {
-    const begin = frames.reduce((first, { frame }) => Math.min(first, frame.period.begin), Infinity);
-    const end = frames.reduce((last, { frame }) => Math.max(last, frame.period.begin + 1), -Infinity);
-    return new Selection({ begin, end, scopeIds: frames.map(({ scopeId }) => scopeId) }, this.scopeKey);
+  /** These scopes, from the first of the begins to the last. */
+  private selectionOf(scoped: readonly Pick<Column, 'scopeId'>[], begins: Iterable<Instant>): Selection {
+    let [begin, end] = [Infinity, -Infinity];
+    for (const at of begins) [begin, end] = [Math.min(begin, at), Math.max(end, at + 1)];
+    return new Selection(
+      { begin, end, scopeIds: [...new Set(scoped.map(({ scopeId }) => scopeId))] },
+      this.scopeKey,
+    );
   }
 }

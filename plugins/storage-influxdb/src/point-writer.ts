@@ -1,5 +1,11 @@
-import { formatTime, InvalidInputError, messageOf, type Instant, type RankedPoint } from '@margay/sdk';
-import { bySeries } from './by-series';
+import {
+  beginsOfColumns,
+  clipColumn,
+  formatTime,
+  InvalidInputError,
+  messageOf,
+  type Column,
+} from '@margay/sdk';
 import { END_OF_TIME, FIRST_TIME } from './layout';
 import type { LineEncoder } from './line-encoder';
 import { RequestQueue } from './request-queue';
@@ -23,10 +29,8 @@ export class PointWriter {
     this.queue = new RequestQueue((body) => server.write(body));
   }
 
-  async write(points: readonly RankedPoint[]): Promise<void> {
-    const begins = new Set<Instant>();
-    for (const { period } of points) begins.add(period.begin);
-    const sorted = [...begins].sort((a, b) => a - b);
+  async write(columns: readonly Column[]): Promise<void> {
+    const sorted = [...beginsOfColumns(columns)].sort((a, b) => a - b);
     if (sorted.length === 0) return;
     const outside = sorted.find((begin) => begin < FIRST_TIME || begin >= END_OF_TIME);
     if (outside !== undefined) {
@@ -35,21 +39,24 @@ export class PointWriter {
       );
     }
     await this.server.checkRetention?.(sorted[0]!);
-    if (await this.attempt(points)) return;
+    if (await this.attempt(columns)) return;
     // Each shard has its own field types, and a period lies in one shard.
-    for (const begin of sorted) await this.writePeriod(points.filter(({ period }) => period.begin === begin));
+    for (const begin of sorted)
+      await this.writePeriod(
+        columns.flatMap((column) => clipColumn(column, { begin, end: begin + 1 }) ?? []),
+      );
   }
 
-  private async writePeriod(points: readonly RankedPoint[]): Promise<void> {
+  private async writePeriod(columns: readonly Column[]): Promise<void> {
     for (let conflicts = 0; conflicts < MAX_FIELD_CONFLICTS; conflicts++)
-      if (await this.attempt(points)) return;
-    await this.send(points);
+      if (await this.attempt(columns)) return;
+    await this.send(columns);
   }
 
   /** False if the server has another type for a field, which the next attempt will use. */
-  private async attempt(points: readonly RankedPoint[]): Promise<boolean> {
+  private async attempt(columns: readonly Column[]): Promise<boolean> {
     try {
-      await this.send(points);
+      await this.send(columns);
       return true;
     } catch (error) {
       const [, name, type] = FIELD_CONFLICT.exec(messageOf(error)) ?? [];
@@ -59,17 +66,17 @@ export class PointWriter {
     }
   }
 
-  private send(points: readonly RankedPoint[]): Promise<void> {
-    return this.queue.send(this.bodies(points));
+  private send(columns: readonly Column[]): Promise<void> {
+    return this.queue.send(this.bodies(columns));
   }
 
   /** The server's work grows with the series in a request, so it takes each series' points best together. */
-  private *bodies(points: readonly RankedPoint[]): Generator<string> {
+  private *bodies(columns: readonly Column[]): Generator<string> {
     let [body, series] = ['', 0];
-    for (const group of bySeries(points)) {
+    for (const column of columns) {
       series++;
-      for (const point of group) {
-        body += this.encoder.line(point);
+      for (const line of this.encoder.lines(column)) {
+        body += line;
         if (body.length < CHARACTERS_PER_REQUEST && series < SERIES_PER_REQUEST) continue;
         yield body;
         [body, series] = ['', 0];

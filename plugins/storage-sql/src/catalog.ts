@@ -1,4 +1,5 @@
 import {
+  clipRun,
   CALENDAR_LABELS,
   calendarLabels,
   chunks,
@@ -8,20 +9,21 @@ import {
   type CalendarLabels,
   type Column,
   type Database,
-  type DataPoint,
   type Instant,
-  type Run,
+  type Period,
+  type Provenance,
+  type Series,
 } from '@margay/sdk';
 import { dialectOf } from './dialects';
 import { entryOf, insertEntries, intern, lookUp, readEntries, type Entry } from './dictionary';
-import { clip, endOf, NO_PRICE, type StoredRun } from './runs';
-import { isDated, SeriesForm, unitEntry } from './series-form';
+import { endOf, NO_PRICE, type StoredRun } from './runs';
+import { isDated, SeriesForm, unitEntry, type Unit } from './series-form';
 import { placeholders, ROWS_PER_STATEMENT } from './statements';
-import { CALENDAR, dayOf, FAMILIES, SCOPE_KEYS, SCOPES, SERIES, UNITS } from './tables';
+import { CALENDAR, dayOf, FAMILIES, SCOPE_KEYS, SCOPE_LOCKS, SCOPES, SERIES, UNITS } from './tables';
 
 export type ScopeNumbers = ReadonlyMap<string | null, number>;
 
-/** What a write has for one row of days. */
+/** What one column has for one row of days. */
 export interface SeriesDay {
   readonly day: Instant;
   readonly scope: number;
@@ -31,6 +33,7 @@ export interface SeriesDay {
 }
 
 type SeriesRow = { id: number; family: number };
+type UnitFinder = (series: Series, provenance?: Provenance) => number;
 
 /** Gives numbers to scopes, series and units. All that changes it runs in a transaction. */
 export class Catalog {
@@ -53,7 +56,7 @@ export class Catalog {
 
   /** Every row of amounts belongs to one scope, so whoever holds the scope may read and change it. */
   lockScopes(scopes: Iterable<number>): Promise<void> {
-    return dialectOf(this.database).lockRows(this.database, SCOPES, scopes);
+    return dialectOf(this.database).lockRows(this.database, SCOPE_LOCKS, scopes);
   }
 
   /** Whether every family can answer for the present scope key, which holds unless the key was changed. */
@@ -87,14 +90,14 @@ export class Catalog {
     const unitOf = await this.addUnits(columns);
     const calendars = new Map<Instant, CalendarLabels>();
     const pieces: { day: Instant; form: SeriesForm; runs: StoredRun[] }[] = [];
-    for (const { scopeId, type, runs } of columns) {
-      const { series } = runs[0]!.point;
-      for (const [day, own] of byDay(runs, unitOf)) {
+    for (const column of columns) {
+      const { scopeId, type, series } = column;
+      for (const [day, runs] of byDay(column, unitOf)) {
         if (!calendars.has(day)) calendars.set(day, calendarLabels(day));
         pieces.push({
           day,
           form: new SeriesForm(scopeId, type, series, isDated(series, calendars.get(day)!)),
-          runs: own,
+          runs,
         });
       }
     }
@@ -113,24 +116,19 @@ export class Catalog {
     return new Map(rows.map(({ id, family }) => [id, family]));
   }
 
-  private async addUnits(columns: readonly Column[]): Promise<(point: DataPoint) => number> {
+  private async addUnits(columns: readonly Column[]): Promise<UnitFinder> {
     const known = new Map<string, Entry>();
-    let last: { point: DataPoint; entry: Entry } | undefined;
-    const entryFor = (point: DataPoint): Entry => {
-      const { unit, description, provenance } = point;
-      if (
-        last?.point.unit === unit &&
-        last.point.description === description &&
-        last.point.provenance === provenance
-      )
+    let last: (Unit & { entry: Entry }) | undefined;
+    const entryFor = ({ unit, description }: Series, provenance?: Provenance): Entry => {
+      if (last?.unit === unit && last.description === description && last.provenance === provenance)
         return last.entry;
       const key = JSON.stringify([unit, description, provenance && provenanceText(provenance)]);
-      if (!known.has(key)) known.set(key, unitEntry(point));
-      return (last = { point, entry: known.get(key)! }).entry;
+      if (!known.has(key)) known.set(key, unitEntry({ unit, description, provenance }));
+      return (last = { unit, description, provenance, entry: known.get(key)! }).entry;
     };
-    for (const { runs } of columns) for (const { point } of runs) entryFor(point);
+    for (const { series, runs } of columns) for (const { provenance } of runs) entryFor(series, provenance);
     const idOf = await intern(this.database, UNITS, known.values());
-    return (point) => idOf(entryFor(point));
+    return (series, provenance) => idOf(entryFor(series, provenance));
   }
 
   private async seriesRows(
@@ -156,23 +154,26 @@ export class Catalog {
   }
 }
 
-function byDay(runs: readonly Run[], unitOf: (point: DataPoint) => number): Map<Instant, StoredRun[]> {
-  const days = new Map<Instant, StoredRun[]>();
-  for (const { begin, seconds, count, rank, point } of runs) {
+function byDay({ series, rank, runs }: Column, unitOf: UnitFinder): [day: Instant, runs: StoredRun[]][] {
+  const days: [Instant, StoredRun[]][] = [];
+  let day: Period = { begin: 0, end: 0 };
+  let own: StoredRun[] = [];
+  for (const run of runs) {
+    const { begin, seconds, count, qty } = run;
+    const price = mayBeUnpriced(run) ? NO_PRICE : run.price;
     const whole = {
       begin,
       seconds,
       count,
       rank,
-      unit: unitOf(point),
-      qty: point.qty.toFixed(),
-      price: mayBeUnpriced(point) ? NO_PRICE : point.price.toFixed(),
+      unit: unitOf(series, run.provenance),
+      qty,
+      price,
+      limbs: undefined,
     };
-    for (let next = begin; next < endOf(whole);) {
-      const day = dayOf(next);
-      const run = clip(whole, day)!;
-      if (!days.get(day.begin)?.push(run)) days.set(day.begin, [run]);
-      next = endOf(run);
+    for (let next = begin; next < endOf(whole); next = endOf(own.at(-1)!)) {
+      if (next >= day.end || next < day.begin) days.push([(day = dayOf(next)).begin, (own = [])]);
+      own.push(clipRun(whole, day)!);
     }
   }
   return days;

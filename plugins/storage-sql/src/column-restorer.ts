@@ -1,9 +1,9 @@
 import {
-  DataPoint,
-  Decimal,
+  clipRun,
   calendarLabels,
   Series,
-  ZERO,
+  toLabels,
+  type CalendarLabels,
   type Column,
   type Database,
   type Instant,
@@ -13,21 +13,19 @@ import {
 } from '@margay/sdk';
 import type { DayRow } from './day-reader';
 import { readEntries } from './dictionary';
-import { clip, NO_PRICE, unpackRuns, type StoredRun } from './runs';
+import { NO_PRICE, unpackRuns, type StoredRun } from './runs';
 import { readSeriesRow, readUnit, type SeriesLabels, type Unit } from './series-form';
 import { SCOPES, SERIES, UNITS } from './tables';
 
 const MAX_REMEMBERED = 50_000;
-/** Amounts either repeat soon, as sizes do, or never, as traffic. */
-const REMEMBERED_AMOUNTS = 1024;
-const SHORT_AMOUNT = 12;
+
+type UnpackedRow = { scope: number; series: number; runs: StoredRun[] };
 
 /** Turns rows into columns. It serves one read, during which it remembers what the dictionaries said. */
 export class ColumnRestorer {
   private readonly scopeIds = new Map<number, string | null>();
   private readonly units = new Map<number, Unit>();
   private readonly labels = new Map<number, SeriesLabels>();
-  private readonly amounts = new Map<string, Decimal>();
 
   constructor(
     private readonly database: Database,
@@ -39,7 +37,7 @@ export class ColumnRestorer {
     const unpacked = await this.pacer.map(rows, ({ scope, series, packed }) => {
       const runs: StoredRun[] = [];
       for (const run of unpackRuns(packed, day)) {
-        const inside = clip(run, window);
+        const inside = clipRun(run, window);
         if (inside) runs.push(inside);
       }
       return { scope, series, runs };
@@ -62,46 +60,29 @@ export class ColumnRestorer {
     await this.learn(this.labels, SERIES, series, ['body', 'dated'], readSeriesRow);
 
     const calendar = calendarLabels(day);
-    return this.pacer.map(found, (row) => {
-      const { type, dated, groupby, metadata } = this.labels.get(row.series)!;
-      const labels = { groupby: dated ? { ...groupby, ...calendar } : groupby, metadata };
-      return { scopeId: this.scopeIds.get(row.scope) ?? null, type, runs: this.runsOf(row.runs, labels) };
-    });
+    const columns: Column[] = [];
+    await this.pacer.map(found, (row) => this.addColumns(columns, row, calendar));
+    return columns;
   }
 
-  private runsOf(stored: readonly StoredRun[], labels: Pick<Series, 'groupby' | 'metadata'>): Run[] {
-    let series: Series | undefined;
-    const runs: Run[] = [];
-    for (const [index, run] of stored.entries()) {
-      const { begin, seconds, count, rank } = run;
-      const { unit, description, provenance } = this.units.get(run.unit)!;
-      if (series?.unit !== unit || series.description !== description)
-        series = new Series({ unit, description, ...labels });
-      // What is switched off and on again comes back to the point that it had.
-      const earlier = index > 1 ? stored[index - 2]! : undefined;
-      const point =
-        earlier?.qty === run.qty && earlier.price === run.price && earlier.unit === run.unit
-          ? runs[index - 2]!.point
-          : new DataPoint({
-              series,
-              provenance,
-              qty: this.amountOf(run.qty),
-              price: this.amountOf(run.price),
-            });
-      runs.push({ begin, seconds, count, rank, point });
+  /** A row has one column, unless its unit changes or its labels repeat within a period. */
+  private addColumns(columns: Column[], row: UnpackedRow, calendar: CalendarLabels): void {
+    const scopeId = this.scopeIds.get(row.scope) ?? null;
+    const { type, dated, groupby, metadata } = this.labels.get(row.series)!;
+    let column: (Column & { runs: Run[] }) | undefined;
+    for (const { begin, seconds, count, rank, qty, price, unit: id } of row.runs) {
+      const { unit, description, provenance } = this.units.get(id)!;
+      if (column?.rank !== rank || column.series.unit !== unit || column.series.description !== description) {
+        const series = new Series({
+          unit,
+          description,
+          groupby: dated ? toLabels(groupby, calendar) : groupby,
+          metadata,
+        });
+        columns.push((column = { scopeId, type, series, rank, runs: [] }));
+      }
+      column.runs.push({ begin, seconds, count, qty, price: price === NO_PRICE ? '0' : price, provenance });
     }
-    return runs;
-  }
-
-  /** Equal amounts mostly share one `Decimal`, which lets later steps reuse their own results. */
-  private amountOf(text: string): Decimal {
-    if (text === NO_PRICE || text === '0') return ZERO;
-    if (text.length > SHORT_AMOUNT) return new Decimal(text);
-    let amount = this.amounts.get(text);
-    if (amount) return amount;
-    if (this.amounts.size >= REMEMBERED_AMOUNTS) this.amounts.clear();
-    this.amounts.set(text, (amount = new Decimal(text)));
-    return amount;
   }
 
   private async learn<T>(

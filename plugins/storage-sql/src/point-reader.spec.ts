@@ -1,4 +1,4 @@
-import type { ScopedFrame } from '@margay/sdk';
+import { fromColumns, type ScopedFrame } from '@margay/sdk';
 import { openPluginContext } from '../../../test/support/in-process/plugin-context';
 import { ALL, hourOf } from '../../../test/support/stores/search/drivers';
 import { Catalog } from './catalog';
@@ -29,6 +29,10 @@ it('gives whole frames in one order, whether or not a day fits in memory', async
         keptWeight,
       );
       for await (const frame of reader.scan(ALL)) scanned.push(outline(frame));
+      const byColumns = [];
+      for await (const columns of reader.scanColumnsByTime(ALL))
+        byColumns.push(...fromColumns(columns).map(outline));
+      expect(byColumns).toEqual(scanned);
       scans.push(scanned);
     }
     expect(scans[1]).toEqual(scans[0]);

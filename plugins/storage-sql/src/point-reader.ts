@@ -1,4 +1,5 @@
 import {
+  clipColumn,
   DataFrame,
   fromColumns,
   type Column,
@@ -19,6 +20,17 @@ import { SERIES } from './tables';
 /** How much of a day a scan keeps in memory, in runs of about 300 bytes. */
 const KEPT_WEIGHT = 300_000;
 const SERIES_WEIGHT = 4;
+
+/**
+ * Rows hold a day, and readers want period after period. So a day's scopes are kept in memory as far
+ * as they fit, and the rest are read again for each period. Read `kept` to its end first.
+ */
+interface Day {
+  readonly begins: readonly Instant[];
+  kept(): AsyncIterable<Column[]>;
+  isWhole(): boolean;
+  rest(begin: Instant): AsyncIterable<Column[]>;
+}
 
 /** Reads points back in the order of begin, scope and series. */
 export class PointReader {
@@ -68,35 +80,65 @@ export class PointReader {
     }
   }
 
-  /**
-   * Rows hold a day, and frames are wanted period by period. So a day's scopes are kept in memory as
-   * far as they fit, and the others are read again for each period.
-   */
+  /** One list for each day that fits in memory. */
+  async *scanColumnsByTime(query: PointQuery): AsyncIterable<Column[]> {
+    for await (const day of this.days(query)) {
+      const kept: Column[][] = [];
+      for await (const columns of day.kept()) kept.push(columns);
+      if (day.isWhole()) yield kept.flat();
+      else {
+        for (const begin of day.begins) {
+          for (const columns of kept)
+            yield columns.flatMap((column) => clipColumn(column, { begin, end: begin + 1 }) ?? []);
+          yield* day.rest(begin);
+        }
+      }
+    }
+  }
+
   async *scan(query: PointQuery): AsyncIterable<ScopedFrame> {
-    const { reader, restorer } = (await this.open(query)) ?? {};
-    if (!reader || !restorer) return;
-    for (const [day, begins] of await reader.days(query)) {
-      const kept = new Map(begins.slice(1).map((begin) => [begin, [] as ScopedFrame[]]));
-      let weight = 0;
-      let unkeptScope: number | undefined;
-      for await (const rows of reader.pages(day)) {
-        const columns = await restorer.columnsOf(rows, day, query);
+    for await (const day of this.days(query)) {
+      const later = new Map(day.begins.slice(1).map((begin) => [begin, [] as ScopedFrame[]]));
+      for await (const columns of day.kept()) {
         for (const scoped of fromColumns(columns)) {
           const { begin } = scoped.frame.period;
-          if (begin === begins[0]) yield scoped;
-          else kept.get(begin)?.push(scoped);
+          if (begin === day.begins[0]) yield scoped;
+          else later.get(begin)?.push(scoped);
         }
-        for (const { runs } of columns) weight += SERIES_WEIGHT + runs.length;
-        if (weight <= this.keptWeight || kept.size === 0) continue;
-        unkeptScope = rows.at(-1)!.scope + 1;
-        break;
       }
-      for (const begin of begins) {
-        yield* kept.get(begin) ?? [];
-        if (unkeptScope === undefined) continue;
-        for await (const rows of reader.pages(day, unkeptScope))
-          yield* fromColumns(await restorer.columnsOf(rows, day, { begin, end: begin + 1 }));
+      for (const begin of day.begins) {
+        yield* later.get(begin) ?? [];
+        for await (const columns of day.rest(begin)) yield* fromColumns(columns);
       }
+    }
+  }
+
+  private async *days(query: PointQuery): AsyncGenerator<Day> {
+    const { reader, restorer } = (await this.open(query)) ?? {};
+    if (!reader || !restorer) return;
+    const { keptWeight } = this;
+    for (const [day, begins] of await reader.days(query)) {
+      let unkeptScope: number | undefined;
+      yield {
+        begins,
+        isWhole: () => unkeptScope === undefined,
+        async *kept() {
+          let weight = 0;
+          for await (const rows of reader.pages(day)) {
+            const columns = await restorer.columnsOf(rows, day, query);
+            yield columns;
+            for (const { runs } of columns) weight += SERIES_WEIGHT + runs.length;
+            if (weight <= keptWeight) continue;
+            unkeptScope = rows.at(-1)!.scope + 1;
+            return;
+          }
+        },
+        async *rest(begin) {
+          if (unkeptScope === undefined) return;
+          for await (const rows of reader.pages(day, unkeptScope))
+            yield await restorer.columnsOf(rows, day, { begin, end: begin + 1 });
+        },
+      };
     }
   }
 

@@ -1,7 +1,9 @@
 import {
+  beginsOfColumns,
   chunks,
   toColumns,
   TooLargeError,
+  type Column,
   type Database,
   type DeleteRequest,
   type Instant,
@@ -17,13 +19,14 @@ import { dayOf, DAYS } from './tables';
 const MAX_POINTS = 9_000_000;
 const SCOPES_PER_STATEMENT = 500;
 
+type Mode = 'append' | 'replace';
 type StoredRow = { scope: number; series: number; packed: string };
 
 /** What a write does to one day. */
 interface DayWrite {
   /** The new runs, by series. */
   readonly added: Map<number, SeriesDay>;
-  /** For each scope of the write, the begins of its periods. */
+  /** For each scope of the write, the begins of the periods that it replaces. */
   readonly begins: Map<number, Set<Instant>>;
 }
 
@@ -34,23 +37,12 @@ export class PointWriter {
     private readonly catalog: Catalog,
   ) {}
 
-  async write(frames: readonly ScopedFrame[], mode: 'append' | 'replace'): Promise<void> {
-    if (frames.length === 0) return;
-    const { database, catalog } = this;
-    const columns = toColumns(frames);
-    await database.transaction(async () => {
-      const scopes = await catalog.addScopes(frames.map(({ scopeId }) => scopeId));
-      await catalog.lockScopes(scopes.values());
-      await catalog.addBegins(frames.map(({ frame }) => frame.period.begin));
-      const days = daysOf(frames, scopes);
-      for (const row of await catalog.addSeries(columns, scopes))
-        days.get(row.day)!.added.set(row.series, row);
-      const changes = new RollUpChanges();
-      for (const [day, write] of days) await this.writeDay(day, write, mode, changes);
-      if (changes.points > MAX_POINTS)
-        throw new TooLargeError(`one write may change at most ${MAX_POINTS} points`);
-      await changes.apply(database);
-    });
+  append(columns: readonly Column[]): Promise<void> {
+    return this.write(columns, [], 'append');
+  }
+
+  replace(frames: readonly ScopedFrame[]): Promise<void> {
+    return this.write(toColumns(frames), frames, 'replace');
   }
 
   async delete({ scopeIds, begin }: DeleteRequest): Promise<void> {
@@ -75,14 +67,33 @@ export class PointWriter {
     });
   }
 
+  private async write(
+    columns: readonly Column[],
+    replaced: readonly ScopedFrame[],
+    mode: Mode,
+  ): Promise<void> {
+    if (columns.length + replaced.length === 0) return;
+    const { database, catalog } = this;
+    await database.transaction(async () => {
+      const scopes = await catalog.addScopes([...columns, ...replaced].map(({ scopeId }) => scopeId));
+      await catalog.lockScopes(scopes.values());
+      await catalog.addBegins(beginsOfColumns(columns));
+      const changes = new RollUpChanges();
+      for (const [day, write] of daysOf(await catalog.addSeries(columns, scopes), replaced, scopes))
+        await this.writeDay(day, write, mode, changes);
+      if (changes.points > MAX_POINTS)
+        throw new TooLargeError(`one write may change at most ${MAX_POINTS} points`);
+      await changes.apply(database);
+    });
+  }
+
   /** Merges the new runs into the stored ones. A row that comes out as it was is left alone. */
   private async writeDay(
     day: Instant,
     { added, begins }: DayWrite,
-    mode: 'append' | 'replace',
+    mode: Mode,
     changes: RollUpChanges,
   ): Promise<void> {
-    if (mode === 'append' && added.size === 0) return;
     const rows = new DayRows();
     const emptied: StoredRow[] = [];
     const orphans: [series: number, gone: StoredRun[], scope: number][] = [];
@@ -135,14 +146,26 @@ export class PointWriter {
   }
 }
 
-function daysOf(frames: readonly ScopedFrame[], scopes: ScopeNumbers): Map<Instant, DayWrite> {
+function daysOf(
+  rows: readonly SeriesDay[],
+  replaced: readonly ScopedFrame[],
+  scopes: ScopeNumbers,
+): Map<Instant, DayWrite> {
   const days = new Map<Instant, DayWrite>();
-  for (const { scopeId, frame } of frames) {
-    const day = dayOf(frame.period.begin).begin;
-    if (!days.has(day)) days.set(day, { added: new Map(), begins: new Map() });
-    const { begins } = days.get(day)!;
+  const writeOf = (day: Instant, scope: number) => {
+    let write = days.get(day);
+    if (!write) days.set(day, (write = { added: new Map(), begins: new Map() }));
+    if (!write.begins.has(scope)) write.begins.set(scope, new Set());
+    return write;
+  };
+  for (const { scopeId, frame } of replaced) {
     const scope = scopes.get(scopeId)!;
-    begins.set(scope, (begins.get(scope) ?? new Set<Instant>()).add(frame.period.begin));
+    writeOf(dayOf(frame.period.begin).begin, scope).begins.get(scope)!.add(frame.period.begin);
+  }
+  for (const row of rows) {
+    const { added } = writeOf(row.day, row.scope);
+    const known = added.get(row.series);
+    added.set(row.series, known ? { ...row, runs: known.runs.concat(row.runs) } : row);
   }
   return days;
 }

@@ -2,14 +2,25 @@ import {
   ConfigurationError,
   formatTime,
   fromLimbs,
+  unitsOf,
   type Database,
   type Instant,
   type Migration,
 } from '@margay/sdk';
 import { DayRows } from './day-rows';
 import { dialectOf } from './dialects';
-import { NO_PRICE, unitsOf, unpackRuns, type StoredRun } from './runs';
-import { CALENDAR, dayOf, DAYS, LIMB_DIGITS, LIMBS, PRICE_LIMBS, QTY_LIMBS, type Limb } from './tables';
+import { NO_PRICE, unpackRuns, type StoredRun } from './runs';
+import {
+  CALENDAR,
+  dayOf,
+  DAYS,
+  LIMB_DIGITS,
+  LIMBS,
+  PRICE_LIMBS,
+  QTY_LIMBS,
+  SCOPE_LOCKS,
+  type Limb,
+} from './tables';
 
 // Format 1 had a row for each point, and their sums by series and day.
 const OLD_POINTS = 'margay_sql_points';
@@ -56,6 +67,10 @@ export const REPACK: Migration = {
 
   async up(database) {
     await createDays(database);
+    await database.createTable(SCOPE_LOCKS, {
+      columns: { id: 'integer', writes: 'integer' },
+      primaryKey: ['id'],
+    });
     for (const table of [OLD_POINTS, OLD_DAYS]) await database.execute(`DROP TABLE IF EXISTS ${table}`);
   },
 };

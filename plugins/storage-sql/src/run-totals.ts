@@ -1,7 +1,9 @@
 import {
+  clipRun,
   checkGroupCount,
   fromUnits,
   toUnits,
+  unitsOf,
   type Instant,
   type Pacer,
   type Period,
@@ -9,7 +11,7 @@ import {
   type TotalQuery,
 } from '@margay/sdk';
 import type { DayReader } from './day-reader';
-import { clip, unitsOf, unpackRuns } from './runs';
+import { unpackRuns } from './runs';
 import { decodeTerm } from './terms';
 
 type Sums = { qty: bigint; price: bigint; count: number };
@@ -30,7 +32,7 @@ export class RunTotals {
         await reader.pacer.map(rows, (row) => {
           const byBegin = this.groupOf(terms.map((term) => decodeTerm(row[term])));
           for (const stored of unpackRuns(row.packed, day)) {
-            const run = clip(stored, window);
+            const run = clipRun(stored, window);
             if (!run) continue;
             const { begin, seconds, count } = run;
             const [qty, price] = [unitsOf(run.qty), unitsOf(run.price)];

@@ -1,4 +1,4 @@
-import { AMOUNT_PLACES, InvalidInputError, type Instant, type Period } from '@margay/sdk';
+import { toLimbs, type Instant } from '@margay/sdk';
 import { LIMB_DIGITS } from './tables';
 
 /** Periods in a row in which a series has the same amounts. The README gives the packed form. */
@@ -12,6 +12,8 @@ export interface StoredRun {
   readonly qty: string;
   /** The same, or {@link NO_PRICE}. */
   readonly price: string;
+  /** Kept by {@link limbsOf}. */
+  limbs?: number[];
 }
 
 /** A price of zero for something that was used, and that no rule is known to cover. */
@@ -67,15 +69,6 @@ export function endOf({ begin, seconds, count }: StoredRun): Instant {
   return begin + seconds * count;
 }
 
-/** The periods of `run` that begin in `window`, if any do. */
-export function clip(run: StoredRun, window: Period): StoredRun | undefined {
-  const { begin, seconds, count } = run;
-  const first = Math.max(0, Math.ceil((window.begin - begin) / seconds));
-  const end = Math.min(count, Math.ceil((window.end - begin) / seconds));
-  if (first >= end) return undefined;
-  return end - first === count ? run : { ...run, begin: begin + first * seconds, count: end - first };
-}
-
 /** Parts `runs` into the periods that stay and those that go. */
 export function sift(
   runs: readonly StoredRun[],
@@ -97,33 +90,6 @@ export function sift(
 }
 
 /** The limbs of a run's quantity and then of its price, each with the least significant first. */
-export function limbsOf({ qty, price }: StoredRun): number[] {
-  const limbs = [0, 0, 0, 0, 0, 0, 0, 0];
-  writeLimbs(qty, limbs, 0);
-  writeLimbs(price, limbs, 4);
-  return limbs;
-}
-
-const POWERS = Array.from({ length: LIMB_DIGITS }, (_, exponent) => 10 ** exponent);
-const DIGIT_ZERO = 48;
-
-function writeLimbs(amount: string, limbs: number[], offset: number): void {
-  const first = amount.startsWith('-') ? 1 : 0;
-  const dot = amount.indexOf('.');
-  const wholeEnd = dot < 0 ? amount.length : dot;
-  if (wholeEnd - first > AMOUNT_PLACES || amount.length - wholeEnd - 1 > AMOUNT_PLACES)
-    throw new InvalidInputError(`${amount.slice(0, 80)} has more than 18 whole digits or decimal places`);
-  let place = AMOUNT_PLACES + wholeEnd - first;
-  for (let index = first; index < amount.length; index++) {
-    if (index === dot) continue;
-    const value = (amount.charCodeAt(index) - DIGIT_ZERO) * POWERS[--place % LIMB_DIGITS]!;
-    limbs[offset + ((place / LIMB_DIGITS) | 0)]! += first ? -value : value;
-  }
-}
-
-/** An amount as a whole number of 10^-18. */
-export function unitsOf(amount: string): bigint {
-  const dot = amount.indexOf('.');
-  if (dot < 0) return BigInt(amount + '0'.repeat(AMOUNT_PLACES));
-  return BigInt(amount.slice(0, dot) + amount.slice(dot + 1).padEnd(AMOUNT_PLACES, '0'));
+export function limbsOf(run: StoredRun): readonly number[] {
+  return (run.limbs ??= toLimbs(run.qty, LIMB_DIGITS).concat(toLimbs(run.price, LIMB_DIGITS)));
 }

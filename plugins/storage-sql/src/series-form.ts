@@ -60,7 +60,7 @@ export function isDated({ groupby }: Series, calendar: CalendarLabels): boolean 
 }
 
 /** All that a point says besides its labels and amounts. */
-export function unitEntry({ unit, description, provenance }: DataPoint): Entry {
+export function unitEntry({ unit, description, provenance }: Unit): Entry {
   return entryOf({ unit, description, provenance: provenance && provenanceText(provenance) });
 }
 

@@ -1,14 +1,16 @@
-import type {
-  Column,
-  Database,
-  DeleteRequest,
-  PageQuery,
-  PointPage,
-  PointQuery,
-  ScopedFrame,
-  StorageDriver,
-  Total,
-  TotalQuery,
+import {
+  toColumns,
+  type Column,
+  type ColumnOrder,
+  type Database,
+  type DeleteRequest,
+  type PageQuery,
+  type PointPage,
+  type PointQuery,
+  type ScopedFrame,
+  type StorageDriver,
+  type Total,
+  type TotalQuery,
 } from '@margay/sdk';
 import { Catalog } from './catalog';
 import { PointReader } from './point-reader';
@@ -32,11 +34,15 @@ export class SqlStorage implements StorageDriver {
   }
 
   append(frames: readonly ScopedFrame[]): Promise<void> {
-    return this.writer.write(frames, 'append');
+    return this.writer.append(toColumns(frames));
+  }
+
+  appendColumns(columns: readonly Column[]): Promise<void> {
+    return this.writer.append(columns);
   }
 
   replace(frames: readonly ScopedFrame[]): Promise<void> {
-    return this.writer.write(frames, 'replace');
+    return this.writer.replace(frames);
   }
 
   delete(request: DeleteRequest): Promise<void> {
@@ -55,7 +61,7 @@ export class SqlStorage implements StorageDriver {
     return this.points.scan(query);
   }
 
-  scanColumns(query: PointQuery): AsyncIterable<Column[]> {
-    return this.points.scanColumns(query);
+  scanColumns(query: PointQuery, order?: ColumnOrder): AsyncIterable<Column[]> {
+    return order === 'oldest-first' ? this.points.scanColumnsByTime(query) : this.points.scanColumns(query);
   }
 }

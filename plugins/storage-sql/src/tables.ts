@@ -1,6 +1,7 @@
 import { monthOf, type Instant, type Period } from '@margay/sdk';
 
 export const SCOPES = 'margay_sql_scopes';
+export const SCOPE_LOCKS = 'margay_sql_scope_locks';
 export const SCOPE_KEYS = 'margay_sql_scope_keys';
 export const UNITS = 'margay_sql_units';
 export const SERIES = 'margay_sql_series';

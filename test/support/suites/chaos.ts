@@ -14,7 +14,9 @@ const hourAt = (index: number) => formatTime(BEGIN + index * 3600);
 
 const USAGE = SCOPES.flatMap((project_id, scope) =>
   Array.from({ length: HOURS * 5 }, (_, n) => {
-    const value = `${(scope * 31 + n * 17) % 97}.${n}`;
+    // Two of the five keep their value for hours, so that writes cut through runs.
+    const step = n % 5 < 2 ? Math.floor(n / 35) : n;
+    const value = `${(scope * 31 + step * 17) % 97}.${step}`;
     return `${JSON.stringify({ time: hourAt(Math.floor(n / 5)), metric: 'usage', project_id, id: `vm-${n % 5}`, value })}\n`;
   }),
 ).join('');
@@ -32,9 +34,19 @@ export async function calmBill(newSite: NewSite) {
   const api = await site.api();
   await api.priceFlat({ usage: FINAL_PRICE });
   await site.rate(hourAt(HOURS));
-  const points = await api.points();
+  const bill = await billOf(api);
   await api.process.stop();
-  return points;
+  return bill;
+}
+
+/** The points, and the sums that a store or the host keeps apart from them. */
+export async function billOf(api: ApiClient) {
+  const sums = [];
+  for (const groupby of ['project_id', 'time', 'id'])
+    sums.push(
+      (await api.ok('GET', `/v2/summary?begin=2000-01-01&end=2100-01-01&groupby=${groupby}`)).exact.results,
+    );
+  return { points: await api.points(), sums };
 }
 
 export interface Cluster {

@@ -15,6 +15,8 @@ import type { OutputOptions, SiteOptions } from '../common/site-command';
 import { stopSignal } from '../common/stop-signal';
 import { warnIfIncomplete } from '../notices/incomplete';
 
+const WRITE_BYTES = 2 ** 21;
+
 export interface SummaryOptions extends SelectionOptions, SiteOptions, OutputOptions {
   readonly groupby?: string[];
   readonly fields?: string;
@@ -71,10 +73,18 @@ async function writeWhole(file: string, texts: AsyncIterable<string>): Promise<v
     throw new InvalidInputError(`cannot write ${file}: ${messageOf(cause)}`, { cause });
   });
   try {
+    // A write for each piece would cost as much as making the text.
+    const buffer = Buffer.allocUnsafe(WRITE_BYTES);
+    let used = 0;
+    const flush = () => handle.appendFile(buffer.subarray(0, used)).then(() => (used = 0));
     for await (const text of texts) {
       if (stopping.aborted) throw new InvalidInputError(`stopped: ${file} was not written`);
-      await handle.appendFile(text);
+      const mostBytes = 3 * text.length;
+      if (used + mostBytes > WRITE_BYTES) await flush();
+      if (mostBytes > WRITE_BYTES) await handle.appendFile(text);
+      else used += buffer.write(text, used);
     }
+    await flush();
     await handle.sync();
     await rename(draft, file);
   } finally {

@@ -1,12 +1,11 @@
 import {
   checkGroupCount,
+  fromUnits,
   groupValue,
   InvalidInputError,
   Pacer,
-  ZERO,
+  unitsOf,
   type Column,
-  type DataPoint,
-  type Decimal,
   type Total,
   type TotalQuery,
 } from '@margay/sdk';
@@ -46,8 +45,8 @@ export function compareGroups(a: Total, b: Total): number {
   return 0;
 }
 
-type Amounts = Record<Amount, Decimal>;
-type Tally = Pick<Total, 'group' | 'begin'> & Amounts & { count: number; min: Amounts; max: Amounts };
+type Units = Record<Amount, bigint>;
+type Tally = Pick<Total, 'group' | 'begin'> & { count: number; sum: Units; min: Units; max: Units };
 
 /** What a store's `total` gives, and each group's extremes as well. */
 export async function tallyGroups(
@@ -58,45 +57,51 @@ export async function tallyGroups(
   const tallies: Tally[] = [];
   const pacer = new Pacer(query.signal);
   for await (const columns of lists) {
-    await pacer.map(columns, ({ type, runs }) => {
-      const group = query.groupby.map((key) => groupValue(type, runs[0]!.point.series, key));
+    await pacer.map(columns, ({ type, series, runs }) => {
+      const group = query.groupby.map((key) => groupValue(type, series, key));
       const id = JSON.stringify(group);
       const byBegin = groups.get(id) ?? new Map<number | undefined, Tally>();
       groups.set(id, byBegin);
-      const add = (point: DataPoint, count: number, begin?: number) => {
+      const add = (units: Units, count: number, begin?: number) => {
         let tally = byBegin.get(begin);
         if (!tally) {
-          const { qty, price } = point;
           tally = {
             group,
             begin,
-            qty: ZERO,
-            price: ZERO,
             count: 0,
-            min: { qty, price },
-            max: { qty, price },
+            sum: { qty: 0n, price: 0n },
+            min: { ...units },
+            max: { ...units },
           };
           byBegin.set(begin, tally);
           checkGroupCount(tallies.push(tally), query.maxGroups);
         }
-        addPoints(tally, point, count);
+        addPoints(tally, units, count);
       };
-      for (const { begin, seconds, count, point } of runs) {
-        if (!query.byPeriod) add(point, count);
-        else for (let index = 0; index < count; index++) add(point, 1, begin + index * seconds);
+      for (const { begin, seconds, count, qty, price } of runs) {
+        const units = { qty: unitsOf(qty), price: unitsOf(price) };
+        if (!query.byPeriod) add(units, count);
+        else for (let index = 0; index < count; index++) add(units, 1, begin + index * seconds);
       }
     });
   }
-  return tallies;
+  return pacer.map(tallies, toGroup);
 }
 
-function addPoints(tally: Tally, point: DataPoint, count: number): void {
+function addPoints(tally: Tally, units: Units, count: number): void {
   for (const amount of ['qty', 'price'] as const) {
-    const value = point[amount];
-    const added = count === 1 ? value : value.times(count);
-    tally[amount] = tally.count === 0 ? added : tally[amount].plus(added);
-    if (value.lessThan(tally.min[amount])) tally.min[amount] = value;
-    if (value.greaterThan(tally.max[amount])) tally.max[amount] = value;
+    const value = units[amount];
+    tally.sum[amount] += value * BigInt(count);
+    if (value < tally.min[amount]) tally.min[amount] = value;
+    if (value > tally.max[amount]) tally.max[amount] = value;
   }
   tally.count += count;
+}
+
+function toGroup({ group, begin, count, sum, min, max }: Tally): Group {
+  const amountsOf = ({ qty, price }: Units) => ({ qty: fromUnits(qty), price: fromUnits(price) });
+  const total = amountsOf(sum);
+  // The largest summaries have one point in each group.
+  const [least, most] = count === 1 ? [total, total] : [amountsOf(min), amountsOf(max)];
+  return { group, begin, count, ...total, min: least, max: most };
 }

@@ -7,6 +7,7 @@ import {
   toColumns,
   type Caller,
   type Column,
+  type ColumnOrder,
   type Decimal,
   type Period,
   type PointPage,
@@ -110,10 +111,14 @@ export class Reports {
     if (!selectsNothing(query)) yield* paced(this.storage.scan(query), query);
   }
 
-  /** The same points by series, in any order. The points of one scope and period come in one list. */
-  async *scanColumns(caller: Caller, selection: Selection): AsyncGenerator<readonly Column[]> {
+  /** The same points by series, in any order unless one is asked for. The points of one scope and period come in one list. */
+  async *scanColumns(
+    caller: Caller,
+    selection: Selection,
+    order?: ColumnOrder,
+  ): AsyncGenerator<readonly Column[]> {
     const query = this.restrict(caller, selection);
-    if (!selectsNothing(query)) yield* this.pacedColumns(query);
+    if (!selectsNothing(query)) yield* this.pacedColumns(query, order);
   }
 
   /** The scopes whose charges the caller would be given. */
@@ -135,9 +140,9 @@ export class Reports {
     });
   }
 
-  private pacedColumns(query: PointQuery): AsyncIterable<readonly Column[]> {
+  private pacedColumns(query: PointQuery, order?: ColumnOrder): AsyncIterable<readonly Column[]> {
     return paced(
-      this.storage.scanColumns?.(query) ?? inColumns(paced(this.storage.scan(query), query)),
+      this.storage.scanColumns?.(query, order) ?? inColumns(paced(this.storage.scan(query), query)),
       query,
     );
   }

@@ -1,5 +1,6 @@
 import {
   STORAGE_DRIVER,
+  type Column,
   type Period,
   type PointQuery,
   type ScopedFrame,
@@ -80,6 +81,24 @@ export class StoredCharges implements Pick<StorageDriver, 'total' | 'scan'> {
       return frames;
     });
     return this.provenances.recall(stored);
+  }
+
+  /**
+   * The same by series, if they are all usage as it was collected, and the store can have some of them
+   * overwritten in the caller's transaction.
+   */
+  async collectedColumns(scopeIds: readonly string[], span: Period): Promise<Column[] | undefined> {
+    const { store } = this;
+    if (!store.transactional || !store.scanColumns || !store.appendColumns) return undefined;
+    await this.prepare();
+    return this.asStore(async () => {
+      const lists = [];
+      for await (const columns of store.scanColumns!({ ...span, scopeIds, filters: new Map() })) {
+        if (!columns.every((column) => this.provenances.isAsCollected(column))) return undefined;
+        lists.push(columns);
+      }
+      return lists.flat();
+    });
   }
 
   /** Once in a process, before the pipeline first reads or writes. */

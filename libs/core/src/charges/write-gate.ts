@@ -1,7 +1,10 @@
 import {
+  fromColumns,
   STORAGE_DRIVER,
+  type Column,
   type DeleteRequest,
   type Instant,
+  type Run,
   type ScopedFrame,
   type StorageDriver,
 } from '@margay/sdk';
@@ -33,6 +36,15 @@ export class WriteGate implements Pick<StorageDriver, 'append' | 'replace' | 'de
       await this.remember(frames, 'append');
       await this.store.append(frames);
     });
+  }
+
+  /** For collected points, none of which keeps an original. */
+  appendColumns(columns: readonly Column[]): Promise<void> {
+    const { store } = this;
+    if (!store.appendColumns || !store.keepsProvenance) return this.append(fromColumns(columns));
+    const spans = new ChargeSpans();
+    for (const { scopeId, runs } of columns) for (const run of runs) spans.add(scopeId, run);
+    return this.write(spans.all, () => store.appendColumns!(columns));
   }
 
   /** Appends what is too much for one call. A transactional store takes all parts or none, and may ask for them again. */
@@ -83,15 +95,30 @@ export class WriteGate implements Pick<StorageDriver, 'append' | 'replace' | 'de
   }
 }
 
-/** For each scope and length of period, from its first period to its last. */
 function spansOf(frames: readonly ScopedFrame[]): ChargeSpan[] {
-  const spans = new Map<string, ChargeSpan>();
-  for (const { scopeId, frame } of frames) {
-    const at = frame.period.begin;
-    const periodLength = frame.period.end - at;
-    const key = scopeId === null ? `${periodLength}` : `${periodLength} ${scopeId}`;
-    const { begin = at, end = at + 1 } = spans.get(key) ?? {};
-    spans.set(key, { scopeId, periodLength, begin: Math.min(begin, at), end: Math.max(end, at + 1) });
+  const spans = new ChargeSpans();
+  for (const {
+    scopeId,
+    frame: { period },
+  } of frames)
+    spans.add(scopeId, { begin: period.begin, seconds: period.end - period.begin, count: 1 });
+  return spans.all;
+}
+
+/** For each scope and length of period, from its first period to its last. */
+class ChargeSpans {
+  readonly all: { -readonly [K in keyof ChargeSpan]: ChargeSpan[K] }[] = [];
+  private readonly byScope = new Map<string | null, Map<number, ChargeSpans['all'][number]>>();
+
+  add(scopeId: string | null, { begin, seconds, count }: Pick<Run, 'begin' | 'seconds' | 'count'>): void {
+    const end = begin + (count - 1) * seconds + 1;
+    const byLength = this.byScope.get(scopeId) ?? this.byScope.set(scopeId, new Map()).get(scopeId)!;
+    let span = byLength.get(seconds);
+    if (!span) {
+      byLength.set(seconds, (span = { scopeId, periodLength: seconds, begin, end }));
+      this.all.push(span);
+    }
+    span.begin = Math.min(span.begin, begin);
+    span.end = Math.max(span.end, end);
   }
-  return [...spans.values()];
 }

@@ -2,7 +2,7 @@ import { faultOfDoubt, type Doubt, type Period } from '@margay/sdk';
 import { HOST, type FiledDoubt } from '../notices/notice';
 import { hullOf, overlaps } from '../notices/spans';
 import type { RoutedMetric } from './collector-routing';
-import type { SkippedValue } from './frame-builder';
+import type { SkippedValue } from './column-builder';
 
 /** Gathers the doubts about one batch, each fitted to its scopes and to whole periods. */
 export class BatchDoubts {

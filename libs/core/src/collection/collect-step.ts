@@ -5,6 +5,7 @@ import {
   TooLargeError,
   type CollectBatchRequest,
   type Collector,
+  type Column,
   type Doubt,
   type MeasureSeries,
   type Period,
@@ -18,7 +19,7 @@ import { Site } from '../site/site';
 import { BatchDoubts } from './batch-doubts';
 import { CollectorRouting, type RoutedMetric } from './collector-routing';
 import { Collectors } from './collectors';
-import { FrameBuilder, type SkippedValue } from './frame-builder';
+import { ColumnBuilder, type SkippedValue } from './column-builder';
 
 const OVERSIZE_FACTOR = 8;
 const HEALTH_CHECK_SECONDS = 5;
@@ -32,6 +33,8 @@ export interface CollectOrder {
 export interface Collected {
   /** One for each scope and period, unpriced. */
   readonly frames: ScopedFrame[];
+  /** The same points. Each of the two forms is made when it is first read. */
+  readonly columns: readonly Column[];
   readonly skipped: readonly SkippedValue[];
   /** Each names its scopes, and a window of whole periods. */
   readonly doubts: readonly FiledDoubt[];
@@ -63,11 +66,22 @@ export class CollectStep {
     if (size > orchestrator.batch_points * OVERSIZE_FACTOR && scopeIds.length * periods.length > 1)
       throw new TooLargeError(`the batch has ${size} points`);
 
-    const builder = new FrameBuilder(scopeIds, periods, collect.scope_key);
+    const builder = new ColumnBuilder(scopeIds, periods, collect.scope_key);
     for (const [index, metric] of metrics.entries())
       await asCollector(metric, () => builder.add(metric.definition, measured[index] ?? []));
     doubts.addSkipped(builder.skipped);
-    return { frames: builder.build(), skipped: builder.skipped, doubts: doubts.all };
+    let frames: Collected['frames'] | undefined;
+    let columns: Collected['columns'] | undefined;
+    return {
+      get frames() {
+        return (frames ??= builder.frames());
+      },
+      get columns() {
+        return (columns ??= builder.columns());
+      },
+      skipped: builder.skipped,
+      doubts: doubts.all,
+    };
   }
 
   /** How many values there are for each scope that has any. */

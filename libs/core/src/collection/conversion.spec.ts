@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { Decimal, toUnits } from '@margay/sdk';
+import { Decimal, unitsOf } from '@margay/sdk';
 import { createConverter, type ConversionRule } from './conversion';
 
 const fraction = (numerator: bigint | string, denominator: bigint | string = '1') => ({
@@ -27,7 +27,7 @@ describe('createConverter', () => {
       divisor,
       (nanos, fn, fd, on, od) => {
         const quantity = converter({ factor: fraction(fn, fd), offset: fraction(on, od) })(`${nanos}e-9`);
-        expect(toUnits(quantity as Decimal)).toBe(
+        expect(unitsOf(quantity as string)).toBe(
           divideHalfEven((nanos * fn * od + on * fd * 10n ** 9n) * 10n ** 9n, fd * od),
         );
       },

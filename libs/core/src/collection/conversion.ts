@@ -1,10 +1,19 @@
-import { ONE, roundAmount, toDecimal, ZERO, type Decimal, type DecimalInput } from '@margay/sdk';
+import {
+  multiplierOf,
+  ONE,
+  roundAmount,
+  toDecimal,
+  ZERO,
+  type AmountText,
+  type Decimal,
+  type DecimalInput,
+} from '@margay/sdk';
 import type { MetricDefinition } from '../site/site';
 
 export type ConversionRule = Pick<MetricDefinition, 'factor' | 'offset' | 'mutate' | 'mutateMap'>;
 
 /** Gives a value's quantity, or undefined for NaN and infinity, which are not usage. */
-export type Converter = (value: DecimalInput) => Decimal | undefined;
+export type Converter = (value: DecimalInput) => AmountText | undefined;
 
 const NOT_USAGE = /^[+-]?(nan|inf|infinity)$/i;
 const REMEMBERED_VALUES = 4096;
@@ -27,13 +36,13 @@ export function createConverter(rule: ConversionRule): Converter {
     if (NOT_USAGE.test(String(value))) return undefined;
     let quantity = unscaled ? toDecimal(value) : toDecimal(value).times(scale);
     if (!shift.isZero()) quantity = quantity.plus(shift);
-    return roundAmount(mutate(exact ? quantity : quantity.div(divisor)));
+    return roundAmount(mutate(exact ? quantity : quantity.div(divisor))).toFixed();
   };
 
-  // Equal values then share one Decimal, which lets later steps reuse their own results.
-  const remembered = new Map<DecimalInput, Decimal | undefined>();
+  const multiply = exact && shift.isZero() && rule.mutate === 'NONE' ? multiplierOf(scale) : undefined;
+  const remembered = new Map<DecimalInput, AmountText | undefined>();
   return (value) => {
-    let quantity = remembered.get(value);
+    let quantity = (typeof value === 'string' && multiply?.(value)) || remembered.get(value);
     if (quantity) return quantity;
     if (remembered.size >= REMEMBERED_VALUES) remembered.clear();
     remembered.set(value, (quantity = convert(value)));

@@ -40,7 +40,7 @@ export class BatchRunner {
     let report: BatchReport;
     try {
       const result = await this.pipeline.run(batch, lost.signal);
-      const points = countPoints(result.writes.flatMap(({ frames }) => frames));
+      const points = result.writes.reduce((sum, write) => sum + countPoints(write), 0);
       report = { batch, outcome: 'done', points, ...result };
     } catch (error) {
       report = { batch, outcome: await this.recover(batch, error, stopping), error };

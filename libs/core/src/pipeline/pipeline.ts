@@ -1,21 +1,23 @@
-import type { Period, ScopedFrame } from '@margay/sdk';
+import { fromColumns, type Period } from '@margay/sdk';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
-import { CollectStep } from '../collection/collect-step';
+import { CollectStep, type Collected } from '../collection/collect-step';
+import { grouped } from '../common/grouped';
 import { LOGGER, type HostLogger } from '../common/logger';
 import { Revisions } from '../plugins/revisions';
-import { ChargeStep } from '../rating/charge-step';
+import { ChargeStep, type ChargeOptions } from '../rating/charge-step';
 import { RatingStep } from '../rating/rating-step';
 import { SkipStep } from '../rating/skip-step';
 import { countUnpriced } from '../rating/unpriced';
 import { Leases } from '../scopes/leases';
 import type { TaskRow } from '../scopes/rows';
 import { BatchNotices, type PreparedNotices } from './doubts/batch-notices';
+import { isDoubtful } from './doubts/point-doubts';
 import { ResetStep } from './losses/reset-step';
 import { spanOf, type Batch } from './plan/batch';
 import { Sizing } from './plan/sizing';
 import { ReprocessStep, type Replacement } from './reprocess-step';
 import { LateWrites } from './write/late-writes';
-import { framesByScope, idsOf, type Effect, type ScopeWrite } from './write/scope-write';
+import { columnWrite, framesByScope, idsOf, type Effect, type ScopeWrite } from './write/scope-write';
 import { WriteStep } from './write/write-step';
 
 export interface BatchResult {
@@ -28,6 +30,9 @@ export interface BatchResult {
   /** What is recorded together with the write. */
   readonly alongside?: () => Promise<void>;
 }
+
+/** Its `frames` hold at least the points that are doubtful. */
+type Rated = Replacement & Pick<BatchResult, 'writes'>;
 
 function unrated(writes: readonly ScopeWrite[]): BatchResult {
   return { writes, skipped: 0, unpriced: 0 };
@@ -74,19 +79,54 @@ export class Pipeline implements OnModuleInit {
     const usage = batch.tasks[0]?.source === 'stored' ? undefined : await this.collect(batch, signal);
     const revision = await this.revisions.current();
     const options = { revision, chain: await this.ratingStep.chain(revision), signal };
-    const { frames, recordLosses }: Replacement =
-      batch.kind === 'reprocess'
-        ? await this.reprocessStep.replace(batch, usage?.frames, options)
-        : { frames: await this.chargeStep.charge(usage!.frames, options) };
+    const { writes, frames, recordLosses } =
+      (await this.rateColumns(batch, usage, options)) ?? (await this.rateFrames(batch, usage, options));
     const outcome = { scopeIds: idsOf(batch.scopes), periods: batch.periods, doubts: usage?.doubts, frames };
     const notices = await this.batchNotices.prepare({ ...outcome, revision, signal });
     return {
-      writes: writesOf(batch, frames, revision),
+      writes,
       skipped: usage?.skipped.length ?? 0,
       unpriced: countUnpriced(frames),
       notices,
       alongside: () => notices.record().then(recordLosses),
     };
+  }
+
+  /** Undefined if something needs to see the points one by one. */
+  private async rateColumns(
+    batch: Batch,
+    usage: Collected | undefined,
+    options: ChargeOptions,
+  ): Promise<Rated | undefined> {
+    if (batch.kind === 'reprocess' && usage) return undefined;
+    const rater = await this.chargeStep.columnRater(options);
+    const given = rater && (usage?.columns ?? (await this.reprocessStep.storedColumns(batch)));
+    if (!given) return undefined;
+    const byScope = grouped(given, ({ scopeId }) => scopeId);
+    const writes = writesOf(batch, options.revision).map((write) => {
+      const before = byScope.get(write.scopeId) ?? [];
+      const columns = before.map((column) => rater.rate(column));
+      const changed = usage ? undefined : columns.filter((column, index) => column !== before[index]);
+      return columnWrite({ ...write, columns, changed });
+    });
+    return { writes, frames: writes.flatMap(({ columns }) => fromColumns(columns!.filter(isDoubtful))) };
+  }
+
+  private async rateFrames(
+    batch: Batch,
+    usage: Collected | undefined,
+    options: ChargeOptions,
+  ): Promise<Rated> {
+    const replacement: Replacement =
+      batch.kind === 'reprocess'
+        ? await this.reprocessStep.replace(batch, usage?.frames, options)
+        : { frames: await this.chargeStep.charge(usage!.frames, options) };
+    const rated = framesByScope(replacement.frames);
+    const writes = writesOf(batch, options.revision).map((write) => ({
+      ...write,
+      frames: rated.get(write.scopeId) ?? [],
+    }));
+    return { ...replacement, writes };
   }
 
   private async collect(batch: Batch, signal: AbortSignal) {
@@ -106,14 +146,12 @@ export class Pipeline implements OnModuleInit {
   }
 }
 
-function writesOf(batch: Batch, frames: readonly ScopedFrame[], revision: number): ScopeWrite[] {
-  const rated = framesByScope(frames);
+function writesOf(batch: Batch, revision: number): Omit<ScopeWrite, 'frames'>[] {
   const tasks = new Map(batch.tasks.map((task) => [task.scopeId, task]));
   return batch.scopes.map(({ scopeId }) => ({
     scopeId,
     operation: tasks.has(scopeId) ? 'replace' : 'append',
     span: spanOf(batch.periods),
-    frames: rated.get(scopeId) ?? [],
     effect: effectOf(tasks.get(scopeId), batch.periods.at(-1)!, revision),
   }));
 }

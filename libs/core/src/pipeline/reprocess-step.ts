@@ -1,5 +1,6 @@
-import { formatTime, type DataFrame, type Period, type ScopedFrame } from '@margay/sdk';
+import { formatTime, type Column, type DataFrame, type Period, type ScopedFrame } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { StoredCharges } from '../charges/stored-charges';
 import type { ChargeOptions } from '../rating/charge-step';
 import { originOf } from '../rating/originals';
 import { RechargeStep, UnknownOriginalsError } from '../rating/recharge-step';
@@ -30,6 +31,7 @@ export class ReprocessStep {
     private readonly tasks: Tasks,
     private readonly history: PeriodHistory,
     private readonly losses: Losses,
+    private readonly stored: StoredCharges,
   ) {}
 
   /** Without `collected`, it re-rates the stored usage. */
@@ -40,13 +42,7 @@ export class ReprocessStep {
   ): Promise<Replacement> {
     const task = batch.tasks[0]!;
     const span = spanOf(batch.periods);
-    // Tasks are checked when they are made, but the scope key may have changed since.
-    const obstacle = await this.tasks.obstacle(
-      await this.history.timelines(idsOf(batch.scopes)),
-      span,
-      task.source,
-    );
-    if (obstacle) throw new TaskStoppedError(obstacle);
+    await this.check(batch);
     const stored = await this.lateWrites.trustedFrames(batch.scopes, span);
     if (!collected) return { frames: await this.rerate(stored, options) };
 
@@ -64,6 +60,19 @@ export class ReprocessStep {
       frames,
       recordLosses: () => this.losses.dropPushed(`task ${task.createdAt} ${task.firstBegin}`, dropped),
     };
+  }
+
+  /** The stored usage by series, for a task that re-rates it. Undefined if it needs `replace`. */
+  async storedColumns(batch: Batch): Promise<Column[] | undefined> {
+    await this.check(batch);
+    return this.stored.collectedColumns(idsOf(batch.scopes), spanOf(batch.periods));
+  }
+
+  /** Tasks are checked when they are made, but the scope key may have changed since. */
+  private async check({ scopes, periods, tasks }: Batch): Promise<void> {
+    const timelines = await this.history.timelines(idsOf(scopes));
+    const obstacle = await this.tasks.obstacle(timelines, spanOf(periods), tasks[0]!.source);
+    if (obstacle) throw new TaskStoppedError(obstacle);
   }
 
   private async rerate(stored: readonly ScopedFrame[], options: ChargeOptions): Promise<ScopedFrame[]> {

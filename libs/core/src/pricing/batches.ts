@@ -3,14 +3,14 @@ import type { ScopedFrame } from '@margay/sdk';
 
 const BATCH_POINTS = 5000;
 
-/** A scan in batches of whole frames. Between batches other requests are served, and `signal` is heeded. */
+/** Batches of whole frames. Between batches other requests are served, and `signal` is heeded. */
 export async function* inBatches(
-  frames: AsyncIterable<ScopedFrame>,
+  frames: Iterable<ScopedFrame>,
   signal: AbortSignal,
 ): AsyncGenerator<ScopedFrame[]> {
   let batch: ScopedFrame[] = [];
   let points = 0;
-  for await (const scoped of frames) {
+  for (const scoped of frames) {
     signal.throwIfAborted();
     batch.push(scoped);
     points += scoped.frame.size;

@@ -4,6 +4,7 @@ import {
   InvalidInputError,
   NotFoundError,
   type Instant,
+  type Period,
   type RateCard,
   type RateCardEditor,
   type RatePlan,
@@ -124,18 +125,19 @@ export class RateCards {
     };
   }
 
-  /** Which periods re-rating from an instant reaches. Rejects if it cannot be done. */
+  /** Which of a scope's periods re-rating from an instant reaches, if the scope is active. Rejects if it cannot be done. */
   async reach(
     from: Instant,
-  ): Promise<(scopeId: string | null, begin: Instant) => 'reached' | 'inactive' | 'beyond'> {
+  ): Promise<(scopeId: string | null) => (Period & { active: boolean }) | undefined> {
     const obstacle = await this.keys.obstacle({ begin: from, end: Infinity }, 'stored');
     if (obstacle) throw new InvalidInputError(obstacle);
     const timelines = await this.history.timelines('all');
     const inactive = await this.inactiveScopes();
-    return (scopeId, begin) => {
+    return (scopeId) => {
       const timeline = scopeId === null ? undefined : timelines.get(scopeId);
-      if (!timeline || begin < timeline.alignUp(from) || begin >= timeline.cursor) return 'beyond';
-      return inactive.has(scopeId!) ? 'inactive' : 'reached';
+      return (
+        timeline && { begin: timeline.alignUp(from), end: timeline.cursor, active: !inactive.has(scopeId!) }
+      );
     };
   }
 

@@ -1,18 +1,25 @@
 import {
   checkGroupCount,
+  clipColumn,
+  fromColumns,
+  fromUnits,
+  Pacer,
+  sizeOfColumns,
+  toColumns,
+  unitsOf,
   ZERO,
   type Caller,
+  type Column,
   type Decimal,
   type Instant,
   type Period,
-  type ScopedFrame,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { Provenances } from '../charges/provenance/provenances';
 import { MAX_GROUPS, Reports } from '../charges/reports';
 import type { Selection } from '../charges/selection';
-import { grouped } from '../common/grouped';
 import { Revisions } from '../plugins/revisions';
+import { ChargeStep, type ChargeOptions } from '../rating/charge-step';
 import { RechargeStep } from '../rating/recharge-step';
 import { inBatches } from './batches';
 import { inactiveWarning, RateCards, type CardRequest } from './rate-cards';
@@ -55,6 +62,7 @@ export type SimulationEvent = { readonly progress: SimulationProgress } | { read
 export class Simulator {
   constructor(
     private readonly cards: RateCards,
+    private readonly charging: ChargeStep,
     private readonly recharging: RechargeStep,
     private readonly provenances: Provenances,
     private readonly reports: Reports,
@@ -70,52 +78,89 @@ export class Simulator {
     const { begin, end, scopeIds, from = begin } = request;
     const revision = await this.revisions.current();
     const { chain, warnings } = await this.cards.draftChain({ ...request, from }, revision);
-    const fateOf = await this.cards.reach(from);
-    const selection = { begin, end, scopeIds };
+    const reachOf = await this.cards.reach(from);
+    const selection = { begin, end, scopeIds, signal };
     const total = (await this.reports.totals(caller, selection))[0]?.count ?? 0;
     yield { progress: { points: 0, total, at: begin } };
 
     const table = new ComparisonTable();
     const inactive = new Set<string>();
-    let points = 0;
-    for await (const batch of inBatches(this.reports.scan(caller, selection), signal)) {
-      const fates = grouped(batch, ({ scopeId, frame }) => fateOf(scopeId, frame.period.begin));
-      const reached = await this.provenances.recall(fates.get('reached') ?? []);
-      table.add('old', batch);
-      table.add('new', await this.recharging.stored(reached, { revision, chain, signal }));
-      table.add('new', [...(fates.get('inactive') ?? []), ...(fates.get('beyond') ?? [])]);
-      for (const { scopeId } of fates.get('inactive') ?? []) inactive.add(scopeId!);
-      points += batch.reduce((sum, { frame }) => sum + frame.size, 0);
-      const at = batch.at(-1)?.frame.period.begin ?? begin;
+    const options = { revision, chain, signal };
+    const pacer = new Pacer(signal);
+    let [points, at] = [0, begin];
+    for await (const columns of this.reports.scanColumns(caller, selection)) {
+      const reached: Column[] = [];
+      await pacer.map(columns, (column) => {
+        table.add(column, 'old', 1n);
+        const last = column.runs.at(-1)!;
+        at = Math.max(at, last.begin + (last.count - 1) * last.seconds);
+        const reach = reachOf(column.scopeId);
+        const inside = reach && clipColumn(column, reach);
+        if (inside && reach.active) reached.push(inside);
+        else if (inside) inactive.add(column.scopeId!);
+      });
+      await this.addDifferences(table, reached, options);
+      points += sizeOfColumns(columns);
       yield { progress: { points, total: Math.max(total, points), at } };
     }
     const all = inactive.size === 0 ? warnings : [...warnings, inactiveWarning([...inactive])];
     yield { result: { begin, end, from, points, warnings: all, ...table.close() } };
+  }
+
+  /** `stored` holds whole periods of its scopes. */
+  private async addDifferences(
+    table: ComparisonTable,
+    stored: readonly Column[],
+    options: ChargeOptions,
+  ): Promise<void> {
+    const rater = await this.charging.columnRater(options);
+    const pacer = new Pacer(options.signal);
+    const mixed = new Set(
+      stored.filter((column) => !this.provenances.isAsCollected(column)).map(({ scopeId }) => scopeId),
+    );
+    const byPoint: Column[] = [];
+    await pacer.map(stored, (column) => {
+      const rated = rater && !mixed.has(column.scopeId) ? rater.rate(column) : undefined;
+      if (rated === column) return;
+      table.add(column, 'difference', -1n);
+      if (rated) table.add(rated, 'difference', 1n);
+      else byPoint.push(column);
+    });
+    for await (const batch of inBatches(fromColumns(byPoint), options.signal)) {
+      const rated = await this.recharging.stored(await this.provenances.recall(batch), options);
+      await pacer.map(toColumns(rated), (column) => table.add(column, 'difference', 1n));
+    }
   }
 }
 
 class ComparisonTable {
   private readonly rows = new Map<
     string,
-    { scopeId: string | null; type: string; old: Decimal; new: Decimal }
+    Pick<Mover, 'scopeId' | 'type'> & { old: bigint; difference: bigint }
   >();
 
-  add(side: 'old' | 'new', frames: readonly ScopedFrame[]): void {
-    for (const { scopeId, frame } of frames) {
-      for (const [type, points] of frame.entries()) {
-        const key = JSON.stringify([scopeId, type]);
-        let row = this.rows.get(key);
-        if (!row) this.rows.set(key, (row = { scopeId, type, old: ZERO, new: ZERO }));
-        row[side] = points.reduce((sum, { price }) => sum.plus(price), row[side]);
-      }
+  add({ scopeId, type, runs }: Column, side: 'old' | 'difference', sign: 1n | -1n): void {
+    const key = JSON.stringify([scopeId, type]);
+    let row = this.rows.get(key);
+    if (!row) {
+      this.rows.set(key, (row = { scopeId, type, old: 0n, difference: 0n }));
+      checkGroupCount(this.rows.size, MAX_GROUPS);
     }
-    checkGroupCount(this.rows.size, MAX_GROUPS);
+    let sum = 0n;
+    for (const { price, count } of runs) sum += count === 1 ? unitsOf(price) : unitsOf(price) * BigInt(count);
+    row[side] += sign * sum;
   }
 
   close(): Comparison & Pick<Simulation, 'movers'> {
     const movers = [...this.rows]
       .sort(([a], [b]) => (a < b ? -1 : 1))
-      .map(([, row]) => ({ ...row, difference: row.new.minus(row.old) }))
+      .map(([, { scopeId, type, old, difference }]) => ({
+        scopeId,
+        type,
+        old: fromUnits(old),
+        new: fromUnits(old + difference),
+        difference: fromUnits(difference),
+      }))
       .sort((a, b) => b.difference.abs().comparedTo(a.difference.abs()));
     const sum = (column: keyof Comparison) => movers.reduce((total, row) => total.plus(row[column]), ZERO);
     return { old: sum('old'), new: sum('new'), difference: sum('difference'), movers };

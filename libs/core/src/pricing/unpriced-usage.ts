@@ -1,23 +1,27 @@
 import {
   checkGroupCount,
+  DataPoint,
+  fromUnits,
   isMargayError,
   labelText,
-  ZERO,
+  mayBeUnpriced,
+  Pacer,
+  unitsOf,
   type Caller,
-  type DataPoint,
+  type Column,
   type Decimal,
   type Instant,
+  type Period,
   type RuleCoverage,
-  type ScopedFrame,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { MAX_GROUPS, Reports } from '../charges/reports';
 import type { Selection } from '../charges/selection';
+import { grouped } from '../common/grouped';
 import { Revisions } from '../plugins/revisions';
 import { RatingLog } from '../rating/rating-log';
 import { RatingStep, type ChainLink } from '../rating/rating-step';
 import { coverageOf } from '../rating/unpriced';
-import { inBatches } from './batches';
 
 export interface UnpricedRequest extends Selection {
   /** Default: the labels that the rules of each type look at. */
@@ -37,9 +41,18 @@ export interface UnpricedRow {
   readonly last: Instant;
 }
 
-type Tally = { -readonly [K in Exclude<keyof UnpricedRow, 'scopes'>]: UnpricedRow[K] } & {
+type Tally = { -readonly [K in Exclude<keyof UnpricedRow, 'scopes' | 'qty'>]: UnpricedRow[K] } & {
+  units: bigint;
   scopes: Set<string | null>;
 };
+
+/** What the rules of one scope and period say of a type. */
+interface Rules {
+  readonly modules: readonly RuleCoverage[];
+  readonly keys: readonly string[];
+  /** Equal for equal keys. */
+  readonly keysText: string;
+}
 
 /** Finds usage that was stored at zero because no rule had a price for it. */
 @Injectable()
@@ -51,37 +64,45 @@ export class UnpricedUsage {
     private readonly revisions: Revisions,
   ) {}
 
-  /** Judged by the rules that rated each period. The rows with the most points come first. */
+  /** As recorded when it was rated, or else judged by the rules of its period. The rows with the most points come first. */
   async find(caller: Caller, request: UnpricedRequest, signal: AbortSignal): Promise<UnpricedRow[]> {
     const coverageFor = await this.coverageFinder(signal);
     const tallies = new Map<string, Tally>();
-    for await (const batch of inBatches(this.reports.scan(caller, request), signal)) {
-      for (const scoped of batch) {
-        let coverage: RuleCoverage[] | undefined;
-        for (const [type, points] of scoped.frame.entries()) {
-          const free = points.filter(({ qty, price }) => price.isZero() && !qty.isZero());
-          if (free.length === 0) continue;
-          const modules = (coverage ??= await coverageFor(scoped));
+    const pacer = new Pacer(signal);
+    for await (const list of this.reports.scanColumns(caller, { ...request, signal, unpriced: true })) {
+      const doubtful = list.filter(({ runs }) => runs.some(mayBeUnpriced));
+      for (const columns of grouped(doubtful, ({ scopeId, type }) =>
+        JSON.stringify([scopeId, type]),
+      ).values()) {
+        const { scopeId, type } = columns[0];
+        const rulesOf = async (period: Period): Promise<Rules> => {
+          const modules = await coverageFor(scopeId, period);
           const keys = request.groupby ?? [
             ...new Set(modules.flatMap((module) => module.labels?.(type) ?? [])),
           ];
-          for (const point of free) {
-            if (!modules.some((module) => module.covers(point, type)))
-              count(tallies, scoped, type, point, keys);
-          }
-        }
+          return { modules, keys, keysText: JSON.stringify(keys) };
+        };
+        await tallyColumns(tallies, columns, rulesOf, pacer);
       }
-      checkGroupCount(tallies.size, MAX_GROUPS);
     }
     return [...tallies]
       .sort(([keyA, a], [keyB, b]) => b.points - a.points || (keyA < keyB ? -1 : 1))
-      .map(([, tally]) => ({ ...tally, scopes: tally.scopes.size }));
+      .map(([, { type, labels, unit, units, points, scopes, first, last }]) => ({
+        type,
+        labels,
+        unit,
+        qty: fromUnits(units),
+        points,
+        scopes: scopes.size,
+        first,
+        last,
+      }));
   }
 
   /** Looks up each scope's history, and each revision's modules, once for a search. */
   private async coverageFinder(
     signal: AbortSignal,
-  ): Promise<(scoped: ScopedFrame) => Promise<RuleCoverage[]>> {
+  ): Promise<(scopeId: string | null, period: Period) => Promise<RuleCoverage[]>> {
     const current = await this.revisions.current();
     const historyOf = remembering((scopeId: string) => this.log.historyOf(scopeId));
     const chainAt = remembering((revision: number): Promise<ChainLink[]> =>
@@ -91,7 +112,7 @@ export class UnpricedUsage {
         throw error;
       }),
     );
-    return async ({ scopeId, frame: { period } }) => {
+    return async (scopeId, period) => {
       const recorded = scopeId === null ? undefined : (await historyOf(scopeId))(period.begin);
       const context = { scopeId, revision: recorded ?? current, signal };
       return coverageOf(await chainAt(context.revision), period, context);
@@ -99,25 +120,54 @@ export class UnpricedUsage {
   }
 }
 
-function count(
+/** `columns` are of one scope and type. */
+async function tallyColumns(
   tallies: Map<string, Tally>,
-  { scopeId, frame: { period } }: ScopedFrame,
-  type: string,
-  { series, unit, qty }: DataPoint,
+  columns: readonly Column[],
+  rulesOf: (period: Period) => Promise<Rules>,
+  pacer: Pacer,
+): Promise<void> {
+  const known = new Map<Instant, Rules & { seconds: number }>();
+  for (const column of columns) {
+    if (pacer.due) await pacer.pause();
+    let last: { keysText: string; tally: Tally } | undefined;
+    for (const { begin: first, seconds, count, qty, provenance } of column.runs.filter(mayBeUnpriced)) {
+      const units = unitsOf(qty);
+      const unjudged =
+        provenance?.pricing === 'unpriced' ? undefined : new DataPoint({ series: column.series, qty });
+      for (let begin = first; begin < first + count * seconds; begin += seconds) {
+        let rules = known.get(begin);
+        if (rules?.seconds !== seconds)
+          known.set(begin, (rules = { ...(await rulesOf({ begin, end: begin + seconds })), seconds }));
+        if (unjudged && rules.modules.some((module) => module.covers(unjudged, column.type))) continue;
+        if (last?.keysText !== rules.keysText)
+          last = { keysText: rules.keysText, tally: tallyOf(tallies, column, rules.keys) };
+        const { tally } = last;
+        tally.units += units;
+        tally.points += 1;
+        tally.first = Math.min(tally.first, begin);
+        tally.last = Math.max(tally.last, begin);
+      }
+    }
+  }
+}
+
+function tallyOf(
+  tallies: Map<string, Tally>,
+  { scopeId, type, series }: Column,
   keys: readonly string[],
-): void {
+): Tally {
+  const { unit } = series;
   const pairs = keys.map((key) => [key, labelText(series.desc[key])] as const);
   const key = JSON.stringify([type, pairs, unit]);
   let tally = tallies.get(key);
   if (!tally) {
     const labels = Object.fromEntries(pairs);
-    tally = { type, labels, unit, qty: ZERO, points: 0, scopes: new Set(), first: period.begin, last: 0 };
-    tallies.set(key, tally);
+    tally = { type, labels, unit, units: 0n, points: 0, scopes: new Set(), first: Infinity, last: -Infinity };
+    checkGroupCount(tallies.set(key, tally).size, MAX_GROUPS);
   }
-  tally.qty = tally.qty.plus(qty);
-  tally.points += 1;
   tally.scopes.add(scopeId);
-  tally.last = period.begin;
+  return tally;
 }
 
 function remembering<K, V extends object>(compute: (key: K) => V): (key: K) => V {

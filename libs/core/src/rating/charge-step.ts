@@ -7,6 +7,8 @@ import {
   type ScopedFrame,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { blaming } from '../common/step-failure';
+import { ColumnRater } from './column-rater';
 import {
   carry,
   inFixedOrder,
@@ -29,6 +31,22 @@ export class ChargeStep {
     private readonly rating: RatingStep,
     private readonly skipping: SkipStep,
   ) {}
+
+  /** Undefined if a module or a skip expression has to see every point. */
+  async columnRater({ chain, ...context }: ChargeOptions): Promise<ColumnRater | undefined> {
+    if (
+      this.skipping.active ||
+      !chain.every(({ module }) => module.pointwise && module.schedule !== undefined)
+    )
+      return undefined;
+    const schedules = [];
+    for (const { name, module } of chain)
+      schedules.push({
+        name,
+        schedule: await blaming(`rating module ${name}`, () => module.schedule!(context)),
+      });
+    return new ColumnRater(schedules);
+  }
 
   /** One frame for each of `usage`, whose points have no price. One without a provenance counts as collected. */
   async charge(usage: readonly ScopedFrame[], options: ChargeOptions): Promise<ScopedFrame[]> {

@@ -23,6 +23,11 @@ export class SkipStep implements OnModuleDestroy {
     }
   }
 
+  /** Whether any point may be dropped. */
+  get active(): boolean {
+    return this.general !== undefined || [...this.byType.values()].some(Boolean);
+  }
+
   /** Rejects if an expression is not valid Python. With none in use, Python is not started. */
   async check(): Promise<void> {
     const faults = [];
@@ -35,7 +40,7 @@ export class SkipStep implements OnModuleDestroy {
 
   /** The same frames, in the same order. One may be left with no points. */
   async apply(frames: readonly ScopedFrame[], signal: AbortSignal): Promise<ScopedFrame[]> {
-    if (!this.general && this.byType.size === 0) return [...frames];
+    if (!this.active) return [...frames];
     const expressionOf = (type: string) => (this.byType.has(type) ? this.byType.get(type) : this.general);
     const kept = await blaming(OPTION, () =>
       this.python.dropMatching(

@@ -6,6 +6,7 @@ import type { CloudKittyImport } from './cloudkitty-import';
 import type { MaybePromise } from '../maybe-promise';
 import type { Component } from './component';
 import type { RateCardEditor } from './rate-card';
+import type { RateSchedule } from './rate-schedule';
 
 /** The injection token of the list of loaded {@link RatingModule}s. */
 export const RATING_MODULES = Symbol.for('margay.RatingModules');
@@ -66,6 +67,12 @@ export interface RatingModule extends Component {
 
   /** The same frames as `rate` would give, in the same order, where one call is cheaper than many. */
   rateBatch?(requests: readonly RatingRequest[]): MaybePromise<readonly DataFrame[]>;
+
+  /**
+   * For a pointwise module that only adds to prices. If all enabled modules have it, the host prices a
+   * series once for each run of equal quantities, and may not call `rate`. Both must give the same digits.
+   */
+  schedule?(context: Pick<RatingContext, 'revision' | 'signal'>): MaybePromise<RateSchedule>;
 
   /** Tells free usage from usage that has no price. Asked only about points that ended at zero. */
   coverage?(period: Period, context: RatingContext): MaybePromise<RuleCoverage>;

@@ -1,7 +1,7 @@
+import type { Column } from '../data/column';
 import type { DataFrame } from '../data/data-frame';
 import type { Decimal } from '../data/decimal';
 import type { Instant } from '../data/time';
-import type { Column } from '../storage/columns';
 import type { Component } from './component';
 
 /** The injection token of the selected {@link StorageDriver}. */
@@ -61,6 +61,9 @@ export interface PointPage {
   readonly frames: readonly ScopedFrame[];
 }
 
+/** With `oldest-first`, no list holds a period older than one of the lists before it. */
+export type ColumnOrder = 'any' | 'oldest-first';
+
 export interface DeleteRequest {
   readonly scopeIds: readonly string[];
   /** Periods that begin at or after this are dropped. */
@@ -100,6 +103,9 @@ export interface StorageDriver extends Component {
   /** Stores the points, overwriting those of the same identity and leaving all others. */
   append(frames: readonly ScopedFrame[]): Promise<void>;
 
+  /** What `append` does with the same points, for a store that `keepsProvenance`. */
+  appendColumns?(columns: readonly Column[]): Promise<void>;
+
   /** Leaves each given scope and period with exactly the given points, which may be none. */
   replace(frames: readonly ScopedFrame[]): Promise<void>;
 
@@ -118,8 +124,8 @@ export interface StorageDriver extends Component {
   scan(query: PointQuery): AsyncIterable<ScopedFrame>;
 
   /**
-   * The points of `scan` by series, in any order, for a store that keeps them so. The points of one
+   * The points of `scan` by series, for a store that keeps them so. The points of one
    * scope and period come in one list, and a list's size does not grow with the window.
    */
-  scanColumns?(query: PointQuery): AsyncIterable<readonly Column[]>;
+  scanColumns?(query: PointQuery, order?: ColumnOrder): AsyncIterable<readonly Column[]>;
 }

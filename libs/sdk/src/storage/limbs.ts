@@ -1,3 +1,4 @@
+import type { AmountText } from '../data/amount-text';
 import { AMOUNT_PLACES, fromUnits, type Decimal } from '../data/decimal';
 import { InvalidInputError } from '../errors';
 
@@ -7,32 +8,38 @@ import { InvalidInputError } from '../errors';
  */
 export type LimbDigits = 6 | 9 | 12;
 
-// decimal.js keeps 7 digits in each word, with the decimal point between two words.
-const WORD_DIGITS = 7;
+const DIGIT_ZERO = 48;
 const POWERS = Array.from({ length: 13 }, (_, exponent) => 10 ** exponent);
 
 /**
  * Splits a rounded amount into whole numbers that a store can sum exactly: 36 / `digits` of them,
  * the least significant first, each with the amount's sign.
  */
-export function toLimbs(amount: Decimal, digits: LimbDigits): number[] {
+export function toLimbs(amount: Decimal | AmountText, digits: LimbDigits): number[] {
   const limbs = digits === 12 ? [0, 0, 0] : digits === 9 ? [0, 0, 0, 0] : [0, 0, 0, 0, 0, 0];
-  if (!(amount.e < AMOUNT_PLACES && amount.decimalPlaces() <= AMOUNT_PLACES)) {
-    throw new InvalidInputError(`${amount.toExponential()} has more than 18 whole digits or decimal places`);
-  }
-  let place = Math.floor(amount.e / WORD_DIGITS) * WORD_DIGITS + AMOUNT_PLACES;
-  for (const word of amount.d) {
-    let rest = place < 0 ? word / POWERS[-place]! : word;
-    let shift = Math.max(place, 0) % digits;
-    for (let index = Math.floor(Math.max(place, 0) / digits); rest > 0; index++, shift = 0) {
-      const room = POWERS[digits - shift]!;
-      const higher = Math.floor(rest / room);
-      limbs[index]! += amount.s * (rest - higher * room) * POWERS[shift]!;
-      rest = higher;
-    }
-    place -= WORD_DIGITS;
+  if (typeof amount !== 'string' && !(amount.e < AMOUNT_PLACES && amount.decimalPlaces() <= AMOUNT_PLACES))
+    throw tooLong(amount.toExponential());
+  const text = typeof amount === 'string' ? amount : amount.toFixed();
+  const first = text.startsWith('-') ? 1 : 0;
+  const dot = text.indexOf('.');
+  const wholeEnd = dot < 0 ? text.length : dot;
+  if (wholeEnd - first > AMOUNT_PLACES || text.length - wholeEnd - 1 > AMOUNT_PLACES)
+    throw tooLong(text.slice(0, 80));
+  const highest = AMOUNT_PLACES + wholeEnd - first - 1;
+  let [limb, place] = [Math.floor(highest / digits), highest % digits];
+  for (let index = first; index < text.length; index++) {
+    if (index === dot) continue;
+    const value = (text.charCodeAt(index) - DIGIT_ZERO) * POWERS[place]!;
+    limbs[limb]! += first ? -value : value;
+    if (place-- > 0) continue;
+    place = digits - 1;
+    limb--;
   }
   return limbs;
+}
+
+function tooLong(amount: string): Error {
+  return new InvalidInputError(`${amount} has more than 18 whole digits or decimal places`);
 }
 
 /** The inverse of {@link toLimbs}, also for limbs that are sums. Beyond 2^53, pass text or a bigint. */

@@ -1,6 +1,9 @@
 import type { ScopedFrame } from '../contracts/storage-driver';
+import type { AmountText } from '../data/amount-text';
+import type { Run } from '../data/column';
 import { DataFrame } from '../data/data-frame';
 import type { DataPoint } from '../data/data-point';
+import type { Decimal } from '../data/decimal';
 import { labelText } from '../data/labels';
 import type { Series } from '../data/series';
 import type { Period } from '../data/time';
@@ -33,10 +36,14 @@ export function mayBeUnpriced({
   qty,
   price,
   provenance,
-}: Pick<DataPoint, 'qty' | 'price' | 'provenance'>): boolean {
+}: Pick<DataPoint | Run, 'qty' | 'price' | 'provenance'>): boolean {
   return (
-    price.isZero() && !qty.isZero() && provenance?.pricing !== 'covered' && provenance?.pricing !== 'given'
+    isZero(price) && !isZero(qty) && provenance?.pricing !== 'covered' && provenance?.pricing !== 'given'
   );
+}
+
+function isZero(amount: Decimal | AmountText): boolean {
+  return typeof amount === 'string' ? amount === '0' : amount.isZero();
 }
 
 /** The points of one write, in order, each with the rank that completes its identity. */

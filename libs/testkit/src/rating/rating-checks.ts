@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { DataFrame, labelText, stringifyJson, type DataPoint, type RatingModule } from '@margay/sdk';
+import { DataFrame, labelText, stringifyJson, ZERO, type DataPoint, type RatingModule } from '@margay/sdk';
 import { check, type Check } from '../check';
 import { assertFails, componentChecks, started } from '../component-checks';
 import { assertSameLines } from '../same-lines';
@@ -84,6 +84,28 @@ export const RATING_CHECKS: readonly Check<RatingSubject>[] = [
     if (!module.rateBatch) return;
     const batched = await module.rateBatch(sampleRequests(subject));
     assertSameFrames(batched, await rateInTurn(module, sampleRequests(subject)), 'rateBatch');
+  }),
+
+  ratingCheck('a schedule gives the prices and the coverage of single calls', async (module, subject) => {
+    if (!module.schedule) return;
+    assert.ok(module.pointwise, 'a module with a schedule must be pointwise');
+    const requests = sampleRequests(subject);
+    const schedule = await module.schedule(requests[0]!.context);
+    for (const { frame, context } of requests) {
+      const coverage = await module.coverage?.(frame.period, context);
+      const scheduled = frame.mapPoints((point, type) => {
+        const rate = schedule(context.scopeId, type, frame.period)?.rateOf(point.series);
+        assert.equal(
+          rate?.covers(point.qty) ?? false,
+          coverage?.covers(point, type) ?? false,
+          'covers differs',
+        );
+        const price = rate?.price(point.qty) ?? ZERO;
+        assert.ok(rate?.unitPrice?.times(point.qty).eq(price) ?? true, 'unitPrice does not give the price');
+        return point.setPrice(point.price.plus(price));
+      });
+      assertSameFrames([scheduled], [await module.rate(frame, context)], 'schedule');
+    }
   }),
 
   ratingCheck('the input is left unchanged', async (module, subject) => {

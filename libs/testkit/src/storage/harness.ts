@@ -6,6 +6,8 @@ import {
   mayBeUnpriced,
   provenanceText,
   stringifyJson,
+  toColumns,
+  type ColumnOrder,
   type DataPoint,
   type DeleteRequest,
   type PointQuery,
@@ -52,6 +54,12 @@ export class StorageHarness {
     await Promise.all([this.driver.append(frames), this.model.append(frames)]);
   }
 
+  /** Through `appendColumns`, if the driver has it. */
+  async appendColumns(...frames: ScopedFrame[]): Promise<void> {
+    if (!this.driver.appendColumns) return this.append(...frames);
+    await Promise.all([this.driver.appendColumns(toColumns(frames)), this.model.append(frames)]);
+  }
+
   async replace(...frames: ScopedFrame[]): Promise<void> {
     await Promise.all([this.driver.replace(frames), this.model.replace(frames)]);
   }
@@ -83,6 +91,9 @@ export class StorageHarness {
     if (this.driver.scanColumns) {
       const what = `scanColumns(${JSON.stringify(query)})`;
       assertSameLines(linesOf(await scanAllColumns(this.driver, full)), expected, what);
+      const ordered = await scanAllColumns(this.driver, full, 'oldest-first');
+      assertOldestFirst(ordered, what);
+      assertSameLines(linesOf(ordered), expected, `${what}, oldest first,`);
     }
     const frames: ScopedFrame[] = [];
     for (let offset = 0; offset === 0 || offset < expected.length; offset += pageSize) {
@@ -159,9 +170,13 @@ async function scanAll(store: StorageDriver, query: PointQuery): Promise<ScopedF
   return assertWhole(frames, 'scan');
 }
 
-async function scanAllColumns(store: StorageDriver, query: PointQuery): Promise<ScopedFrame[]> {
+async function scanAllColumns(
+  store: StorageDriver,
+  query: PointQuery,
+  order?: ColumnOrder,
+): Promise<ScopedFrame[]> {
   const frames: ScopedFrame[] = [];
-  for await (const columns of store.scanColumns!(query))
+  for await (const columns of store.scanColumns!(query, order))
     for (const frame of fromColumns(columns)) frames.push(frame);
   return assertWhole(frames, 'scanColumns');
 }

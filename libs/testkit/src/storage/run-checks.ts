@@ -30,7 +30,7 @@ export const RUN_CHECKS = [
     const random = new SeededRandom(3);
     const around = () => START + (18 + random.below(12)) * HOUR;
     for (let step = 0; step < 12; step++) {
-      const action = random.pick(['append', 'append', 'append', 'replace', 'delete'] as const);
+      const action = random.pick(['append', 'appendColumns', 'appendColumns', 'replace', 'delete'] as const);
       if (action === 'delete') await harness.delete({ scopeIds: ['a'], begin: around() });
       else await harness[action](...stretch(random, 'a'), ...stretch(random, 'b'));
       const window = { begin: around() - 6 * HOUR, end: around() + 1 };

@@ -3,6 +3,7 @@ import {
   type DataPoint,
   type ExplanationStep,
   type Period,
+  type RateSchedule,
   type RatingContext,
   type RatingRequest,
   type RuleCoverage,
@@ -34,13 +35,16 @@ export class PriceList {
     return requests.map((request) => this.rateWith(pricers, request));
   }
 
+  schedule(): RateSchedule {
+    const pricers: Pricers = new Map();
+    return (scopeId, type, period) => this.pricerOf(pricers, type, period, scopeId);
+  }
+
   coverage(period: Period, { scopeId }: RatingContext): RuleCoverage {
     const pricers: Pricers = new Map();
     return {
-      covers: ({ series, qty }, type) => {
-        const pricing = this.pricerOf(pricers, type, period, scopeId)?.pricingOf(series) ?? NO_RULES;
-        return pricing.tariffs.some((tariff) => tariff.covers(qty));
-      },
+      covers: ({ series, qty }, type) =>
+        this.pricerOf(pricers, type, period, scopeId)?.rateOf(series).covers(qty) ?? false,
       labels: (type) => this.services.get(type)?.fields(scopeId, period.begin) ?? [],
     };
   }
@@ -71,7 +75,8 @@ export class PriceList {
 }
 
 function explain(point: DataPoint, pricer: Pricer | undefined, steps?: ExplanationStep[]): DataPoint {
-  const price = (pricer?.pricingOf(point.series) ?? NO_RULES).work(point, steps);
+  const pricing = pricer?.rateOf(point.series) ?? NO_RULES;
+  if (steps) for (const step of pricing.describe(point)) steps.push(step);
   if (steps?.length === 0) steps.push({ text: 'No rule in force matches this usage' });
-  return point.setPrice(point.price.plus(price));
+  return point.setPrice(point.price.plus(pricing.price(point.qty)));
 }

@@ -4,7 +4,9 @@ import {
   type Decimal,
   type ExplanationStep,
   type Period,
+  type RateTerms,
   type Series,
+  type SeriesRate,
 } from '@margay/sdk';
 import { matchRules } from './match';
 import { entryOf, type ServiceRules } from './rule-index';
@@ -15,34 +17,45 @@ import { Tariff } from './tariff';
 const REMEMBERED_PRICES = 64;
 
 /** The tariffs of all the series that the rules cannot tell apart. */
-export class Pricing {
+export class Pricing implements SeriesRate {
   private readonly prices = new Map<Decimal, Decimal>();
 
-  constructor(readonly tariffs: readonly Tariff[]) {}
+  readonly unitPrice: Decimal | undefined;
 
-  /** The sum of the groups' charges. Given `steps`, it also says there how each came about. */
-  work(point: DataPoint, steps?: ExplanationStep[]): Decimal {
+  constructor(readonly tariffs: readonly Tariff[]) {
+    this.unitPrice = tariffs.length === 1 ? tariffs[0]!.constantUnitPrice : undefined;
+  }
+
+  price(qty: Decimal): Decimal {
     let price = ZERO;
     for (const tariff of this.tariffs) {
-      const charge = tariff.charge(point.qty);
-      if (steps) for (const step of describeCharge(tariff, point, charge)) steps.push(step);
-      price = price === ZERO ? charge.amount : price.plus(charge.amount);
+      const { amount } = tariff.charge(qty);
+      price = price === ZERO ? amount : price.plus(amount);
     }
     return price;
   }
 
-  /** As {@link work}, but points that share a quantity share their price. */
+  covers(qty: Decimal): boolean {
+    return this.tariffs.some((tariff) => tariff.covers(qty));
+  }
+
+  /** How each group's charge comes about. */
+  describe(point: DataPoint): ExplanationStep[] {
+    return this.tariffs.flatMap((tariff) => [...describeCharge(tariff, point, tariff.charge(point.qty))]);
+  }
+
+  /** As {@link price}, but points that share a quantity share their price. */
   recall(point: DataPoint): Decimal {
     let price = this.prices.get(point.qty);
     if (price) return price;
     if (this.prices.size >= REMEMBERED_PRICES) this.prices.clear();
-    this.prices.set(point.qty, (price = this.work(point)));
+    this.prices.set(point.qty, (price = this.price(point.qty)));
     return price;
   }
 }
 
 /** Prices points under one service's rules, as they stand for one tenant in periods like `period`. */
-export class Pricer {
+export class Pricer implements RateTerms {
   private readonly byLabels = new Map<string, Pricing>();
   /** With the series' latest point, priced from zero. */
   private readonly bySeries = new Map<Series, { readonly pricing: Pricing; last?: DataPoint }>();
@@ -55,14 +68,14 @@ export class Pricer {
 
   price(point: DataPoint): DataPoint {
     let known = this.bySeries.get(point.series);
-    if (!known) this.bySeries.set(point.series, (known = { pricing: this.pricingOf(point.series) }));
+    if (!known) this.bySeries.set(point.series, (known = { pricing: this.rateOf(point.series) }));
     if (known.pricing.tariffs.length === 0) return point;
     if (!point.price.isZero()) return point.setPrice(point.price.plus(known.pricing.recall(point)));
     if (known.last?.qty !== point.qty) known.last = point.setPrice(known.pricing.recall(point));
     return known.last;
   }
 
-  pricingOf(series: Series): Pricing {
+  rateOf(series: Series): Pricing {
     const { service, tenant, period } = this;
     const telling = [];
     for (const labels of [series.metadata, series.groupby])

@@ -41,6 +41,11 @@ export class Tariff {
       : this.unitPrice;
   }
 
+  /** The price of one unit, unless a threshold on the quantity may change it. */
+  get constantUnitPrice(): Decimal | undefined {
+    return this.match.tierSets.every(({ amount }) => amount) ? this.unitPriceAtFieldThreshold : undefined;
+  }
+
   charge(qty: Decimal): Charge {
     let threshold = this.fieldThreshold;
     for (const { tiers, amount } of this.match.tierSets) {

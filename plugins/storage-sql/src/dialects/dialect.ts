@@ -24,7 +24,7 @@ export interface Dialect {
   /** Gives a row if the table that its parameter names exists. */
   readonly findTable: string;
 
-  /** Keeps other writers from the rows with these ids until the transaction ends. */
+  /** Keeps other writers from these ids until the transaction ends. The table has `id` and `writes`. */
   lockRows(database: Database, table: string, ids: Iterable<number>): Promise<void>;
 
   /** What follows an INSERT to skip rows whose unique `column` is taken, and to hide no other error. */

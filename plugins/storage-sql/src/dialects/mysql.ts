@@ -30,11 +30,15 @@ export const mysql: Dialect = {
   selectLong: selectMany,
   findTable: 'SELECT 1 FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = ?',
 
+  // By changing a row, since Galera replicates writes and no locks.
   async lockRows(database, table, ids) {
     // Writers that lock in the same order wait for each other, and do not deadlock.
     const ordered = [...ids].sort((a, b) => a - b);
     for (const chunk of chunks(ordered, ROWS_PER_LOCK)) {
-      await database.query(`SELECT id FROM ${table} WHERE id IN (${chunk.join(',')}) ORDER BY id FOR UPDATE`);
+      const rows = chunk.map((id) => `(${id},1)`).join(',');
+      await database.execute(
+        `INSERT INTO ${table} (id, writes) VALUES ${rows} ON DUPLICATE KEY UPDATE writes = writes + 1`,
+      );
     }
   },
 

@@ -1,5 +1,13 @@
 import fc from 'fast-check';
-import { DataFrame, DataPoint, parseFields, parseJson, parseTime, UnavailableError } from '@margay/sdk';
+import {
+  DataFrame,
+  DataPoint,
+  parseFields,
+  parseJson,
+  parseTime,
+  toColumns,
+  UnavailableError,
+} from '@margay/sdk';
 import { parse } from 'csv-parse/sync';
 import { EXPORT_OPTIONS } from '../../config/export-options';
 import { OPERATOR } from '../selection';
@@ -19,9 +27,12 @@ const frameOf = (scopeId, type, ...points) => ({
 async function exported(format, frames, options = {}) {
   const settings = { export: parseFields(EXPORT_OPTIONS, options).values };
   const site = { settings, metrics: [{ type: 'disk', description: 'Block storage' }] };
+  async function* scanColumns() {
+    for await (const scoped of frames) yield toColumns([scoped]);
+  }
   const result = { text: '', error: undefined };
   try {
-    for await (const chunk of new Exporter({ scan: () => frames }, site).export(OPERATOR, PERIOD, format)) {
+    for await (const chunk of new Exporter({ scanColumns }, site).export(OPERATOR, PERIOD, format)) {
       result.text += chunk;
     }
   } catch (error) {

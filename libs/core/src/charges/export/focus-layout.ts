@@ -2,15 +2,15 @@ import {
   AMOUNT_PLACES,
   CALENDAR_LABELS,
   canonicalLabels,
+  Decimal,
   formatTime,
   labelText,
   monthOf,
-  type Decimal,
+  type AmountText,
   type Labels,
-  type Period,
 } from '@margay/sdk';
 import type { ExportOptions } from '../../config/export-options';
-import { perSeries, textCell, type Layout } from './layout';
+import { textCell, type Layout } from './layout';
 
 const HOUR = 3600;
 const NO_ACCOUNT = 'unassigned';
@@ -40,48 +40,43 @@ export function focusLayout(
   descriptions: ReadonlyMap<string, string | undefined>,
 ): Layout {
   const { currency, provider, service_categories: categories } = options;
-  const resourceOf = (desc: Labels) => labelText(desc[options.resource_label]);
-  const tail = perSeries(({ desc }) => {
-    const id = resourceOf(desc);
-    const name = id && labelText(desc.display_name ?? desc.name);
-    return [id, name, labelText(desc.project_name), tags(desc)].map(textCell).join();
-  });
   return {
     header: `${COLUMNS.join()}\r\n`,
-    lines(scopeId, period, type) {
+    head(scopeId, period, type) {
       const month = monthOf(period.begin);
       const times = [month.begin, month.end, period.begin, period.end].map(formatTime);
       const name = type || 'Other';
       const charge = ['Usage', null, 'Usage-Based', descriptions.get(type) ?? name];
       const category = categories.get(type) ?? 'Other';
       const service = [provider, provider, provider, null, category, `Other (${category})`, name];
-      const head = [scopeId || NO_ACCOUNT, currency, ...times, ...charge, ...service].map(textCell).join();
-      const typeCell = textCell(name);
+      return [scopeId || NO_ACCOUNT, currency, ...times, ...charge, ...service].map(textCell).join();
+    },
+    tails({ type, series: { desc, unit } }) {
+      const id = labelText(desc[options.resource_label]);
+      const name = id && labelText(desc.display_name ?? desc.name);
+      const resource = [id && (type || 'Other'), id, name, labelText(desc.project_name), tags(desc)]
+        .map(textCell)
+        .join();
       const isCounted = options.counted_types.includes(type);
-      return ({ qty, price, series }) => {
+      const unitCell = textCell(`${unit || 'Units'}${isCounted ? '' : '-Hours'}`);
+      return ({ qty, price, seconds }) => {
         const cost = decimalCell(price);
-        const unit = series.unit || 'Units';
-        const usage = isCounted
-          ? `${decimalCell(qty)},${textCell(unit)}`
-          : `${decimalCell(inHours(qty, period))},${textCell(`${unit}-Hours`)}`;
-        const resourceType = resourceOf(series.desc) ? typeCell : '';
-        return `${head},${cost},${cost},${cost},${cost},${usage},${usage},${resourceType},${tail(series)}\r\n`;
+        const usage = `${decimalCell(isCounted ? qty : inHours(qty, seconds))},${unitCell}`;
+        return `,${cost},${cost},${cost},${cost},${usage},${usage},${resource}\r\n`;
       };
     },
   };
 }
 
 /** Always with a point, so that a reader that guesses types takes the column for a decimal. */
-export function decimalCell(value: Decimal): string {
-  return value.isInteger() ? value.toFixed(1) : value.toFixed();
+export function decimalCell(amount: Decimal | AmountText): string {
+  const text = typeof amount === 'string' ? amount : amount.toFixed();
+  return text.includes('.') ? text : `${text}.0`;
 }
 
-function inHours(qty: Decimal, { begin, end }: Period): Decimal {
-  if (end - begin === HOUR) return qty;
-  return qty
-    .times(end - begin)
-    .dividedBy(HOUR)
-    .toDecimalPlaces(AMOUNT_PLACES);
+function inHours(qty: AmountText, seconds: number): AmountText {
+  if (seconds === HOUR) return qty;
+  return new Decimal(qty).times(seconds).dividedBy(HOUR).toDecimalPlaces(AMOUNT_PLACES).toFixed();
 }
 
 function tags(desc: Labels): string | null {

@@ -1,10 +1,12 @@
-import type { DataPoint, Period, Series } from '@margay/sdk';
+import type { Column, Period, Run } from '@margay/sdk';
 
-/** One format of export. */
+/** One format of export. A point's line is a head and a tail. */
 export interface Layout {
   readonly header: string;
-  /** Does the work that the points of one scope, period and type share. The result gives a point's line. */
-  lines(scopeId: string | null, period: Period, type: string): (point: DataPoint) => string;
+  /** What the points of one scope, period and type share. */
+  head(scopeId: string | null, period: Period, type: string): string;
+  /** Does the work on a column's labels. The result gives what the points of a run share. */
+  tails(column: Column): (run: Run) => string;
 }
 
 // What a spreadsheet takes for a formula, also after blanks and in full-width signs.
@@ -15,14 +17,4 @@ export function textCell(text: string | null | undefined): string {
   if (!text) return '';
   const safe = FORMULA.test(text) ? `'${text}` : text;
   return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
-}
-
-/** Remembers what `make` gives for as long as the series lives. */
-export function perSeries(make: (series: Series) => string): (series: Series) => string {
-  const known = new WeakMap<Series, string>();
-  return (series) => {
-    let text = known.get(series);
-    if (text === undefined) known.set(series, (text = make(series)));
-    return text;
-  };
 }

@@ -1,5 +1,6 @@
 import {
   STORAGE_DRIVER,
+  type Column,
   type DataFrame,
   type DataPoint,
   type ScopedFrame,
@@ -10,7 +11,7 @@ import { Counters, type CounterFamily } from '../../database/counters';
 import { withProvenance } from '../../rating/originals';
 import { RatingLog } from '../../rating/rating-log';
 import { Site } from '../../site/site';
-import { inferrerFor } from './inference';
+import { hasCalendarLabels, inferrerFor } from './inference';
 import { ProvenanceLog } from './provenance-log';
 
 /** Gives stored points their provenance, also where the store kept none. */
@@ -33,6 +34,14 @@ export class Provenances {
   async rememberMetrics(): Promise<void> {
     const known = new Set((await this.metricTypes.all()).map(([type]) => type));
     for (const { type } of this.site.metrics) if (!known.has(type)) await this.metricTypes.of(type).set(1);
+  }
+
+  /** Whether a stored column surely holds usage just as it was collected, so that its quantities can be priced again. */
+  isAsCollected({ scopeId, series, runs }: Column): boolean {
+    if (scopeId === null || !this.store.keepsProvenance) return false;
+    return runs.every(({ provenance }) =>
+      provenance ? provenance.origin === 'collected' && !provenance.before : hasCalendarLabels(series),
+    );
   }
 
   /** Adds what the host kept in the store's place, and infers nothing. */

@@ -13,7 +13,7 @@ export interface BatchOutcome {
   readonly periods: readonly Period[];
   /** The doubts about the source. Undefined if it was not asked, and the earlier ones then stand. */
   readonly doubts: readonly FiledDoubt[] | undefined;
-  /** All that the scopes' periods will hold. */
+  /** What the scopes' periods will hold. Columns for which `isDoubtful` is false may be left out. */
   readonly frames: readonly ScopedFrame[];
   readonly revision: number;
   readonly signal: AbortSignal;

@@ -1,4 +1,4 @@
-import type { DataPoint, Doubt, Period, ScopedFrame } from '@margay/sdk';
+import type { Column, DataPoint, Doubt, Period, ScopedFrame } from '@margay/sdk';
 import { HOST, type Basis, type FiledDoubt } from '../../notices/notice';
 
 export const UNPRICED = 'unpriced-usage';
@@ -27,6 +27,11 @@ export class PointDoubts {
     const extent = { subject: type, type, scopeIds: [scopeId], window: period, count };
     this.all.push({ ...this.wordsFor(type), origin: HOST, basis: this.basis, ...extent });
   }
+}
+
+/** Whether {@link ratedDoubts} may find something in it. */
+export function isDoubtful({ runs }: Column): boolean {
+  return runs.some(({ qty, provenance }) => qty.startsWith('-') || provenance?.pricing === 'unpriced');
 }
 
 /** What is doubtful about rated points. */

@@ -100,11 +100,12 @@ export class Cursors {
 
 function afterForward(
   scope: ScopeRow,
-  { span, frames }: ScopeWrite,
+  write: ScopeWrite,
   { revision, periodLength }: { revision: number; periodLength: number },
 ): Partial<ScopeRow> {
-  const points = countPoints(frames.slice(-1));
-  const usedUntil = countPoints(frames) > 0 ? span.end : 0;
+  const { span } = write;
+  const points = countPoints(write, { begin: span.end - periodLength, end: span.end });
+  const usedUntil = points > 0 || countPoints(write) > 0 ? span.end : 0;
   return {
     ...recovered(scope),
     nextBegin: span.end,

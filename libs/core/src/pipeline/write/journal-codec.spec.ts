@@ -1,5 +1,5 @@
 import { deflateRawSync } from 'node:zlib';
-import { DataFrame, DataPoint, provenanceOf, toDecimal } from '@margay/sdk';
+import { DataFrame, DataPoint, provenanceOf, toColumns, toDecimal } from '@margay/sdk';
 import { decodeWrite, encodeWrite } from './journal-codec';
 
 const FORMAT_1 = `{"format":1,"effect":{"kind":"forward","revision":3,"periodLength":60},
@@ -31,6 +31,26 @@ test('points keep their provenance', () => {
   expect(read.points('disk').map(({ provenance }) => provenance)).toEqual(kinds);
 });
 
+test('columns come back as the frames that they stand for', () => {
+  const point = new DataPoint({
+    unit: 'u',
+    qty: 2,
+    price: '0.5',
+    groupby: { cpus: 2 },
+    provenance: provenanceOf('collected', 'covered'),
+  });
+  const frames = [[point], [point, point.setPrice(0)], [point]].map(
+    (points, index) => new DataFrame({ begin: 60 * index, end: 60 * index + 60 }, [['disk', points]]),
+  );
+  const columns = toColumns(frames.map((frame) => ({ scopeId: 'a', frame })));
+  const read = decodeWrite(encodeWrite({ effect: { kind: 'repair' }, frames: [], columns }));
+  const outline = (frame: DataFrame) => [
+    frame.json(),
+    frame.points('disk').map(({ provenance }) => provenance),
+  ];
+  expect(read.frames.map(outline)).toEqual(frames.map(outline));
+});
+
 test('a newer format is refused', () => {
-  expect(() => decodeWrite(deflateRawSync('{"format":2}'))).toThrow('use a newer release');
+  expect(() => decodeWrite(deflateRawSync('{"format":3}'))).toThrow('use a newer release');
 });

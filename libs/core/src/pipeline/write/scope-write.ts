@@ -1,4 +1,12 @@
-import type { DataFrame, Instant, Period, ScopedFrame } from '@margay/sdk';
+import {
+  clipRun,
+  fromColumns,
+  type Column,
+  type DataFrame,
+  type Instant,
+  type Period,
+  type ScopedFrame,
+} from '@margay/sdk';
 
 /** What a write does to the state once the store has accepted it. It is kept in the journal as JSON. */
 export type Effect =
@@ -19,11 +27,33 @@ export interface ScopeWrite {
   readonly operation: 'append' | 'replace' | 'delete';
   readonly span: Period;
   readonly frames: readonly DataFrame[];
+  /** The same points by series, if they were rated so. `frames` is then made only when it is read. */
+  readonly columns?: readonly Column[];
+  /** For a replacement that changes nothing but prices: the columns that differ from the stored ones. */
+  readonly changed?: readonly Column[];
   readonly effect: Effect;
 }
 
-export function countPoints(frames: readonly DataFrame[]): number {
-  return frames.reduce((sum, frame) => sum + frame.size, 0);
+/** A write of columns. Its frames leave out the periods without usage. */
+export function columnWrite(write: Omit<ScopeWrite, 'frames'> & { columns: readonly Column[] }): ScopeWrite {
+  let frames: DataFrame[] | undefined;
+  return {
+    ...write,
+    get frames() {
+      return (frames ??= fromColumns(write.columns).map(({ frame }) => frame));
+    },
+  };
+}
+
+/** How many of its points begin in `window`. */
+export function countPoints(write: ScopeWrite, window: Period = write.span): number {
+  if (write.columns) {
+    let count = 0;
+    for (const { runs } of write.columns) for (const run of runs) count += clipRun(run, window)?.count ?? 0;
+    return count;
+  }
+  const isInside = ({ period: { begin } }: DataFrame) => window.begin <= begin && begin < window.end;
+  return write.frames.filter(isInside).reduce((sum, frame) => sum + frame.size, 0);
 }
 
 export function framesByScope(frames: readonly ScopedFrame[]): Map<string | null, DataFrame[]> {

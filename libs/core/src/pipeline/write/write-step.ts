@@ -61,11 +61,13 @@ export class WriteStep {
 
   private send(writes: readonly ScopeWrite[]): Promise<void> {
     const doing = (operation: ScopeWrite['operation']): ScopeWrite[] =>
-      writes.filter((write) => write.operation === operation);
+      writes.filter((write) => write.operation === operation && !write.columns);
+    const columns = writes.flatMap((write) => write.changed ?? write.columns ?? []);
     const added = framesOf(doing('append')).filter(({ frame }) => frame.size > 0);
     const replaced = framesOf(doing('replace'));
     const deletions = doing('delete');
     return this.stored.asStore(async () => {
+      await this.gate.appendColumns(columns);
       await this.gate.append(added);
       await this.gate.replace(replaced);
       for (const begin of new Set(deletions.map(({ span }) => span.begin))) {

@@ -1,20 +1,23 @@
 import {
   calendarLabels,
-  DataFrame,
-  DataPoint,
   formatTime,
+  fromColumns,
   labelText,
   messageOf,
   Series,
   stringifyJson,
+  toColumns,
   toLabels,
+  type AmountText,
   type CalendarLabels,
-  type Decimal,
+  type Column,
   type LabelsInput,
   type MeasureSeries,
   type Period,
+  type Run,
   type ScopedFrame,
 } from '@margay/sdk';
+import { framesOver } from '../common/frames';
 import type { MetricDefinition } from '../site/site';
 import { createConverter, type Converter } from './conversion';
 
@@ -26,11 +29,14 @@ export interface SkippedValue {
   readonly labels: LabelsInput;
 }
 
-/** Turns what collectors measured into one frame for each scope and period. */
-export class FrameBuilder {
+type OpenRun = { -readonly [K in keyof Run]: Run[K] };
+
+/** Turns what collectors measured into columns of quantities. */
+export class ColumnBuilder {
   readonly skipped: SkippedValue[] = [];
-  /** By scope, then period, then type. */
-  private readonly usage: ReadonlyMap<string, Map<string, DataPoint[]>[]>;
+  /** All of rank 0, also where labels repeat. */
+  private readonly unranked: Column[] = [];
+  private readonly scopeIds: ReadonlySet<string>;
   /** For each period. The periods of one day share an object, and so share their series. */
   private readonly calendars: CalendarLabels[] = [];
 
@@ -39,9 +45,7 @@ export class FrameBuilder {
     private readonly periods: readonly Period[],
     private readonly scopeKey: string,
   ) {
-    this.usage = new Map(
-      scopeIds.map((scopeId) => [scopeId, periods.map(() => new Map<string, DataPoint[]>())]),
-    );
+    this.scopeIds = new Set(scopeIds);
     for (const { begin } of periods) {
       const labels = calendarLabels(begin);
       const before = this.calendars.at(-1);
@@ -55,60 +59,65 @@ export class FrameBuilder {
     for (const measures of measured) this.addSeries(metric, measures, convert);
   }
 
-  /** Scope by scope, oldest period first. A period without usage gives an empty frame. */
-  build(): ScopedFrame[] {
-    return [...this.usage].flatMap(([scopeId, byPeriod]) =>
-      byPeriod.map((byType, index) => ({
-        scopeId,
-        frame: new DataFrame(this.periods[index] as Period, byType),
-      })),
-    );
+  columns(): readonly Column[] {
+    const keys = new Map<string, Set<string>>();
+    // A key holds the scope label.
+    const repeats = this.unranked.some(({ type, series: { key } }) => {
+      const known = keys.get(type) ?? keys.set(type, new Set()).get(type)!;
+      return known.size === known.add(key).size;
+    });
+    return repeats ? toColumns(fromColumns(this.unranked)) : this.unranked;
+  }
+
+  frames(): ScopedFrame[] {
+    return framesOver(this.unranked, [...this.scopeIds], this.periods);
   }
 
   private addSeries(metric: MetricDefinition, measures: MeasureSeries, convert: Converter): void {
     const { type, unit, description } = metric;
     const { scopeId, metadata, values } = measures;
-    const byPeriod = this.usageOf(measures);
-    let series: Series | undefined;
-    let point: DataPoint | undefined;
+    this.refuseStrangers(measures);
     let calendar: CalendarLabels | undefined;
+    let runs: OpenRun[] = [];
+    let qty: AmountText | undefined;
     for (let index = 0; index < values.length; index++) {
-      const value = values[index];
-      if (value === undefined) continue;
-      const qty = this.quantityOf(measures, index, convert);
+      if (values[index] === undefined) continue;
+      const period = this.periods[index]!;
+      if (index === 0 || values[index] !== values[index - 1]) qty = this.quantityOf(measures, index, convert);
       if (qty === undefined) {
-        this.skipped.push({ scopeId, type, period: this.periods[index]!, labels: measures.groupby });
+        this.skipped.push({ scopeId, type, period, labels: measures.groupby });
         continue;
       }
-      if (!series || calendar !== this.calendars[index]) {
+      if (calendar !== this.calendars[index]) {
         calendar = this.calendars[index];
         const groupby = { ...calendar, ...measures.groupby, [this.scopeKey]: scopeId };
-        series = new Series({ unit, description, groupby, metadata });
+        const series = new Series({ unit, description, groupby, metadata });
+        this.unranked.push({ scopeId, type, series, rank: 0, runs: (runs = []) });
       }
-      // Points are immutable, so the periods in which nothing changes share one.
-      if (point?.series !== series || point.qty !== qty) point = new DataPoint({ series, qty });
-      const byType = byPeriod[index]!;
-      if (!byType.get(type)?.push(point)) byType.set(type, [point]);
+      const { begin } = period;
+      const seconds = period.end - begin;
+      const run = runs.at(-1);
+      if (run?.qty === qty && run.seconds === seconds && run.begin + run.count * seconds === begin)
+        run.count++;
+      else runs.push({ begin, seconds, count: 1, qty, price: '0', provenance: undefined });
     }
   }
 
-  /** Refuses usage that a collector gave for the wrong scope, since it would be billed twice. */
-  private usageOf({ scopeId, groupby, values }: MeasureSeries): Map<string, DataPoint[]>[] {
-    const byPeriod = this.usage.get(scopeId);
+  /** Usage that a collector gave for the wrong scope would be billed twice. */
+  private refuseStrangers({ scopeId, groupby, values }: MeasureSeries): void {
     const given = Object.hasOwn(groupby, this.scopeKey) ? groupby[this.scopeKey] : null;
     const label = typeof given === 'string' ? given : labelText(toLabels({ given }).given);
-    if (!byPeriod || (label && label !== scopeId)) {
+    if (!this.scopeIds.has(scopeId) || (label && label !== scopeId)) {
       throw new Error(`it gave usage of the scope '${label || scopeId}', which was not asked for`);
     }
-    if (values.length > byPeriod.length) throw new Error('it gave more values than there are periods');
-    return byPeriod;
+    if (values.length > this.periods.length) throw new Error('it gave more values than there are periods');
   }
 
   private quantityOf(
     { groupby, values }: MeasureSeries,
     index: number,
     convert: Converter,
-  ): Decimal | undefined {
+  ): AmountText | undefined {
     try {
       return convert(values[index]!);
     } catch (cause) {
