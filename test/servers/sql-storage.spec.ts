@@ -1,3 +1,4 @@
+import { describeOperatorActions } from '../support/operator/server-suite';
 import { START_TIMEOUT_MS, startMariaDb, type MariaDb } from '../support/servers';
 import { describeSqlStorage } from '../support/stores/sql-storage';
 
@@ -9,3 +10,6 @@ beforeAll(async () => {
 afterAll(() => server?.stop());
 
 describe('sql on MariaDB', () => describeSqlStorage(() => server.createDatabase()));
+describeOperatorActions(async () => ({ database: { connection: await server.createDatabase() } }), {
+  inState: true,
+});

@@ -80,6 +80,8 @@ export { completenessView, incompleteness } from './pipeline/completeness/views'
 export { Discovery } from './pipeline/discovery';
 export { Dispatcher } from './pipeline/dispatcher';
 export { Reviewer } from './pipeline/doubts/reviewer';
+export { Stakes, type Stake } from './pipeline/losses/stakes';
+export { StakesModule } from './pipeline/losses/stakes.module';
 export { PipelineModule } from './pipeline/pipeline.module';
 export { enabledKinds, type PlanOptions } from './pipeline/plan/planner';
 export { DIFFERENCE_KINDS } from './pipeline/recollection/differences';

@@ -8,7 +8,7 @@ import {
 } from '@margay/sdk';
 import { entryOf } from './pricing/rule-index';
 import type { EntryKind } from './rules/catalog';
-import { describeSubject, slotOf, type CostType, type Rule, type RuleKind } from './rules/rule';
+import { describeSubject, isOverlay, slotOf, type CostType, type Rule, type RuleKind } from './rules/rule';
 import type { RuleBook } from './rules/rule-book';
 
 /** Rows by their numeric key. */
@@ -103,7 +103,7 @@ function refuseOverlaps(rules: readonly Rule[]): void {
   const faults: string[] = [];
   for (const rule of rules) {
     const earlier = entryOf(slots, slotOf(rule), () => []);
-    const rival = earlier.find((other) => overlaps(other, rule));
+    const rival = earlier.find((other) => overlaps(other, rule) && !isOverlay(other, rule));
     earlier.push(rule);
     if (!rival) continue;
     faults.push(

@@ -1,5 +1,6 @@
 import { STORAGE_CHECKS } from '@margay/testkit';
 import { checkGoldenBill } from '../../support/golden-bill';
+import { describeOperatorActions } from '../../support/operator/server-suite';
 import { describeHardCases } from '../../support/suites/hard-cases';
 import { openInfluxDriver } from '../../support/stores/influxdb';
 import { testSites } from '../../support/margay';
@@ -35,4 +36,5 @@ describe('the bill', () => {
     await checkGoldenBill(makeSite, await conf());
   });
   describeHardCases(makeSite, conf);
+  describeOperatorActions(conf);
 });

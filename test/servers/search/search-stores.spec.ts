@@ -1,6 +1,7 @@
 import { STORAGE_CHECKS } from '@margay/testkit';
 
 import { checkGoldenBill } from '../../support/golden-bill';
+import { describeOperatorActions } from '../../support/operator/server-suite';
 import { describeHardCases } from '../../support/suites/hard-cases';
 import { testSites } from '../../support/margay';
 import { stopDrivers } from '../../support/stores/search/drivers';
@@ -47,6 +48,7 @@ describe.each([...USUAL, ...(ALL_VERSIONS ? OTHERS : [])])('$backend $major', ({
       await checkGoldenBill(makeSite, conf());
     });
     describeHardCases(makeSite, async () => conf());
+    describeOperatorActions(async () => conf());
     if (backend === 'elasticsearch') describeRoundTrip(subject, makeSite);
   });
   describeLayout(subject);

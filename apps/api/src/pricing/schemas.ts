@@ -48,6 +48,7 @@ export const PLAN = {
   warnings: list(text),
   enables_module: boolean,
   stale_scopes: integer,
+  at_stake: schema.object({ points: integer, price: decimal }).describe('What is stored since `from`.'),
 };
 
 const COMPARISON = { old: decimal, new: decimal, difference: decimal };

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import {
   ChargesModule,
   CopyEnd,
+  counted,
   createApplication,
   databaseTarget,
   StorageCopy,
@@ -100,8 +101,12 @@ async function runWithProgress(source: CopyEnd, target: CopyEnd, request: CopyRe
     nextReport = Date.now() + SECONDS_BETWEEN_REPORTS * 1000;
     process.stderr.write(`${copied} of ${total} points, up to ${formatTime(at)}\n`);
   };
+  const onStake: CopyRequest['onStake'] = ({ points, price }) =>
+    process.stderr.write(
+      `At stake: ${counted(points, 'point')} charged at ${price.toFixed()}, in the periods of the target that are copied again.\n`,
+    );
   try {
-    return await new StorageCopy(source, target, { ...request, onProgress }).run();
+    return await new StorageCopy(source, target, { ...request, onProgress, onStake }).run();
   } finally {
     bar?.stop();
   }

@@ -44,6 +44,7 @@ export async function plan(file: string, options: PlanOptions): Promise<void> {
   printResult(options, planDocument(plan), () => {
     printChanges(file, plan, 'would take effect');
     if (plan.enablesModule) print(`The module ${plan.module} would be enabled.`);
+    if (plan.staleScopes > 0) printStake(plan);
   });
   if (options.exitCode && (plan.changes.length > 0 || plan.enablesModule)) process.exitCode = 2;
 }
@@ -58,6 +59,7 @@ export async function apply(file: string, options: ApplyOptions): Promise<void> 
     if (applied.enablesModule) print(`The module ${applied.module} is now enabled.`);
     if (applied.reprocessedScopes > 0) {
       print(`The processor will re-rate the stored usage of ${counted(applied.reprocessedScopes, 'scope')}.`);
+      printStake(applied);
     } else if (applied.staleScopes > 0 && !options.reprocess) {
       print(
         `Stored charges since then, in ${counted(applied.staleScopes, 'scope')}, are as they were. ` +
@@ -65,6 +67,12 @@ export async function apply(file: string, options: ApplyOptions): Promise<void> 
       );
     }
   });
+}
+
+function printStake({ atStake: { points, price } }: CardPlan): void {
+  process.stderr.write(
+    `At stake in re-rating: ${counted(points, 'point')} charged at ${price.toFixed()}. 'margay simulate' shows their new price.\n`,
+  );
 }
 
 function printChanges(file: string, { changes, warnings, from }: CardPlan, outcome: string): void {

@@ -6,6 +6,8 @@ import type { ReprocessOptions } from './tasks';
 
 type Options = SiteOptions & OutputOptions;
 
+const DRY_RUN = ['--dry-run', 'say what is at stake, and change nothing'] as const;
+
 const scopes = () => import('./scopes.js');
 const tasks = () => import('./tasks.js');
 
@@ -28,6 +30,7 @@ function declareScopes(scope: Command): void {
   reportCommand(scope, 'reset [scope...]', 'drop the charges of scopes from a time on, and rate them again')
     .requiredOption('--to <time>', 'the begin of the first period to drop')
     .option('--all', 'every active scope')
+    .option(...DRY_RUN)
     .action(async (ids: string[], options: ResetOptions) => (await scopes()).resetScopes(ids, options));
 }
 
@@ -40,6 +43,7 @@ function declareTasks(program: Command): void {
     .option('--stored', 're-rate the stored quantities and leave the source alone')
     .option('--accept-empty', 'drop stored usage of which the source now has nothing')
     .option('--keep-pushed', 'keep the points that were pushed through the API')
+    .option(...DRY_RUN)
     .action(async (ids: string[], options: ReprocessOptions) => (await tasks()).reprocess(ids, options));
   const task = program.command('task').description('follow or cancel reprocessing tasks');
   reportCommand(task, 'list [scope...]', 'list the tasks, newest first').action(

@@ -1,9 +1,10 @@
-import { Scopes, ScopesModule, scopeView } from '@margay/core';
+import { Scopes, ScopesModule, scopeView, Stakes, StakesModule } from '@margay/core';
 import { formatTime, InvalidInputError, NotFoundError } from '@margay/sdk';
 import { timeOption } from '../common/option-values';
 import { print, printResult, printRows } from '../common/output';
 import { withHost } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
+import { announce, NOTHING_DONE } from './stake';
 
 export interface ScopeListOptions extends SiteOptions, OutputOptions {
   readonly failing?: boolean;
@@ -12,6 +13,7 @@ export interface ScopeListOptions extends SiteOptions, OutputOptions {
 export interface ResetOptions extends SiteOptions, OutputOptions {
   readonly to: string;
   readonly all?: boolean;
+  readonly dryRun?: boolean;
 }
 
 /** Every scope has to be asked for by name, so that a forgotten argument destroys nothing. */
@@ -35,18 +37,18 @@ export async function listScopes(ids: readonly string[], options: ScopeListOptio
 export async function resetScopes(ids: readonly string[], options: ResetOptions): Promise<void> {
   const chosen = chosenScopes(ids, options.all);
   const time = timeOption('to', options.to);
-  const count = await withHost(options, ScopesModule, async (host) => {
+  const result = await withHost(options, StakesModule, async (host) => {
     const scopes = host.get(Scopes);
-    if (chosen === 'all') return scopes.reset({}, time);
-    const active = new Set(
-      (await scopes.list({ scopeId: chosen, active: [true] })).map(({ scopeId }) => scopeId),
-    );
-    const missing = chosen.filter((id) => !active.has(id));
+    const filter = chosen === 'all' ? {} : { scopeId: chosen };
+    const active = new Set((await scopes.resettable(filter, time)).map(({ scopeId }) => scopeId));
+    const missing = chosen === 'all' ? [] : chosen.filter((id) => !active.has(id));
     if (missing.length > 0)
       throw new NotFoundError(`These scopes are unknown or inactive: ${missing.join(', ')}.`);
-    return scopes.reset({ scopeId: chosen }, time);
+    const stake = await announce(host.get(Stakes).ofReset([...active], time));
+    return { scopes: options.dryRun ? active.size : await scopes.reset(filter, time), ...stake };
   });
-  printResult(options, { scopes: count }, () =>
-    print(`Scopes to be reset to ${formatTime(time)}: ${count}. A processor carries it out.`),
+  const outcome = options.dryRun ? NOTHING_DONE : 'A processor carries it out.';
+  printResult(options, result, () =>
+    print(`Scopes to be reset to ${formatTime(time)}: ${result.scopes}. ${outcome}`),
   );
 }

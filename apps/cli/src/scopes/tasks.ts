@@ -1,10 +1,11 @@
-import { OPERATOR, ScopesModule, Tasks, taskView } from '@margay/core';
+import { OPERATOR, ScopesModule, Stakes, StakesModule, Tasks, taskView } from '@margay/core';
 import { InvalidInputError } from '@margay/sdk';
 import { timeOption } from '../common/option-values';
 import { print, printResult, printRows } from '../common/output';
 import { withHost } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
 import { chosenScopes } from './scopes';
+import { announce, NOTHING_DONE } from './stake';
 
 type Options = SiteOptions & OutputOptions;
 
@@ -16,6 +17,7 @@ export interface ReprocessOptions extends Options {
   readonly stored?: boolean;
   readonly acceptEmpty?: boolean;
   readonly keepPushed?: boolean;
+  readonly dryRun?: boolean;
 }
 
 export async function reprocess(ids: readonly string[], options: ReprocessOptions): Promise<void> {
@@ -29,9 +31,18 @@ export async function reprocess(ids: readonly string[], options: ReprocessOption
     keepPushed: options.keepPushed,
     createdBy: OPERATOR.userId,
   } as const;
-  const count = await withHost(options, ScopesModule, (host) => host.get(Tasks).schedule(request));
-  printResult(options, { tasks: count }, () =>
-    print(`Tasks scheduled: ${count}. A processor carries them out; follow them with 'margay task list'.`),
+  const result = await withHost(options, StakesModule, async (host) => {
+    const tasks = host.get(Tasks);
+    const scopeIds = await tasks.check(request);
+    const stake = await announce(host.get(Stakes).ofTasks(scopeIds, request));
+    return { tasks: options.dryRun ? scopeIds.length : await tasks.schedule(request), ...stake };
+  });
+  printResult(options, result, () =>
+    print(
+      options.dryRun
+        ? `Tasks to be scheduled: ${result.tasks}. ${NOTHING_DONE}`
+        : `Tasks scheduled: ${result.tasks}. A processor carries them out; follow them with 'margay task list'.`,
+    ),
   );
 }
 

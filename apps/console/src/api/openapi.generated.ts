@@ -699,6 +699,12 @@ export interface components {
       warnings: string[];
       enables_module: boolean;
       stale_scopes: number;
+      /** @description What is stored since `from`. */
+      at_stake: {
+        points: number;
+        /** Format: decimal */
+        price: number;
+      };
       reprocessed_scopes: number;
     };
     'POST v2/rates/plan': {
@@ -714,6 +720,12 @@ export interface components {
       warnings: string[];
       enables_module: boolean;
       stale_scopes: number;
+      /** @description What is stored since `from`. */
+      at_stake: {
+        points: number;
+        /** Format: decimal */
+        price: number;
+      };
     };
     'GET v2/rates/rules': {
       total: number;

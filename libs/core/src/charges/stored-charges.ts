@@ -60,6 +60,18 @@ export class StoredCharges implements Pick<StorageDriver, 'total' | 'scan'> {
       for (const scopeId of ids) yield* await this.frames([scopeId], day);
   }
 
+  /**
+   * Call it before reading periods that will be replaced, and call its result in the transaction that
+   * makes the write certain. That rejects if a point was pushed in between, which the write would drop.
+   */
+  async guardPushes(scopeIds: readonly string[], span: Period): Promise<() => Promise<void>> {
+    const before = await this.log.pushCount(scopeIds, span);
+    return async () => {
+      if ((await this.log.pushCount(scopeIds, span)) !== before)
+        throw new Error('points were pushed while the periods were being rated');
+    };
+  }
+
   /** Whether any scope has collected usage in the span. */
   async holdsCollected(span: Period): Promise<boolean> {
     if (span.end <= span.begin) return false;

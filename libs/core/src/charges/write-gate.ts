@@ -35,6 +35,7 @@ export class WriteGate implements Pick<StorageDriver, 'append' | 'replace' | 'de
     return this.write(spansOf(frames), async () => {
       await this.remember(frames, 'append');
       await this.store.append(frames);
+      await this.provenance.recordPushes(frames, { counts: true });
     });
   }
 

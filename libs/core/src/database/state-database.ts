@@ -128,6 +128,8 @@ export class StateDatabase implements Database {
   async close(): Promise<void> {
     await this.engine.threads?.close();
     await this.orm.close(true);
+    // Each storage that is left enabled slows every promise of the process.
+    this.transactions.disable();
   }
 
   /** A timer set inside a transaction inherits its context, and must not use it once it has ended. */

@@ -1,5 +1,6 @@
 import { fromColumns, type Period } from '@margay/sdk';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import { StoredCharges } from '../charges/stored-charges';
 import { CollectStep, type Collected } from '../collection/collect-step';
 import { grouped } from '../common/grouped';
 import { LOGGER, type HostLogger } from '../common/logger';
@@ -51,6 +52,7 @@ export class Pipeline implements OnModuleInit {
     private readonly resetStep: ResetStep,
     private readonly writeStep: WriteStep,
     private readonly lateWrites: LateWrites,
+    private readonly stored: StoredCharges,
     private readonly leases: Leases,
     private readonly revisions: Revisions,
     private readonly batchNotices: BatchNotices,
@@ -79,6 +81,8 @@ export class Pipeline implements OnModuleInit {
     const usage = batch.tasks[0]?.source === 'stored' ? undefined : await this.collect(batch, signal);
     const revision = await this.revisions.current();
     const options = { revision, chain: await this.ratingStep.chain(revision), signal };
+    const refuseNewPushes =
+      batch.kind === 'reprocess' ? await this.stored.guardPushes(idsOf(batch.scopes), spanOf(batch.periods)) : undefined;
     const { writes, frames, recordLosses } =
       (await this.rateColumns(batch, usage, options)) ?? (await this.rateFrames(batch, usage, options));
     const outcome = { scopeIds: idsOf(batch.scopes), periods: batch.periods, doubts: usage?.doubts, frames };
@@ -88,7 +92,7 @@ export class Pipeline implements OnModuleInit {
       skipped: usage?.skipped.length ?? 0,
       unpriced: countUnpriced(frames),
       notices,
-      alongside: () => notices.record().then(recordLosses),
+      alongside: () => notices.record().then(refuseNewPushes).then(recordLosses),
     };
   }
 

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { RuleRevisions } from '@margay/sdk';
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { Counters, type Counter } from '../database/counters';
 import { StateDatabase } from '../database/state-database';
 

@@ -15,6 +15,7 @@ export function planDocument(plan: CardPlan & Partial<AppliedCard>) {
     enables_module: plan.enablesModule,
     stale_scopes: plan.staleScopes,
     reprocessed_scopes: plan.reprocessedScopes,
+    at_stake: plan.atStake,
   };
 }
 

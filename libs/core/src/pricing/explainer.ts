@@ -121,15 +121,21 @@ export class Explainer {
     const pointwise = options.chain.every(({ module }) => module.pointwise);
     const frames = pointwise ? [page] : [page, await this.wholeFrame(caller, page)];
     const recalled = await this.provenances.recall(frames);
-    const { usage } = restore(recalled.at(-1)!.frame);
+    const whole = recalled.at(-1)!.frame;
+    const { usage } = restore(
+      frameOf(
+        whole,
+        [...whole.iterPoints()].filter((point) => !isUnrated(point)),
+      ),
+    );
     const points = [...recalled[0]!.frame.iterPoints()];
     // The modules never saw these, but it helps to know what they would make of them.
-    const given = points.filter(isGiven).map(([type, point]): TypedPoint => [type, point.setPrice(ZERO)]);
+    const unrated = points.filter(isUnrated).map(([type, point]): TypedPoint => [type, point.setPrice(ZERO)]);
     const traceUsed = await this.run({ scopeId, frame: pointwise ? usage : inFixedOrder(usage) }, options);
-    const traceGiven = await this.run({ scopeId, frame: frameOf(usage, given) }, options);
+    const traceUnrated = await this.run({ scopeId, frame: frameOf(usage, unrated) }, options);
     return points.map((typed) => ({
       point: typed[1],
-      trace: (isGiven(typed) ? traceGiven : traceUsed)(typed),
+      trace: (isUnrated(typed) ? traceUnrated : traceUsed)(typed),
     }));
   }
 
@@ -169,8 +175,8 @@ export class Explainer {
   }
 }
 
-function isGiven([, { provenance }]: TypedPoint): boolean {
-  return provenance?.pricing === 'given';
+function isUnrated([, { provenance }]: TypedPoint): boolean {
+  return provenance?.origin === 'pushed' && ['given', 'unjudged'].includes(provenance.pricing);
 }
 
 function conclude(

@@ -3,6 +3,8 @@ import {
   formatTime,
   InvalidInputError,
   NotFoundError,
+  ZERO,
+  type Decimal,
   type Instant,
   type Period,
   type RateCard,
@@ -46,6 +48,8 @@ export interface CardPlan extends RatePlan {
   readonly enablesModule: boolean;
   /** How many scopes have charges since `from`, which keep their prices until they are reprocessed. */
   readonly staleScopes: number;
+  /** What is stored since `from`, in all scopes. */
+  readonly atStake: { readonly points: number; readonly price: Decimal };
 }
 
 export interface AppliedCard extends CardPlan {
@@ -147,6 +151,8 @@ export class RateCards {
     const { changes, warnings } = await editor.plan(card);
     const timelines = await this.history.timelines('all');
     const ranges = await this.ratedSince(timelines, card.from);
+    const [stored] =
+      ranges.length === 0 ? [] : await this.reports.totals(OPERATOR, { begin: card.from, end: now() });
     const inactive = ranges.filter(({ active }) => !active).map(({ scopeId }) => scopeId);
     const plan: CardPlan = {
       module,
@@ -155,6 +161,7 @@ export class RateCards {
       warnings: inactive.length === 0 ? warnings : [...warnings, inactiveWarning(inactive)],
       enablesModule: !(await this.states.get(module)).enabled,
       staleScopes: ranges.length,
+      atStake: { points: stored?.count ?? 0, price: stored?.price ?? ZERO },
     };
     return { plan, card, editor, ranges, timelines };
   }

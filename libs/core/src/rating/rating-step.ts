@@ -67,11 +67,10 @@ export class RatingStep {
     for (const { name, module } of options.chain ?? (await this.chain(revision))) {
       requests = await blaming(`rating module ${name}`, () => runModule(module, requests));
     }
-    const eras = await this.keys.eras();
+    const keyAt = await this.keys.byTime();
     return requests.map(({ frame }, index) => {
       const given = frames[index]!;
-      const { scopeKey } = eras.findLast(({ since }) => since <= frame.period.begin) ?? eras[0]!;
-      return { scopeId: given.scopeId, frame: settle(frame, given, scopeKey) };
+      return { scopeId: given.scopeId, frame: settle(frame, given, keyAt(frame.period.begin)) };
     });
   }
 }

@@ -44,6 +44,12 @@ export class ScopeKeys {
     return (await this.eras()).at(-1)!;
   }
 
+  /** Gives the key of the periods that begin at a time. */
+  async byTime(): Promise<(begin: Instant) => string> {
+    const eras = await this.eras();
+    return (begin) => (eras.findLast(({ since }) => since <= begin) ?? eras[0]!).scopeKey;
+  }
+
   /** Whether this process may rate: with any other key, it would find no usage for the scopes and move them on. */
   async isCurrent(): Promise<boolean> {
     return (await this.current()).scopeKey === this.configured;

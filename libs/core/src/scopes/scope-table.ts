@@ -123,9 +123,9 @@ export class ScopeTable {
     );
   }
 
-  /** Makes every writer of a scope wait until the caller's transaction ends. */
+  /** Makes every writer of a scope wait until the caller's transaction ends. Galera needs a real change for that. */
   async lockAll(): Promise<void> {
-    await this.database.execute('UPDATE margay_scope SET seen_at = seen_at');
+    await this.database.execute('UPDATE margay_scope SET seen_at = seen_at + 1');
   }
 
   setKey(rows: Rows, scopeKey: string): Promise<void> {

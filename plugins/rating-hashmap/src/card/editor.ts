@@ -16,6 +16,7 @@ import { generatedName, type Rule } from '../rules/rule';
 import type { RuleBook } from '../rules/rule-book';
 import { compare, startFrom, type Difference } from './difference';
 import { CARD_SCHEMA, type CardRule } from './format';
+import { checkIdleRules } from './idle-rules';
 import { checkNames } from './names';
 import { readCard } from './read';
 import { Diagnostics } from './source';
@@ -105,6 +106,7 @@ function differenceOf(card: RateCard, stored: readonly Rule[]): Difference & Rat
   faults.raise();
   cardsRead.set(card, { rules, faults });
   const difference = compare(stored, rules, from);
+  checkIdleRules(difference.added, rules, warnings);
   for (const { start, line } of difference.added) {
     if (start === null || start >= from) continue;
     warnings.add(line, `the rule starts with the card at ${formatTime(from)}, not at ${formatTime(start)}`);

@@ -1,7 +1,7 @@
 import { overlaps } from '@margay/rule-lifetime';
 import { field, type Values } from '@margay/sdk';
 import { entryOf } from '../pricing/rule-index';
-import { byStart, COST_TYPES, describeSubject, slotOf, type CostType } from '../rules/rule';
+import { byStart, COST_TYPES, describeSubject, isOverlay, slotOf, type CostType } from '../rules/rule';
 import { CARD_VERSION, COST, RULE_KEYS, SERVICE_NAME, type CardRule } from './format';
 import { CardSource, quote, type Diagnostics, type Part } from './source';
 
@@ -97,14 +97,24 @@ function checkOverlaps(rules: readonly CardRule[], faults: Diagnostics): void {
   const slots = new Map<string, CardRule[]>();
   for (const rule of rules) entryOf(slots, slotOf(rule), () => []).push(rule);
   for (const slot of slots.values()) {
-    slot.sort(byStart).forEach((rule, index) => {
-      const earlier = slot[index - 1];
-      if (!earlier || !overlaps(earlier, rule)) return;
-      const advice =
-        rule.group === earlier.group
-          ? 'end one where the other starts, or put them in different groups'
-          : 'a tenant has one threshold for each level';
-      faults.add(rule.line, `${describeSubject(rule)} overlaps the rule on line ${earlier.line}; ${advice}`);
-    });
+    const latest = new Map<CostType, CardRule>();
+    for (const rule of slot.sort(byStart)) {
+      const earlier = [...latest.values()].find((other) => overlaps(other, rule) && !isOverlay(other, rule));
+      latest.set(rule.type, rule);
+      if (!earlier) continue;
+      faults.add(
+        rule.line,
+        `${describeSubject(rule)} overlaps the rule on line ${earlier.line}; ${adviceOn(rule, earlier)}`,
+      );
+    }
   }
+}
+
+function adviceOn(rule: CardRule, earlier: CardRule): string {
+  if (rule.group !== earlier.group) return 'a tenant has one threshold for each level';
+  const otherWay =
+    rule.kind === 'mapping' && rule.type !== earlier.type
+      ? "give the rate an 'end'"
+      : 'put them in different groups';
+  return `end one where the other starts, or ${otherWay}`;
 }

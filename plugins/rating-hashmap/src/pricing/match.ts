@@ -38,11 +38,15 @@ export function matchRules(
       const parent = parents.get(field);
       const value = parent && (field === null ? '' : spelling(labels[field]));
       if (!parent || typeof value !== 'string') continue;
-      for (const [group, timeline] of parent.mappings.get(value) ?? []) {
-        const rule = timeline.at(instant);
-        if (!rule) continue;
+      for (const [group, timelines] of parent.mappings.get(value) ?? []) {
+        const [flat, rate] = [timelines.flat.at(instant), timelines.rate.at(instant)];
+        if (!flat && !rate) continue;
         const { mappings, replaced } = matchOf(group);
-        (mappings.some((own) => own.field === field) ? replaced : mappings).push(rule);
+        const tenants = mappings.filter((own) => own.field === field);
+        // A rate that lies over the general price also lies over the tenant's.
+        const rateStays = flat ? tenants.every(({ type }) => type === 'flat') : tenants.length === 0;
+        if (flat) (tenants.length === 0 ? mappings : replaced).push(flat);
+        if (rate) (rateStays ? mappings : replaced).push(rate);
       }
       if (parent.tierSets.size === 0) continue;
       const amount = field === null ? undefined : tryDecimal(labelText(labels[field])?.trim());

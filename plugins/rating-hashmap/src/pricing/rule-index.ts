@@ -1,6 +1,6 @@
 import { covers } from '@margay/rule-lifetime';
 import { Decimal, type Instant } from '@margay/sdk';
-import { byStart, type Terms } from '../rules/rule';
+import { byStart, type CostType, type Terms } from '../rules/rule';
 
 /** A rule as pricing needs it. */
 export interface NamedRule extends Terms {
@@ -28,7 +28,7 @@ export function entryOf<K, V>(map: Map<K, V>, key: K, create: () => V): V {
   return value;
 }
 
-/** The rules of one slot, which never overlap, in the order of their start. */
+/** Rules that never overlap, in the order of their start. */
 export class Timeline {
   readonly rules: NamedRule[] = [];
 
@@ -37,6 +37,9 @@ export class Timeline {
     return latest && covers(latest, instant) ? latest : undefined;
   }
 }
+
+/** The mappings of one slot. A rate may lie over a flat price. */
+type Mappings = Record<CostType, Timeline>;
 
 export interface Threshold {
   readonly rule: NamedRule;
@@ -66,7 +69,7 @@ export class Tiers {
 /** The rules on a service itself, or on one of its fields. */
 export class ParentRules {
   /** By value, which is empty on a service. */
-  readonly mappings = new Map<string, Map<Group, Timeline>>();
+  readonly mappings = new Map<string, Map<Group, Mappings>>();
   readonly tierSets = new Map<Group, Tiers>();
   /** The stretches of time in which any of the rules is in force. */
   private readonly spans: { start: Instant | null; end: Instant }[] = [];
@@ -85,10 +88,10 @@ export class ParentRules {
     const timeline =
       rule.level === null
         ? entryOf(
-            entryOf(this.mappings, rule.value ?? '', () => new Map<Group, Timeline>()),
+            entryOf(this.mappings, rule.value ?? '', () => new Map<Group, Mappings>()),
             rule.group,
-            newTimeline,
-          )
+            () => ({ flat: newTimeline(), rate: newTimeline() }),
+          )[rule.type]
         : entryOf(entryOf(this.tierSets, rule.group, () => new Tiers()).byLevel, rule.level, newTimeline);
     timeline.rules.push(rule);
   }

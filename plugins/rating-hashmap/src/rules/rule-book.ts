@@ -1,7 +1,7 @@
 import { overlaps, VersionedTable, type Editor } from '@margay/rule-lifetime';
 import { ConflictError, NotFoundError, type Instant, type PluginContext } from '@margay/sdk';
 import { Catalog, type EntryKind } from './catalog';
-import { slotOf, type Rule, type RuleKind } from './rule';
+import { isOverlay, slotOf, type Rule, type RuleKind } from './rule';
 import { RULES_TABLE } from './tables';
 
 type RuleRow = Rule & { readonly slot: string };
@@ -59,7 +59,8 @@ export class RuleBook {
 
   update(rule: Rule): Promise<void> {
     return this.change(async (revision) => {
-      await this.checkConflicts(rule);
+      const [stored] = await this.find({ id: rule.id });
+      await this.checkConflicts(rule, stored);
       await this.table.update(toRow(rule), revision);
     });
   }
@@ -90,9 +91,10 @@ export class RuleBook {
   /** Removes a group, and leaves its rules with none. Refused if one would then collide with another. */
   dissolveGroup(id: string, { userId }: Editor): Promise<void> {
     return this.change(async (revision) => {
-      for (const rule of await this.removeEntry('group', id)) {
+      const moved = await this.removeEntry('group', id);
+      for (const rule of moved) {
         const ungrouped = { ...rule, group: null, group_id: null, updated_by: userId };
-        const rival = await this.rivalOf(ungrouped);
+        const rival = await this.rivalOf(ungrouped, (other) => moved.some(({ id }) => id === other.id));
         if (rival) {
           throw new ConflictError(
             `Without its group, ${rule.kind} ${rule.id} would overlap ${rival.id}. ` +
@@ -115,14 +117,23 @@ export class RuleBook {
     return this.find({ [`${kind}_id`]: id, deleted: null });
   }
 
-  private async rivalOf(rule: Rule): Promise<Rule | undefined> {
+  /** Only a card lays a rate over a price, as CloudKitty refuses that. Rules that `layTogether` may stay so. */
+  private async rivalOf(rule: Rule, layTogether: (other: Rule) => boolean): Promise<Rule | undefined> {
     const sameSlot = await this.table.find({ slot: slotOf(rule), deleted: null });
-    return sameSlot.find((other) => other.id !== rule.id && overlaps(other, rule));
+    return sameSlot.find(
+      (other) =>
+        other.id !== rule.id && overlaps(other, rule) && !(isOverlay(other, rule) && layTogether(other)),
+    );
   }
 
-  private async checkConflicts(rule: Rule): Promise<void> {
+  private async checkConflicts(rule: Rule, stored?: Rule): Promise<void> {
     const title = rule.kind === 'mapping' ? 'Mapping' : 'Threshold';
-    if (await this.rivalOf(rule)) {
+    if (
+      await this.rivalOf(
+        rule,
+        (other) => stored !== undefined && slotOf(stored) === slotOf(other) && overlaps(stored, other),
+      )
+    ) {
       const parent = rule.field_id === null ? `service '${rule.service_id}'` : `field '${rule.field_id}'`;
       throw new ConflictError(
         `${title} '${rule.level ?? rule.value ?? 'None'}' already exists for ${parent}, ` +

@@ -55,6 +55,12 @@ export function slotOf({ kind, service, field, group, tenant_id, value, level }:
   return createHash('sha256').update(key).digest('hex');
 }
 
+/** The one overlap that a slot allows: a rate with an end may lie over a flat price, such as 0 for an outage. */
+export function isOverlay(a: Terms, b: Terms): boolean {
+  const rate = a.type === 'rate' ? a : b;
+  return a.kind === 'mapping' && a.type !== b.type && rate.end !== null;
+}
+
 /** The cost for one period of `seconds`. */
 export function periodCost({ cost, per }: Terms, seconds: number): Decimal {
   return per === null ? new Decimal(cost) : new Decimal(cost).times(seconds).dividedBy(TIME_UNITS[per]);

@@ -2,6 +2,8 @@ import {
   DataFrame,
   InvalidInputError,
   monthOf,
+  ZERO,
+  type Decimal,
   type Instant,
   type Period,
   type ScopedFrame,
@@ -9,8 +11,11 @@ import {
 } from '@margay/sdk';
 import { agree, compareMonth, everything, pairTotals, type MonthComparison } from './compare';
 
-export type CopySource = Pick<StorageDriver, 'total' | 'scan'>;
-export type CopyTarget = Pick<StorageDriver, 'total' | 'append' | 'replace'>;
+export interface CopySource extends Pick<StorageDriver, 'total' | 'scan'> {
+  /** Puts points from before a change of the scope key into the scopes by which the target will know them. */
+  rescope?(frames: readonly ScopedFrame[], target: CopyTarget): Promise<readonly ScopedFrame[]>;
+}
+export type CopyTarget = Pick<StorageDriver, 'total' | 'append' | 'replace' | 'keepsScopeIds'>;
 
 export interface CopyRequest {
   readonly window: Period;
@@ -22,6 +27,8 @@ export interface CopyRequest {
   /** Remove what the target has for a scope and period in which the source has nothing. */
   readonly prune?: boolean;
   readonly pointsPerWrite?: number;
+  /** Told before the first write how much the target holds in the periods that will be replaced. */
+  readonly onStake?: (stake: { points: number; price: Decimal }) => void;
   readonly onProgress?: (progress: CopyProgress) => void;
 }
 
@@ -97,6 +104,10 @@ export class StorageCopy {
       occupied: pair.target.count > 0,
       wanted: this.request.all === true || !agree(pair),
     }));
+    const replaced = pairs.filter((_, index) => periods[index]!.wanted).map(({ target }) => target);
+    const points = replaced.reduce((sum, { count }) => sum + count, 0);
+    if (points > 0 && !this.request.compareOnly)
+      this.request.onStake?.({ points, price: replaced.reduce((sum, { price }) => sum.plus(price), ZERO) });
     return periods.sort((a, b) => a.begin - b.begin);
   }
 
@@ -125,7 +136,8 @@ export class StorageCopy {
   private async copySpan(span: Period, occupied: boolean): Promise<void> {
     const frames = this.source.scan(everything(span));
     let replaced = new Set<string>();
-    for await (const batch of batches(frames, this.request.pointsPerWrite ?? POINTS_PER_WRITE)) {
+    for await (const read of batches(frames, this.request.pointsPerWrite ?? POINTS_PER_WRITE)) {
+      const batch = (await this.source.rescope?.(read, this.target)) ?? read;
       // One scope and begin may come as several frames, and a later one must not replace the first.
       const isFirst = (frame: ScopedFrame) => occupied && !replaced.has(placeOf(frame));
       const [replacing, adding] = [batch.filter(isFirst), batch.filter((frame) => !isFirst(frame))];

@@ -7,7 +7,7 @@ export const PROVENANCE_MIGRATION: Migration = {
   name: 'provenance-001-log',
   async up(database) {
     await database.createTable(PUSHED_DAYS, {
-      columns: { day: 'integer', scope_id: 'key' },
+      columns: { day: 'integer', scope_id: 'key', pushes: 'integer' },
       primaryKey: ['day', 'scope_id'],
     });
     await database.createTable(PROVENANCES, {

@@ -3,6 +3,7 @@ import {
   chunks,
   parseProvenance,
   provenanceText,
+  scopeOf,
   type DataPoint,
   type DeleteRequest,
   type Instant,
@@ -13,6 +14,7 @@ import { Injectable } from '@nestjs/common';
 import { insertRows, placeholders, VALUES_IN_A_STATEMENT } from '../../database/sql';
 import { StateDatabase } from '../../database/state-database';
 import { withProvenance } from '../../rating/originals';
+import { ScopeKeys } from '../../scopes/scope-keys';
 import { hasCalendarLabels } from './inference';
 import { PROVENANCES, PUSHED_DAYS } from './migration';
 
@@ -25,17 +27,32 @@ const SCOPES_IN_A_STATEMENT = VALUES_IN_A_STATEMENT / 2;
  */
 @Injectable()
 export class ProvenanceLog {
-  constructor(private readonly database: StateDatabase) {}
+  constructor(
+    private readonly database: StateDatabase,
+    private readonly keys: ScopeKeys,
+  ) {}
 
-  async recordPushes(frames: readonly ScopedFrame[]): Promise<void> {
-    const rows = new Map<string, { day: number; scope_id: string }>();
+  /** With `counts`, it also tells whoever is about to replace those days that they have changed. */
+  async recordPushes(frames: readonly ScopedFrame[], { counts = false } = {}): Promise<void> {
+    const rows = new Map<string, { day: number; scope_id: string; pushes: number }>();
     for (const { scopeId, frame } of frames) {
       const day = Math.floor(frame.period.begin / DAY);
       if (scopeId === null || ![...frame.entries()].some(([, points]) => points.some(isPushed))) continue;
-      rows.set(`${day} ${scopeId}`, { day, scope_id: scopeId });
+      rows.set(`${day} ${scopeId}`, { day, scope_id: scopeId, pushes: Number(counts) });
     }
     const ordered = [...rows.keys()].sort().map((key) => rows.get(key)!);
-    await insertRows(this.database, PUSHED_DAYS, ordered, { skipExisting: true });
+    await insertRows(this.database, PUSHED_DAYS, ordered, {
+      merge: { key: ['day', 'scope_id'], add: ['pushes'] },
+    });
+  }
+
+  /** Grows with every push to the scopes on the window's days. */
+  async pushCount(scopeIds: readonly string[], window: Period): Promise<number> {
+    const [row] = await this.database.query<{ pushes: unknown }>(
+      `SELECT SUM(pushes) AS pushes FROM ${PUSHED_DAYS} WHERE day >= ? AND day <= ? AND scope_id IN (${placeholders(scopeIds)})`,
+      [Math.floor(window.begin / DAY), Math.floor((window.end - 1) / DAY), ...scopeIds],
+    );
+    return Number(row?.pushes);
   }
 
   /** The parts of the window in which pushed points may lie, each with those of the scopes that may have some. */
@@ -59,19 +76,14 @@ export class ProvenanceLog {
   }
 
   async record(frames: readonly ScopedFrame[]): Promise<void> {
+    const ownerOf = await this.owners();
     const rows: Record<string, string | number>[] = [];
-    for (const { scopeId, frame } of frames) {
-      if (scopeId === null) continue;
+    for (const scoped of frames) {
       const nameOf = pointNamer();
-      for (const [type, point] of frame.iterPoints()) {
+      for (const [type, point] of scoped.frame.iterPoints()) {
         if (!needsRecord(point)) continue;
-        const provenance = provenanceText(point.provenance!);
-        rows.push({
-          scope_id: scopeId,
-          begin_at: frame.period.begin,
-          point: nameOf(type, point),
-          provenance,
-        });
+        const place = { scope_id: ownerOf(scoped, point), begin_at: scoped.frame.period.begin };
+        rows.push({ ...place, point: nameOf(type, point), provenance: provenanceText(point.provenance!) });
       }
     }
     const merge = { key: ['scope_id', 'begin_at', 'point'], set: ['provenance'] };
@@ -95,26 +107,23 @@ export class ProvenanceLog {
 
   /** The frames, with the provenance of each point that has a record. */
   async restore(frames: readonly ScopedFrame[]): Promise<ScopedFrame[]> {
+    const ownerOf = await this.owners();
+    const owners = new Set<string>();
+    for (const scoped of frames)
+      for (const [, point] of scoped.frame.iterPoints()) owners.add(ownerOf(scoped, point));
     const begins = frames.map(({ frame }) => frame.period.begin).sort((a, b) => a - b);
-    const places = new Map<string, Map<string, string>>();
-    const scopeIds = new Set(frames.flatMap(({ scopeId }) => scopeId ?? []));
-    for (const ids of chunks(scopeIds, SCOPES_IN_A_STATEMENT)) {
-      const rows = await this.database.query<{
-        scope_id: string;
-        begin_at: Instant;
-        point: string;
-        provenance: string;
-      }>(
-        `SELECT * FROM ${PROVENANCES} WHERE begin_at >= ? AND begin_at <= ? AND scope_id IN (${placeholders(ids)})`,
+    const byBegin = new Map<Instant, Map<string, string>>();
+    for (const ids of chunks(owners, SCOPES_IN_A_STATEMENT)) {
+      const rows = await this.database.query<{ begin_at: Instant; point: string; provenance: string }>(
+        `SELECT begin_at, point, provenance FROM ${PROVENANCES}
+         WHERE begin_at >= ? AND begin_at <= ? AND scope_id IN (${placeholders(ids)})`,
         [begins[0]!, begins.at(-1)!, ...ids],
       );
-      for (const { scope_id, begin_at, point, provenance } of rows) {
-        const place = `${begin_at} ${scope_id}`;
-        places.set(place, (places.get(place) ?? new Map<string, string>()).set(point, provenance));
-      }
+      for (const { begin_at, point, provenance } of rows)
+        byBegin.set(begin_at, (byBegin.get(begin_at) ?? new Map<string, string>()).set(point, provenance));
     }
     return frames.map(({ scopeId, frame }) => {
-      const records = scopeId === null ? undefined : places.get(`${frame.period.begin} ${scopeId}`);
+      const records = byBegin.get(frame.period.begin);
       if (!records) return { scopeId, frame };
       const nameOf = pointNamer();
       const restored = frame.mapPoints((point, type) => {
@@ -123,6 +132,12 @@ export class ProvenanceLog {
       });
       return { scopeId, frame: restored };
     });
+  }
+
+  /** The scope in which a point was billed. Such a store may give it another once the scope key has changed. */
+  private async owners(): Promise<(scoped: ScopedFrame, point: DataPoint) => string> {
+    const keyAt = await this.keys.byTime();
+    return ({ scopeId, frame }, { series }) => scopeOf(series, keyAt(frame.period.begin)) ?? scopeId ?? '';
   }
 
   private async forget(scopeIds: readonly string[], comparison: '=' | '>=', begin: Instant): Promise<void> {

@@ -1,5 +1,6 @@
 import type { ScopedFrame } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { StoredCharges } from '../../charges/stored-charges';
 import type { FiledDoubt } from '../../notices/notice';
 import { byScope, hullOf } from '../../notices/spans';
 import { LeaseLostError, Leases, type Lease } from '../../scopes/leases';
@@ -39,6 +40,7 @@ export class LookStep {
     private readonly keys: ScopeKeys,
     private readonly stretches: Stretches,
     private readonly recollector: Recollector,
+    private readonly stored: StoredCharges,
     private readonly lateWrites: LateWrites,
     private readonly writeStep: WriteStep,
     private readonly batchNotices: BatchNotices,
@@ -89,6 +91,7 @@ export class LookStep {
   private async look(batch: Batch, signal: AbortSignal): Promise<number> {
     const { scopes, periods } = batch;
     const tile = { scopeIds: idsOf(scopes), periods };
+    const refuseNewPushes = await this.stored.guardPushes(tile.scopeIds, hullOf(periods));
     const stored = await this.lateWrites.trustedFrames(scopes, hullOf(periods));
     const found = await this.recollector.compare(tile, stored, signal);
     const raised = found.disagreements.filter(({ replacement }) => replacement);
@@ -106,7 +109,7 @@ export class LookStep {
       signal,
     });
     signal.throwIfAborted();
-    await this.writeStep.write(batch, [...byScope(raised).values()].map(writeOf), record);
+    await this.writeStep.write(batch, [...byScope(raised).values()].map(writeOf), () => refuseNewPushes().then(record));
     return raised
       .flatMap(({ differences }) => differences)
       .reduce((sum, { kind, points }) => sum + (kind === 'more' ? points : 0), 0);
