@@ -47,3 +47,47 @@ describe('the commands', () => {
     );
   });
 });
+
+describe('without first_period', () => {
+  const newSite = testSites();
+  const row = (project_id: string, day: string) =>
+    `{"time":"2024-${day}T09:00:00Z","metric":"usage","project_id":"${project_id}","id":"vm","value":1}\n`;
+
+  it("bills a new customer from last month's file, and tells of one that had already started", async () => {
+    const site = newSite({ collect: { first_period: undefined, period: 86_400 } });
+    const runOn = async (day: string, ...args: string[]) => {
+      site.write({
+        'clock.js': `const { now } = Date, shift = Date.parse('2024-${day}') - now(); Date.now = () => now() + shift;`,
+      });
+      return JSON.parse(
+        (await site.ok([...args, '--json'], { NODE_OPTIONS: '--require ./clock.js' })).stdout,
+      );
+    };
+    const rate = async (day: string, ...rows: string[]) => {
+      site.write({ 'usage.jsonl': rows.join('') });
+      const { points, notices } = await runOn(day, 'processor', '--once');
+      return [points, notices.filter(({ code }) => code === 'usage-before-scope').length];
+    };
+    const known = [row('old', '11-02'), row('early', '12-02')];
+    expect(await rate('11-10', known[0])).toEqual([1, 0]);
+    expect(await rate('12-04', known[0])).toEqual([0, 0]);
+    expect(await rate('12-05', ...known)).toEqual([1, 0]);
+
+    const all = [...known, row('new', '11-20'), row('early', '11-25')];
+    expect(await rate('12-06', ...all)).toEqual([1, 1]);
+    await runOn(
+      '12-06',
+      'reprocess',
+      'early',
+      '--keep-pushed',
+      '--from',
+      '2024-11-01',
+      '--to',
+      '2024-11-30',
+      '--reason',
+      'late',
+    );
+    expect((await rate('12-06', ...all))[0]).toBe(1);
+    expect(await rate('12-06', ...all)).toEqual([0, 0]);
+  });
+});

@@ -46,6 +46,10 @@ describe('the fetcher suite', () => {
       'once each and in text',
       subject(() => ({ describeScopes: ({ scopeIds: [scopeId] }) => [{ scopeId, attributes: { n: 1 } }] })),
     ],
+    [
+      'a first usage',
+      subject(() => ({ firstUsage: ({ scopeIds: [id], window }) => new Map([[id, window.begin * 1000]]) })),
+    ],
     ['a failure rejects', subject(undefined, { fetchScopes: () => [] })],
     ['start succeeds', subject(undefined, { start: down })],
     ['the health check', subject(undefined, { checkHealth: () => undefined })],

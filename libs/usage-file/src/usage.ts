@@ -1,5 +1,5 @@
 import { setImmediate as pause } from 'node:timers/promises';
-import { InvalidInputError, toLabels, type Labels, type LabelValue } from '@margay/sdk';
+import { InvalidInputError, toLabels, type Instant, type Labels, type LabelValue } from '@margay/sdk';
 import type { FileVersion, Skipped } from './folder';
 import type { IndexedFile } from './indexed-file';
 import type { FileIndex, MetricIndex } from './indexing/file-index';
@@ -25,6 +25,7 @@ export interface Holding extends Part {
 /** The rows of one scope, or those that name none. */
 export interface ScopeRows {
   count: number;
+  earliest: Instant;
   readonly holding: Holding;
   readonly line: number;
 }
@@ -90,10 +91,10 @@ export class Usage {
   private async countScopes(): Promise<Map<string, ScopeRows>> {
     const scopes = new Map<string, ScopeRows>();
     for (const holding of [...this.holdings.values()].flat()) {
-      for (const [scopeId, [line, count]] of holding.rows.scopes()) {
+      for (const [scopeId, [line, count, , , earliest]] of holding.rows.scopes()) {
         const known = scopes.get(scopeId);
-        if (known) known.count += count;
-        else scopes.set(scopeId, { count, holding, line });
+        if (known) [known.count, known.earliest] = [known.count + count, Math.min(known.earliest, earliest)];
+        else scopes.set(scopeId, { count, earliest, holding, line });
       }
       await pause();
     }

@@ -35,6 +35,10 @@ export default defineFetcher({
           throw usage.unscoped(unscoped.holding, unscoped.line);
         return [...scopes.keys()].filter((scopeId) => scopeId !== '');
       },
+      async firstUsage({ scopeIds }) {
+        const scopes = await (await files.read()).scopes();
+        return new Map(scopeIds.filter((id) => scopes.has(id)).map((id) => [id, scopes.get(id)!.earliest]));
+      },
       describeScopes: ({ scopeIds }) => describe(scopeIds),
       diagnose: async ({ scopeIds }) =>
         scopeIds.length > 0 ? unfilledColumns(await describe(scopeIds), options) : [],

@@ -72,11 +72,11 @@ export class StoredCharges implements Pick<StorageDriver, 'total' | 'scan'> {
     };
   }
 
-  /** Whether any scope has collected usage in the span. */
-  async holdsCollected(span: Period): Promise<boolean> {
+  /** Whether any of the scopes has collected usage in the span. */
+  async holdsCollected(span: Period, scopeIds: PointQuery['scopeIds'] = 'all'): Promise<boolean> {
     if (span.end <= span.begin) return false;
     await this.prepare();
-    for await (const scoped of this.store.scan({ ...span, scopeIds: 'all', filters: new Map() })) {
+    for await (const scoped of this.store.scan({ ...span, scopeIds, filters: new Map() })) {
       const [recalled] = await this.provenances.recall([scoped]);
       if ([...recalled!.frame.iterPoints()].some(([, point]) => originOf(point) === 'collected')) return true;
     }

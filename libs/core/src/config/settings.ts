@@ -69,7 +69,8 @@ export const HOST_SECTIONS = {
       description: 'Periods that must pass from the begin of a period before it is rated; at least 1 counts.',
     }),
     first_period: field.time({
-      description: 'Where a new scope starts. Default: the first of this month, UTC.',
+      description:
+        'Where a new scope starts. Default: the first of this month, UTC, or of the month of its first row in usage files.',
     }),
     metrics_conf: field.path({
       default: '/etc/cloudkitty/metrics.yml',

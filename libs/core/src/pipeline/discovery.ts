@@ -3,6 +3,7 @@ import {
   isStorableText,
   messageOf,
   monthOf,
+  type DescribeRequest,
   type Fetcher,
   type Instant,
   type MaybePromise,
@@ -13,6 +14,7 @@ import { Provenances } from '../charges/provenance/provenances';
 import { SharedMetrics } from '../cluster/shared-metrics';
 import { now } from '../common/clock';
 import { withDeadline } from '../common/deadline';
+import { grouped } from '../common/grouped';
 import { LOGGER, type HostLogger } from '../common/logger';
 import { blaming, StepFailure } from '../common/step-failure';
 import { Counters, type Counter } from '../database/counters';
@@ -25,6 +27,7 @@ import { Timetable } from '../scopes/timetable';
 import { Site } from '../site/site';
 import { Newcomers } from './doubts/newcomers';
 import { KeyChange } from './key-change';
+import { LateStarts } from './late-starts';
 
 const SEEN_AT_PRECISION = 3600;
 
@@ -47,6 +50,7 @@ export class Discovery {
     private readonly newcomers: Newcomers,
     private readonly keys: ScopeKeys,
     private readonly keyChange: KeyChange,
+    private readonly lateStarts: LateStarts,
     private readonly provenances: Provenances,
     private readonly descriptions: ScopeDescriptions,
     @Inject(LOGGER) private readonly logger: HostLogger,
@@ -79,12 +83,16 @@ export class Discovery {
     );
     const unusable = [...listed].filter((scopeId) => !isStorable(scopeId));
     for (const scopeId of unusable) listed.delete(scopeId);
+    const usualStart = Math.max(first_period ?? monthOf(begin).begin, since);
+    const allowed = { begin: Math.max(first_period ?? firstMonth, since), end: usualStart };
+    const earlier = await this.earlierStarts(plugin, { window, scopeIds: [...listed], signal }, allowed);
     await this.remember(
       listed,
-      Math.max(first_period ?? monthOf(begin).begin, since),
+      (scopeId) => earlier.get(scopeId) ?? usualStart,
       eras.slice(0, -1).map(({ scopeKey }) => scopeKey),
       searchedUntil === undefined ? undefined : unsearched,
     );
+    await this.lateStarts.review(earlier);
     await this.describe(plugin, window, listed, signal);
     if (unusable.length > 0) {
       const sample = JSON.stringify(unusable[0])?.slice(0, 80);
@@ -96,6 +104,20 @@ export class Discovery {
     await this.keys.searchedUntil.set(end);
     this.origin = origin;
     return listed.size;
+  }
+
+  /** The scopes with usage before the usual start, each with the begin of its first month within `allowed`. */
+  private async earlierStarts(
+    plugin: string,
+    request: DescribeRequest,
+    allowed: Period,
+  ): Promise<Map<string, Instant>> {
+    if (!this.fetcher.firstUsage || allowed.begin >= allowed.end) return new Map();
+    const first = await this.ask(plugin, request.signal, (signal) =>
+      this.fetcher.firstUsage!({ ...request, signal }),
+    );
+    const early = [...first].filter(([, time]) => time < allowed.end);
+    return new Map(early.map(([scopeId, time]) => [scopeId, Math.max(monthOf(time).begin, allowed.begin)]));
   }
 
   /** Rating needs no descriptions, so a failure here does not fail the search. */
@@ -138,7 +160,7 @@ export class Discovery {
 
   private async remember(
     listed: ReadonlySet<string>,
-    firstBegin: Instant,
+    startOf: (scopeId: string) => Instant,
     formerKeys: readonly string[],
     absentUntil?: Instant,
   ): Promise<void> {
@@ -146,7 +168,7 @@ export class Discovery {
     const knownIds = new Set(known.map((row) => row.scopeId));
     const found = [...listed].filter((scopeId) => !knownIds.has(scopeId)).sort();
     if (absentUntil !== undefined) await this.newcomers.note(found, absentUntil);
-    await this.scopes.register(found, firstBegin);
+    for (const [start, scopeIds] of grouped(found, startOf)) await this.scopes.register(scopeIds, start);
 
     const time = now();
     const patience = this.site.settings.fetcher.deactivate_after || Infinity;

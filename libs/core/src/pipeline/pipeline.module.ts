@@ -16,6 +16,7 @@ import { BatchNotices } from './doubts/batch-notices';
 import { Newcomers } from './doubts/newcomers';
 import { Reviewer } from './doubts/reviewer';
 import { KeyChange } from './key-change';
+import { LateStarts } from './late-starts';
 import { Bookmarks } from './looks/bookmarks';
 import { LossTable } from './losses/loss-table';
 import { Losses } from './losses/losses';
@@ -51,6 +52,7 @@ import { WriteStep } from './write/write-step';
   ],
   providers: [
     KeyChange,
+    LateStarts,
     Discovery,
     Planner,
     Sizing,

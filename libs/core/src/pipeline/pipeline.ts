@@ -82,7 +82,9 @@ export class Pipeline implements OnModuleInit {
     const revision = await this.revisions.current();
     const options = { revision, chain: await this.ratingStep.chain(revision), signal };
     const refuseNewPushes =
-      batch.kind === 'reprocess' ? await this.stored.guardPushes(idsOf(batch.scopes), spanOf(batch.periods)) : undefined;
+      batch.kind === 'reprocess'
+        ? await this.stored.guardPushes(idsOf(batch.scopes), spanOf(batch.periods))
+        : undefined;
     const { writes, frames, recordLosses } =
       (await this.rateColumns(batch, usage, options)) ?? (await this.rateFrames(batch, usage, options));
     const outcome = { scopeIds: idsOf(batch.scopes), periods: batch.periods, doubts: usage?.doubts, frames };

@@ -6,7 +6,7 @@ import { StateDatabase } from '../database/state-database';
 
 /** Every batch and quote reads the current revision first, so a change needs no restart anywhere. */
 @Injectable()
-export class Revisions implements RuleRevisions {
+export class Revisions implements RuleRevisions, OnApplicationShutdown {
   private readonly changing = new AsyncLocalStorage<number>();
   private readonly counter: Counter;
 
@@ -15,6 +15,10 @@ export class Revisions implements RuleRevisions {
     counters: Counters,
   ) {
     this.counter = counters.named('rule_revision');
+  }
+
+  onApplicationShutdown(): void {
+    this.changing.disable();
   }
 
   async current(): Promise<number> {

@@ -1,4 +1,4 @@
-import type { Period } from '../data/time';
+import type { Instant, Period } from '../data/time';
 import type { MaybePromise } from '../maybe-promise';
 import type { Component } from './component';
 
@@ -40,4 +40,10 @@ export interface Fetcher extends Component {
    * the scope's last one, and a scope that is left out keeps it. A failure must reject.
    */
   describeScopes?(request: DescribeRequest): MaybePromise<readonly ScopeDescription[]>;
+
+  /**
+   * For a source whose usage may arrive late: when each requested scope's oldest usage begins, whatever
+   * the window. The host then starts a new scope in that month. A scope may be left out. A failure must reject.
+   */
+  firstUsage?(request: DescribeRequest): MaybePromise<ReadonlyMap<string, Instant>>;
 }

@@ -75,5 +75,19 @@ export const FETCHER_CHECKS: readonly Check<FetcherSubject>[] = [
     }
   }),
 
+  fetcherCheck(
+    'a first usage is a whole second, of a requested scope that has begun',
+    async (fetcher, subject) => {
+      const request = { ...requestFor(subject), scopeIds: subject.scopeIds.slice(1) };
+      for (const [scopeId, time] of (await fetcher.firstUsage?.(request)) ?? []) {
+        assert.ok(request.scopeIds.includes(scopeId), `${JSON.stringify(scopeId)} was not requested`);
+        assert.ok(
+          Number.isInteger(time) && time < request.window.end,
+          `${time} is not a second before the window's end`,
+        );
+      }
+    },
+  ),
+
   ...componentChecks<FetcherSubject>(),
 ];

@@ -165,5 +165,5 @@ class MetricBuilder {
 function mergeFacts(known: ScopeFacts | undefined, more: ScopeFacts): ScopeFacts {
   if (!known) return more;
   const [, , latest, labels] = more[2] >= known[2] ? more : known;
-  return [Math.min(known[0], more[0]), known[1] + more[1], latest, labels];
+  return [Math.min(known[0], more[0]), known[1] + more[1], latest, labels, Math.min(known[4], more[4])];
 }

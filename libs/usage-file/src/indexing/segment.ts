@@ -18,8 +18,8 @@ export interface Entry {
 type Block = [labels: string[], items: (string | number)[]];
 const ITEMS = 5;
 
-/** A scope's first line, number of entries, and latest time and labels. */
-export type ScopeFacts = [line: number, count: number, latest: Instant, labels: string];
+/** A scope's first line, number of entries, latest time and labels, and earliest time. */
+export type ScopeFacts = [line: number, count: number, latest: Instant, labels: string, earliest: Instant];
 
 /** Gathers the entries of a segment. */
 export class SegmentBuilder {
@@ -33,11 +33,15 @@ export class SegmentBuilder {
   add({ line, scopeId, labels, span: { begin, end } }: UsageRow, value: string): void {
     let block = this.blocks.get(scopeId);
     if (!block)
-      this.blocks.set(scopeId, (block = { labels: new Map(), items: [], facts: [line, 0, begin, labels] }));
+      this.blocks.set(
+        scopeId,
+        (block = { labels: new Map(), items: [], facts: [line, 0, begin, labels, begin] }),
+      );
     let index = block.labels.get(labels);
     if (index === undefined) block.labels.set(labels, (index = block.labels.size));
     block.items.push(line, begin, end - begin, value, index);
     block.facts[1]++;
+    if (begin < block.facts[4]) block.facts[4] = begin;
     if (begin >= block.facts[2]) [block.facts[2], block.facts[3]] = [begin, labels];
     this.begin = Math.min(this.begin, begin);
     this.end = Math.max(this.end, end, begin + 1);

@@ -9,7 +9,11 @@ const REPLACING =
   "a tenant's rate replaces the general flat price, and leaves nothing to multiply; give the tenant a 'flat' of its own";
 
 /** Warns of new rules that are valid, and do not do what their author must have meant. */
-export function checkIdleRules(added: readonly CardRule[], rules: readonly CardRule[], warnings: Diagnostics): void {
+export function checkIdleRules(
+  added: readonly CardRule[],
+  rules: readonly CardRule[],
+  warnings: Diagnostics,
+): void {
   const flats = rules.filter(({ type }) => type === 'flat');
   const keysOf = (keyOf: (rule: CardRule) => unknown[]) => {
     const keys = new Set(flats.map((rule) => JSON.stringify(keyOf(rule))));

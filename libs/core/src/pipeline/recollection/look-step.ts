@@ -109,7 +109,9 @@ export class LookStep {
       signal,
     });
     signal.throwIfAborted();
-    await this.writeStep.write(batch, [...byScope(raised).values()].map(writeOf), () => refuseNewPushes().then(record));
+    await this.writeStep.write(batch, [...byScope(raised).values()].map(writeOf), () =>
+      refuseNewPushes().then(record),
+    );
     return raised
       .flatMap(({ differences }) => differences)
       .reduce((sum, { kind, points }) => sum + (kind === 'more' ? points : 0), 0);
