@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
-# Installs the real servers and clients that `npm run test:servers` starts. Needs Debian 12, and root
-# if a Debian package is missing. Everything else goes into one cache that all clones share.
+# Installs the real servers and clients that `npm run test:servers` starts. Needs Debian 12, micromamba,
+# and root if a Debian package is missing. Everything else goes into one cache that all clones share.
 #
-#   scripts/install-servers.sh [debian] [python] [search]    (default: all)
+#   scripts/install-servers.sh [debian] [python] [search] [mysql]    (default: all)
 #
 # MARGAY_TEST_ALL_VERSIONS=1 adds Elasticsearch 7 and OpenSearch 3; the latter needs Java 21 or later.
 set -euo pipefail
@@ -13,7 +13,7 @@ UV_VERSION=0.13.15
 PYTHON_CUTOFF=2026-12-21
 
 DEBIAN_PACKAGES=(
-  prometheus victoria-metrics influxdb mariadb-server rabbitmq-server
+  prometheus victoria-metrics influxdb mariadb-server galera-4 rsync rabbitmq-server
   python3-keystone python3-gnocchi python3-ceilometer python3-cloudkitty python3-pymysql python3-falcon python3-influxdb
   uwsgi-core uwsgi-plugin-python3 python3-venv openssl maven unzip chromium
 )
@@ -116,8 +116,17 @@ install_search() {
   provide search/opensearch-3 search_distribution opensearch 3.6.0
 }
 
-(($#)) || set -- debian python search
+conda_package() {
+  command -v micromamba >/dev/null || die "install micromamba: $2 comes from conda-forge"
+  micromamba create --yes --quiet --prefix "$1" --channel conda-forge "$2" >&2
+}
+
+install_mysql() {
+  provide mysql conda_package mysql-server=8.4
+}
+
+(($#)) || set -- debian python search mysql
 for part; do
-  declare -F "install_$part" >/dev/null || die "unknown part '$part'; use debian, python or search"
+  declare -F "install_$part" >/dev/null || die "unknown part '$part'; use debian, python, search or mysql"
   "install_$part"
 done

@@ -11,7 +11,7 @@ import {
 } from '../support/servers';
 
 // The long form: MARGAY_FAULTS=50 npx jest test/servers/faults
-const FAULTS = Number(process.env.MARGAY_FAULTS ?? 6);
+const FAULTS = Number(process.env.MARGAY_FAULTS ?? 7);
 const SEED = Number(process.env.MARGAY_FAULT_SEED ?? 1);
 
 const newSite = testSites();

@@ -76,8 +76,8 @@ it(
     // The libraries gain options with each release, and those get a warning too.
     const libraries = /\[(DEFAULT|database|oslo_\w+|keystone_authtoken|healthcheck)\]/;
     expect(warnings.filter((warning) => !libraries.test(warning))).toEqual([
-      expect.stringContaining('[storage_gnocchi] is not a known section'),
-      expect.stringContaining('[storage_loki] is not a known section'),
+      expect.stringContaining('[storage_gnocchi] is for a store that Margay cannot read'),
+      expect.stringContaining('[storage_loki] is for a store that Margay cannot read'),
     ]);
   },
   START_TIMEOUT_MS,

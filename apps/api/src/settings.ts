@@ -25,6 +25,11 @@ const SECTIONS = {
       description: 'Port to listen on; 0 for any free one.',
     }),
     allowed_hosts: names('Further names under which a noauth server may be reached.'),
+    v1_frames: field.choice(['grouped', 'single'], {
+      default: 'grouped',
+      description:
+        "/v1/storage/dataframes gives a frame for each period, tenant and type; or, like CloudKitty's v1 storage, for each point.",
+    }),
     max_body_size: field.integer({
       default: 64 * 2 ** 20,
       min: 1024,
@@ -77,6 +82,10 @@ const SECTIONS = {
       description: 'Public address of Keystone, named in a 401. Default: auth_url.',
     }),
     auth_uri: field.url({ description: 'Older name of www_authenticate_uri.' }),
+    service_type: field.text({
+      default: 'rating',
+      description: "This service's type in the access rules of application credentials.",
+    }),
     token_cache_time: field.integer({
       default: 300,
       min: -1,
@@ -103,6 +112,8 @@ export class ApiSettings {
   readonly policy: Sections['oslo_policy'];
   readonly healthcheck: Sections['healthcheck'];
   readonly keystone: Sections['keystone_authtoken'];
+  /** Whether the configuration names CloudKitty's v1 SQL storage, whose v1 replies say a little more. */
+  readonly v1Storage: boolean;
   readonly behindProxy: boolean;
   readonly listenHost: string;
   readonly listensOnLoopback: boolean;
@@ -116,6 +127,7 @@ export class ApiSettings {
     this.healthcheck = site.section('healthcheck', SECTIONS.healthcheck);
     this.keystone = site.section('keystone_authtoken', SECTIONS.keystone_authtoken, 'auth_section');
     this.behindProxy = site.section('oslo_middleware', SECTIONS.oslo_middleware).enable_proxy_headers_parsing;
+    this.v1Storage = site.section('storage', { backend: field.text() }).backend === 'sqlalchemy';
     this.configFolders = site.configFolders;
     const isUnconfigured = site.configFiles.length === 0 && !this.api.host_ip && !this.keystone.auth_url;
     this.strategy =

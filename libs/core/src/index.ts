@@ -4,7 +4,7 @@ export { LOGGER, createLogger, type HostLogger } from './common/logger';
 export { MONTH_PATTERN, addMonths, parseMonth, type Month } from './common/months';
 export { counted } from './common/wording';
 
-export { databaseTarget } from './config/connection-url';
+export { databaseTarget, stateTarget } from './config/connection-url';
 export { defaultText } from './config/section-reader';
 export { HOST_SECTIONS } from './config/settings';
 export type { AppSection, SiteSources } from './config/sources';

@@ -160,6 +160,7 @@ export class HttpClient {
     return (this.transport ??= new Transport(
       { ...this.tlsFiles(), rejectUnauthorized: !insecure },
       connectSeconds,
+      this.options.use_proxy,
     ));
   }
 

@@ -2,3 +2,4 @@ export * from './headers';
 export * from './http-client';
 export * from './options';
 export * from './reply';
+export * from './trust';

@@ -4,6 +4,10 @@ import { field, type Values } from '@margay/sdk';
 export const HTTP_OPTIONS = {
   cafile: field.path({ description: 'Certificate authorities to trust in place of the usual ones, as PEM.' }),
   insecure: field.boolean({ default: false, description: 'Accept any TLS certificate.' }),
+  use_proxy: field.boolean({
+    default: false,
+    description: 'Go through the proxy in http_proxy or https_proxy, except to the hosts in no_proxy.',
+  }),
   timeout: field.number({
     default: 60,
     min: 0,

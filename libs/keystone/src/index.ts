@@ -1,3 +1,4 @@
+export * from './access-rules';
 export type { EndpointQuery } from './catalog';
 export * from './keystone-session';
 export { loginRequest } from './login-request';

@@ -66,13 +66,14 @@ export class KeystoneSession {
     }
   }
 
-  /** What Keystone says of a caller's token, or undefined if it is not valid. Nothing is cached. */
+  /** What Keystone says of a caller's token, or undefined if it is not valid. Enforce its `accessRules`. */
   async validate(subject: string, signal?: AbortSignal): Promise<TokenInfo | undefined> {
     if (!TOKEN_TEXT.test(subject)) return undefined;
     const reply = await this.request({
       url: this.tokensUrl(),
       query: { nocatalog: '' },
-      headers: { 'x-subject-token': subject },
+      // Keystone calls a token with access rules invalid, unless the service promises to enforce them.
+      headers: { 'x-subject-token': subject, 'openstack-identity-access-rules': '1' },
       signal,
     }).catch(asOutage);
     if (reply.status === 200) return readToken(reply);

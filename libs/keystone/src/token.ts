@@ -1,5 +1,6 @@
 import { describeReply, type HttpReply } from '@margay/http-client';
 import { UnavailableError, type Instant } from '@margay/sdk';
+import type { AccessRule } from './access-rules';
 import type { CatalogService } from './catalog';
 
 /** What Keystone says of a token. */
@@ -21,6 +22,8 @@ export interface TokenInfo {
   readonly issuedAt: Instant;
   readonly expiresAt: Instant;
   readonly catalog: readonly CatalogService[];
+  /** If set, the token is good only for requests that one of these allows. */
+  readonly accessRules?: readonly AccessRule[];
 }
 
 interface Named {
@@ -39,6 +42,7 @@ interface TokenBody {
   issued_at: string;
   expires_at: string;
   catalog?: CatalogService[];
+  application_credential?: { access_rules?: AccessRule[] | null };
 }
 
 /** Whether the token has any of `roles`. As in oslo.policy, case does not count. */
@@ -64,6 +68,7 @@ export function readToken(reply: HttpReply): TokenInfo {
       issuedAt: instant(token.issued_at),
       expiresAt: instant(token.expires_at),
       catalog: token.catalog ?? [],
+      accessRules: token.application_credential?.access_rules ?? undefined,
     };
   } catch (cause) {
     throw new UnavailableError(`Keystone sent no token: ${describeReply(reply)}`, { cause });

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { unescape } from 'node:querystring';
 import type { ConnectionOptions } from 'node:tls';
 import { Serializer, type Transport } from '@elastic/transport';
-import { safeUrl } from '@margay/http-client';
+import { safeUrl, usualAuthorities } from '@margay/http-client';
 import { ConfigurationError, messageOf } from '@margay/sdk';
 import type { SearchOptions } from './options';
 
@@ -36,7 +36,7 @@ export function clientSettings(options: SearchOptions): ClientSettings {
     auth: username === '' ? undefined : { username, password },
     tls: {
       rejectUnauthorized: !options.insecure,
-      ca: readPem('cafile', options.cafile),
+      ca: readPem('cafile', options.cafile) ?? (url.protocol === 'https:' ? usualAuthorities() : undefined),
       cert: readPem('certfile', options.certfile),
       key: readPem('keyfile', options.keyfile ?? options.certfile),
     },

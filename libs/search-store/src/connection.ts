@@ -13,6 +13,8 @@ const PASSING_FAULT = /illegal_index_shard_state|shard_not_found|no_shard_availa
 /** What differs between Elasticsearch and OpenSearch. */
 export interface Product {
   readonly name: string;
+  /** Whether its replicas may lag behind a refresh, as they do with segment replication. */
+  readonly replicasLag?: boolean;
   connect(settings: ClientSettings): SearchClient;
 }
 
@@ -67,7 +69,7 @@ export class Connection {
   private client: SearchClient | undefined;
 
   constructor(
-    private readonly product: Product,
+    readonly product: Product,
     private readonly options: SearchOptions,
   ) {
     this.server = `${product.name} at ${safeUrl(options.host)}`;

@@ -1,4 +1,4 @@
-import { ConfigurationError, UnavailableError } from '@margay/sdk';
+import { ConfigurationError, messageOf, UnavailableError } from '@margay/sdk';
 import { RefusedError } from './connection';
 import { FORMAT, FULL_MAPPING, OWN_MAPPING } from './mapping';
 import type { SearchIndex } from './search-index';
@@ -53,7 +53,17 @@ export class Schema {
     const blank = new Set(lacking(reply, 'start'));
     for (const name of lacking(reply, FORMAT_FIELD)) {
       const path = `/${encodeURIComponent(name)}/_mapping`;
-      await this.index.request({ method: 'PUT', path, body: blank.has(name) ? FULL_MAPPING : OWN_MAPPING });
+      await this.index
+        .request({ method: 'PUT', path, body: blank.has(name) ? FULL_MAPPING : OWN_MAPPING })
+        .catch((cause: unknown) => {
+          const limit = Number(/Limit of total fields \[(\d+)\]/.exec(messageOf(cause))?.[1]);
+          if (!limit) throw cause;
+          throw new ConfigurationError(
+            `the index '${name}' has no room for Margay's fields. Raise its limit of ${limit} with ` +
+              `PUT /${name}/_settings {"index.mapping.total_fields.limit": ${limit + 1000}}, also in its template`,
+            { cause },
+          );
+        });
     }
     return Object.keys(reply.fields).filter((field) => /^(groupby|metadata)\./.test(field));
   }

@@ -47,11 +47,13 @@ export class SearchIndex {
   readonly name: string;
   readonly path: string;
   private readonly keepAlive: string;
+  private askPrimary: boolean;
 
   constructor(
     readonly connection: Connection,
     options: SearchOptions,
   ) {
+    this.askPrimary = connection.product.replicasLag === true;
     this.name = options.index_name;
     this.path = `/${encodeURIComponent(this.name)}`;
     this.keepAlive = `${Math.max(options.scroll_duration, SHORTEST_SCROLL_SECONDS)}s`;
@@ -100,6 +102,12 @@ export class SearchIndex {
     try {
       return await this.connection.request<T>(request, parse);
     } catch (cause) {
+      const { preference, ...query } = request.query ?? {};
+      // Releases that do not know the preference have no segment replication either.
+      if (preference && cause instanceof RefusedError && /no Preference for/i.test(cause.message)) {
+        this.askPrimary = false;
+        return this.request({ ...request, query }, parse);
+      }
       if (!(cause instanceof RefusedError) || cause.type !== 'index_not_found_exception') throw cause;
       const fault = `${this.connection.server} has no index '${this.name}': run 'margay db upgrade'`;
       throw new ConfigurationError(fault, { cause });
@@ -108,6 +116,7 @@ export class SearchIndex {
 
   private search(body: object, query: SearchRequest['query'] = {}): SearchRequest {
     const path = `${this.path}/_search`;
+    if (this.askPrimary) query = { ...query, preference: '_primary' };
     return { method: 'POST', path, query: { ...query, allow_partial_search_results: false }, body };
   }
 

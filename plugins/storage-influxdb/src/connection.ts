@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
+import { createSecureContext, type SecureContext } from 'node:tls';
 import { HttpError, InfluxDB, type Transport } from '@influxdata/influxdb-client';
-import { safeUrl } from '@margay/http-client';
+import { safeUrl, usualAuthorities } from '@margay/http-client';
 import { ConfigurationError, messageOf, UnavailableError } from '@margay/sdk';
 import type { Options } from './options';
 
@@ -96,14 +97,16 @@ export class Connection {
       timeout: 0,
       headers: { accept: 'application/json', ...(authorization && { authorization }) },
       // A connection for each request: requests are large, and none can meet a socket that a proxy has closed.
-      transportOptions: { agent: false, rejectUnauthorized: !tls.insecure, ca: this.authorities() },
+      transportOptions: { agent: false, rejectUnauthorized: !tls.insecure, secureContext: this.trust() },
     }).transport;
   }
 
-  private authorities(): Buffer | undefined {
+  /** Made once, since reading the usual authorities takes longer than a handshake. */
+  private trust(): SecureContext | undefined {
     const { cafile, insecure } = this.tls;
+    if (insecure || !this.url.startsWith('https:')) return undefined;
     try {
-      return cafile === undefined || insecure ? undefined : readFileSync(cafile);
+      return createSecureContext({ ca: cafile === undefined ? usualAuthorities() : readFileSync(cafile) });
     } catch (cause) {
       throw new ConfigurationError(`[storage_influxdb] cafile cannot be read: ${messageOf(cause)}`, {
         cause,

@@ -45,13 +45,16 @@ export function numberText(cell: Cell | undefined): string {
 }
 
 /** Reads a chunked reply. An error may come inside a 200, and a reply that stops early is one too. */
-export async function* readResults(lines: AsyncIterable<string>): AsyncGenerator<ResultSeries> {
-  let complete = false;
+export async function* readResults(
+  lines: AsyncIterable<string>,
+  mayBeEmpty = false,
+): AsyncGenerator<ResultSeries> {
+  let complete = mayBeEmpty;
   for await (const line of lines) {
     const { error, results = [] } = parseChunk(line);
     const failure = error ?? results.find((result) => result.error !== undefined)?.error;
     if (failure !== undefined) throw new Error(`InfluxDB refused a query: ${failure}`);
-    complete = results.length > 0 && !results.some((result) => result.partial);
+    complete = (mayBeEmpty || results.length > 0) && !results.some((result) => result.partial);
     for (const { series = [] } of results) yield* series;
   }
   if (!complete) throw new Error('InfluxDB ended its reply before the last result');

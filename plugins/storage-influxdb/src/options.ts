@@ -2,7 +2,12 @@ import { HTTP_OPTIONS } from '@margay/http-client';
 import { field, type Values } from '@margay/sdk';
 
 export const OPTIONS = {
-  version: field.integer({ default: 1, min: 1, max: 2, description: 'The major version of InfluxDB.' }),
+  version: field.integer({
+    default: 1,
+    min: 1,
+    max: 3,
+    description: 'The major version of InfluxDB: 1 or 2.',
+  }),
   host: field.text({ default: 'localhost', description: 'Version 1: the name or address of the server.' }),
   port: field.integer({ default: 8086, min: 1, max: 65_535, description: 'Version 1: its port.' }),
   use_ssl: field.boolean({ default: false, description: 'Version 1: connect with TLS.' }),
@@ -25,13 +30,18 @@ export const OPTIONS = {
   query_timeout: field.integer({
     min: 0,
     max: 86_400_000,
-    description: 'The same for queries and deletes, in milliseconds. Default: as timeout.',
+    description:
+      'The same for queries and deletes, in milliseconds. Default: an hour, or timeout if that is longer.',
   }),
 };
 
 export type Options = Values<typeof OPTIONS>;
 
+export const NO_VERSION_3 =
+  'InfluxDB 3 cannot be used: it cannot delete single points, which resets and reprocessing need';
+
 export function checkOptions(options: Options): string[] {
+  if (options.version === 3) return [NO_VERSION_3];
   if (options.version === 2) {
     const missing = (['url', 'token'] as const).filter((name) => options[name] === undefined);
     return missing.map((name) => `set ${name}: InfluxDB 2 needs it`);

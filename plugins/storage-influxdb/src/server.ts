@@ -3,8 +3,11 @@ import { ConfigurationError, formatTime, isMargayError, messageOf, type Instant 
 import { Connection } from './connection';
 import { Parameters, quoteName, readResults, type Cell, type ResultSeries, type Statement } from './influxql';
 import { FORMAT_MEASUREMENT } from './layout';
-import { version1Url, type Options } from './options';
+import { NO_VERSION_3, version1Url, type Options } from './options';
 import { ReadWriteLock } from './read-write-lock';
+
+/** As in CloudKitty. */
+const QUERY_SECONDS = 3600;
 
 /** One database or bucket. Both versions answer InfluxQL at `/query`; all else that differs is here. */
 export abstract class Server {
@@ -28,20 +31,24 @@ export abstract class Server {
   checkRetention?(oldest: Instant): Promise<void>;
 
   query(statement: Statement, signal?: AbortSignal): AsyncGenerator<ResultSeries> {
+    return readResults(this.send(statement, signal));
+  }
+
+  private send(statement: Statement, signal?: AbortSignal): AsyncGenerator<string> {
     const parameters = new Parameters();
     const q = statement(parameters);
     const { timeout, query_timeout } = this.options;
-    const lines = this.connection.lines({
+    return this.connection.lines({
       method: 'POST',
       path: '/query',
       // Only a chunked reply is exempt from the server's max-row-limit.
       query: { ...this.database, epoch: 's', chunked: 'true' },
       body: new URLSearchParams({ q, params: JSON.stringify(parameters.values) }).toString(),
       contentType: 'application/x-www-form-urlencoded',
-      timeout: query_timeout === undefined ? timeout : query_timeout / 1000,
+      timeout:
+        query_timeout === undefined ? timeout && Math.max(timeout, QUERY_SECONDS) : query_timeout / 1000,
       signal,
     });
-    return readResults(lines);
   }
 
   /** Runs a statement whose answer is short, and gives its rows. */
@@ -52,7 +59,19 @@ export abstract class Server {
   }
 
   async delete(statement: Statement): Promise<void> {
-    await this.lock.exclusive(() => this.rows(statement));
+    // Version 2 answers a DELETE only if it fails.
+    const results = readResults(this.send(statement), this.options.version === 2);
+    await this.lock.exclusive(async () => {
+      while (!(await results.next()).done);
+    });
+  }
+
+  /** Version 3 takes the writes and queries of both, and is the only one to answer a ping with a body. */
+  protected async refuseVersion3(): Promise<void> {
+    const ping = { method: 'GET', path: '/ping', query: {}, timeout: this.options.timeout } as const;
+    const reply = await this.connection.text(ping).catch(() => '');
+    if (/"version"\s*:\s*"v?3\./.test(reply))
+      throw new ConfigurationError(`[storage_influxdb] ${NO_VERSION_3}`);
   }
 
   protected async post(path: string, query: Record<string, string>, body: string): Promise<void> {
@@ -78,6 +97,7 @@ class Version1 extends Server {
   }
 
   async prepare(): Promise<void> {
+    await this.refuseVersion3();
     const { database, retention_policy } = this.options;
     const names = async (statement: string) => (await this.rows(() => statement)).map(([name]) => name);
     if (!(await names('SHOW DATABASES')).includes(database))
@@ -115,6 +135,7 @@ class Version2 extends Server {
 
   /** InfluxQL reaches a bucket through a mapping, which could lead to another: a mark must come back. */
   async prepare(): Promise<void> {
+    await this.refuseVersion3();
     const { id, name } = await this.bucket();
     await this.write(`${FORMAT_MEASUREMENT},bucket=${id} reached=true ${this.now()}\n`);
     let reason = 'it leads to another bucket';

@@ -22,5 +22,6 @@ export default defineStorageDriver({
   sdk: '^1.0.0',
   options: SEARCH_OPTIONS,
   checkOptions: checkSearchOptions,
-  create: (options, context) => new SearchStore({ name: 'OpenSearch', connect }, options, context),
+  create: (options, context) =>
+    new SearchStore({ name: 'OpenSearch', replicasLag: true, connect }, options, context),
 });

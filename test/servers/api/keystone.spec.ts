@@ -263,3 +263,30 @@ describe('a token', () => {
     expect(await statusOf(strict, fresh)).toBe(200);
   });
 });
+
+it('lets an application credential do what its access rules allow, and nothing else', async () => {
+  const post = (path, body, headers = {}) =>
+    fetch(keystone.authUrl + path, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', ...headers },
+      body: JSON.stringify(body),
+    });
+  const access_rules = [
+    { service: 'rating', method: 'GET', path: '/v2/summary' },
+    { service: 'rating', method: 'GET', path: '/v1/info/**' },
+    { service: 'compute', method: 'GET', path: '/**' },
+  ];
+  const created = await post(
+    `/users/${keystone.users.alpha}/application_credentials`,
+    { application_credential: { name: 'summaries', access_rules } },
+    { 'x-auth-token': await keystone.token('alpha', 'alpha') },
+  );
+  const { id, secret } = (await created.json()).application_credential;
+  const identity = { methods: ['application_credential'], application_credential: { id, secret } };
+  const login = await post('/auth/tokens', { auth: { identity } });
+  const api = strict.withHeaders({ 'x-auth-token': login.headers.get('x-subject-token') });
+  const statuses = [];
+  for (const path of ['/v2/summary?limit=1', '/v1/info/metrics', '/v1/report/total', '/v2/identity'])
+    statuses.push((await api.request('GET', path)).status);
+  expect(statuses).toEqual([200, 200, 401, 401]);
+});

@@ -1,6 +1,7 @@
 import { STORAGE_CHECKS } from '@margay/testkit';
 import { influxDriver, startInfluxDb2Front } from '../../support/stores/influxdb';
 import { bill, HOUR, hourOf, T0 } from '../../support/stores/search/drivers';
+import { serveOnLoopback } from '../../support/servers/loopback';
 import { START_TIMEOUT_MS, startInfluxDb, type InfluxDb } from '../../support/servers';
 
 let backend: InfluxDb;
@@ -23,6 +24,14 @@ async function newBucket(retentionSeconds?: number): Promise<string> {
   front.mappings.set(database, `${database}/autogen`);
   return `${database}/autogen`;
 }
+
+it('refuses version 3, by its option and by its answer', async () => {
+  const three = await serveOnLoopback((_, response) => response.end('{"version":"3.4.1","revision":"0"}'));
+  await expect(driverFor('b', { url: three.url }).prepare().finally(three.stop)).rejects.toThrow(
+    'cannot delete',
+  );
+  expect(() => driverFor('b', { version: 3 })).toThrow('cannot delete');
+});
 
 const driverFor = (bucket: string, options = {}) =>
   influxDriver(

@@ -1,5 +1,6 @@
 import { slotOf } from '../../../libs/search-store/src/label-index';
 import { ALL, bill, hourOf, T0 } from '../../support/stores/search/drivers';
+import { startProxy } from '../../support/stores/search/proxy';
 import type { Subject } from '../../support/stores/search/subject';
 
 export function describeLayout(subject: Subject): void {
@@ -27,6 +28,33 @@ export function describeLayout(subject: Subject): void {
       );
       expect(Object.keys(fields).length).toBeLessThan(500);
       expect(await bill(await subject.open(index), ['n1_1499'])).toEqual(['null: 1 (1)', 'v1499: 1 (1)']);
+    });
+
+    it("says what to raise if CloudKitty's labels leave no room for Margay's fields", async () => {
+      const index = subject.newName();
+      const labels = Object.fromEntries(
+        Array.from({ length: 990 }, (_, i) => [`l${i}`, { type: 'keyword' }]),
+      );
+      const properties = { start: { type: 'date' }, groupby: { properties: labels } };
+      await subject.server.request('PUT', `/${index}`, { mappings: { properties } });
+      await expect(subject.prepared(index)).rejects.toThrow('{"index.mapping.total_fields.limit": 2000}');
+      await subject.server.request('PUT', `/${index}/_settings`, {
+        'index.mapping.total_fields.limit': 2000,
+      });
+      await subject.prepared(index);
+    });
+
+    it('is searched on its primary shards where replicas may lag', async () => {
+      const index = subject.newName();
+      const searches: string[] = [];
+      const proxy = await startProxy(subject.server.url, ({ path, forward }) => {
+        if (path.includes(`${index}/_search`)) searches.push(path);
+        return forward();
+      });
+      await bill(await subject.prepared(index, { host: proxy.url })).finally(proxy.stop);
+      expect(new Set(searches.map((path) => path.includes('preference=_primary')))).toEqual(
+        new Set([subject.backend === 'opensearch']),
+      );
     });
 
     it('keeps apart two label names that share a slot', async () => {

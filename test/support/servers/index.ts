@@ -1,5 +1,6 @@
 export { startAetos } from './aetos';
 export { type CloudKittyRelease, installCloudKitty, runCloudKittyUntil } from './cloudkitty';
+export { type Galera, startGalera } from './galera';
 export { type Gnocchi, type GnocchiOptions, startGnocchi } from './gnocchi';
 export { basicAuth, type Credentials, fetchOk, type JsonRequest, jsonRequests } from './http';
 export { type InfluxDb, type InfluxDbOptions, type InfluxSeries, startInfluxDb } from './influxdb';
@@ -10,7 +11,7 @@ export {
   type KeystoneOptions,
   startKeystone,
 } from './keystone';
-export { type MariaDb, type MariaDbOptions, startMariaDb } from './mariadb';
+export { type MariaDb, type MariaDbOptions, startMariaDb, startMySql } from './mariadb';
 export { type Monasca, type MonascaSample, startMonasca } from './monasca';
 export { type Prometheus, type PrometheusOptions, PROMTOOL, startPrometheus } from './prometheus';
 export { type PythonEnvironment, pythonEnvironment, pythonExecutable } from './python';

@@ -5,6 +5,7 @@ import { Sandbox, type ServerControl } from './sandbox';
 export interface RabbitMqOptions {
   /** More lines for `rabbitmq.conf`. */
   readonly config?: string;
+  readonly plugins?: readonly string[];
 }
 
 export interface RabbitMq extends ServerControl {
@@ -43,7 +44,7 @@ export function startRabbitMq(options: RabbitMqOptions = {}): Promise<RabbitMq> 
         RABBITMQ_DIST_PORT: String(await sandbox.port()),
         RABBITMQ_CONFIG_FILE: await sandbox.write('rabbitmq.conf', config),
         RABBITMQ_CONF_ENV_FILE: sandbox.path('env.conf'),
-        RABBITMQ_ENABLED_PLUGINS_FILE: sandbox.path('plugins'),
+        RABBITMQ_ENABLED_PLUGINS_FILE: await sandbox.write('plugins', `[${options.plugins?.join() ?? ''}].`),
         RABBITMQ_MNESIA_BASE: sandbox.path('data'),
         RABBITMQ_LOG_BASE: sandbox.dir,
         RABBITMQ_LOGS: '-',

@@ -9,6 +9,8 @@ import { installed } from './installation';
 import { reservePort } from './ports';
 import { watchdog } from './watchdog';
 
+const NOBODY = 65_534;
+
 /** What every started server offers. The fault methods act on its main process group. */
 export interface ServerControl {
   /** Ends the server and removes its files. Safe to repeat. */
@@ -69,6 +71,13 @@ export class Sandbox {
     const options = { cwd: this.dir, env: serverEnvironment(this.dir), maxBuffer: 2 ** 28 };
     const { stdout } = await promisify(execFile)(installed(command), args, options);
     return stdout;
+  }
+
+  /** For a server that cannot run as root: hands the directory to the account that it is to use instead. */
+  async dropRoot(): Promise<DaemonSpec['account']> {
+    if (process.getuid?.() !== 0) return undefined;
+    await this.run('/bin/chown', ['-R', `${NOBODY}:${NOBODY}`, this.dir]);
+    return { uid: NOBODY, gid: NOBODY };
   }
 
   /** Starts a process and waits until it is ready. Stopping it closes the whole sandbox. */

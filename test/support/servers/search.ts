@@ -9,7 +9,6 @@ import { Sandbox, type ServerControl } from './sandbox';
 import { bcrypt, createCertificate } from './secrets';
 
 const JVM_DIR = '/usr/lib/jvm';
-const NOBODY = { uid: 65534, gid: 65534 };
 
 /** Quick to start and small, at the cost of peak speed. */
 const JVM_OPTIONS = '-Xms768m -Xmx768m -XX:TieredStopAtLevel=1 -XX:-AlwaysPreTouch';
@@ -121,8 +120,7 @@ async function startNode(
   };
   await sandbox.write(`home/config/${product}.yml`, JSON.stringify(node, null, 2));
   await sandbox.write('home/config/log4j2.properties', LOG_TO_CONSOLE);
-  const account = process.getuid?.() === 0 ? NOBODY : undefined;
-  if (account) await sandbox.run('/bin/chown', ['-R', `${account.uid}:${account.gid}`, sandbox.dir]);
+  const account = await sandbox.dropRoot();
   const control = await sandbox.daemon({
     name: product,
     command: sandbox.path('home', 'bin', product),

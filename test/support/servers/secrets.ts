@@ -7,14 +7,17 @@ export interface Certificate {
   readonly keyFile: string;
 }
 
-/** Makes a certificate for the loopback address and `localhost`. */
-export async function createCertificate(sandbox: Sandbox): Promise<Certificate> {
-  const certFile = sandbox.path('cert.pem');
-  const keyFile = sandbox.path('key.pem');
+/** By default the certificate is for the loopback address and `localhost`. */
+export async function createCertificate(
+  sandbox: Sandbox,
+  { name = 'localhost', hosts = `IP:${LOOPBACK},DNS:localhost` } = {},
+): Promise<Certificate> {
+  const certFile = sandbox.path(`${name}-cert.pem`);
+  const keyFile = sandbox.path(`${name}-key.pem`);
   await sandbox.run('/usr/bin/openssl', [
-    ...['req', '-x509', '-nodes', '-days', '2', '-subj', '/CN=localhost'],
+    ...['req', '-x509', '-nodes', '-days', '2', '-subj', `/CN=${name}`],
     ...['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:prime256v1'],
-    ...['-addext', `subjectAltName=IP:${LOOPBACK},DNS:localhost`],
+    ...['-addext', `subjectAltName=${hosts}`],
     ...['-out', certFile, '-keyout', keyFile],
   ]);
   return { certFile, keyFile };

@@ -24,7 +24,7 @@ export interface Bucket {
 }
 
 /**
- * The three routes of InfluxDB 2 that the driver uses, as documented, before a real version 1
+ * The three routes of InfluxDB 2 that the driver uses, as its source has them, before a real version 1
  * server. No package of version 2 can be installed, so this is all that it is tested against.
  */
 export async function startInfluxDb2Front(backend: InfluxDb, token: string, org: string) {
@@ -45,8 +45,13 @@ export async function startInfluxDb2Front(backend: InfluxDb, token: string, org:
     const route = `${method} ${url.pathname}`;
     if (route === 'POST /query') {
       const mapped = buckets.get(mappings.get(db));
-      const supported = /^(SELECT|DELETE) /.test(new URLSearchParams(body).get('q'));
-      if (mapped && supported) return forward('/query', mapped, 'application/x-www-form-urlencoded');
+      const supported = /^(SELECT|DELETE) /.exec(new URLSearchParams(body).get('q'))?.[1];
+      if (mapped && supported) {
+        const reply = await forward('/query', mapped, 'application/x-www-form-urlencoded');
+        const result = await reply.text();
+        // Its executor sends no result for a DELETE that worked.
+        return new Response(supported === 'DELETE' && !result.includes('"error"') ? '' : result, reply);
+      }
       return Response.json({
         results: [{ statement_id: 0, error: supported ? `database not found: ${db}` : 'not implemented' }],
       });

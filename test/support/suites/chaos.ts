@@ -4,6 +4,7 @@ import { connect } from 'amqplib';
 import { HASHMAP, type ApiClient } from '../api-client';
 import { eventually, type Conf, type MargayProcess, type TestSite } from '../margay';
 import type { MariaDb, RabbitMq, ServerControl } from '../servers';
+import { startRelay, withoutWaitTimeout } from '../servers/relay';
 
 const SCOPES = Array.from({ length: 12 }, (_, index) => `scope-${index}`);
 const HOURS = 24;
@@ -99,10 +100,18 @@ export async function runWithFaults(newSite: NewSite, cluster: Cluster, seed: nu
   const { database, broker, store } = cluster;
   const connection = await database.createDatabase();
   const queue = `margay.${connection.split('/').at(-1)}`;
+  // Like ProxySQL, it keeps a frozen processor's transaction open.
+  const proxy = await startRelay(database.port, withoutWaitTimeout);
+  const toBroker = await startRelay(broker.port);
   const site = siteWith(newSite, {
     // The first broker refuses these credentials, so every connection has to move on to the second.
-    DEFAULT: { transport_url: broker.transportUrl.replace('//', `//nobody:wrong@127.0.0.1:${broker.port},`) },
-    database: { connection },
+    DEFAULT: {
+      transport_url: toBroker
+        .reroute(broker.transportUrl)
+        .replace('//', `//nobody:wrong@127.0.0.1:${broker.port},`),
+    },
+    database: { connection: proxy.reroute(connection) },
+    oslo_messaging_rabbit: { heartbeat_timeout_threshold: 3 },
     orchestrator: {
       queue,
       lease_seconds: LEASE_SECONDS,
@@ -158,6 +167,11 @@ export async function runWithFaults(newSite: NewSite, cluster: Cluster, seed: nu
     (await busy(index)).signal('SIGSTOP');
     frozen.set(processors[index], Date.now() + LEASE_SECONDS * 1000 * (2 + random(3)));
   };
+  const blackHole = async () => {
+    const index = processors.findIndex((processor) => !frozen.has(processor));
+    if (index >= 0) await busy(index);
+    for (const relay of [proxy, toBroker]) relay.blackHole();
+  };
   const thaw = (now: number) => {
     for (const [processor, until] of frozen)
       if (until <= now && frozen.delete(processor)) processor.signal('SIGCONT');
@@ -169,6 +183,7 @@ export async function runWithFaults(newSite: NewSite, cluster: Cluster, seed: nu
     ['repeat messages', () => repeatMessages(broker, queue)],
     ['restart the broker', () => broker.restart()],
     ['restart the store', () => (store ?? database).restart()],
+    ['black-hole the open connections', blackHole],
   ];
 
   const tally: Record<string, number> = {};

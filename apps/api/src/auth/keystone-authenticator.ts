@@ -1,12 +1,25 @@
 import { createHash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { describeReply, HttpClient } from '@margay/http-client';
-import { identityUrl, KeystoneSession, loginRequest, readToken, type TokenInfo } from '@margay/keystone';
+import {
+  identityUrl,
+  KeystoneSession,
+  loginRequest,
+  readToken,
+  rulesAllow,
+  type TokenInfo,
+} from '@margay/keystone';
 import { messageOf, UnavailableError, type Logger } from '@margay/sdk';
 import type { OnApplicationShutdown } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import type { ApiSettings } from '../settings';
-import { Authenticator, tokenOf, unauthorized, type PasswordLogin } from '../http/authenticator';
+import {
+  Authenticator,
+  tokenOf,
+  unauthorized,
+  type PasswordLogin,
+  type RequestLine,
+} from '../http/authenticator';
 import type { Identity } from '../policy/identity';
 
 const CACHED_TOKENS = 10_000;
@@ -33,10 +46,16 @@ export class KeystoneAuthenticator extends Authenticator implements OnApplicatio
     this.challenge = `Keystone uri="${origin}${pathname.replace(/\/$/, '')}"`;
   }
 
-  async identify(headers: IncomingHttpHeaders): Promise<Identity> {
+  async identify(headers: IncomingHttpHeaders, { method, originalUrl }: RequestLine): Promise<Identity> {
     const token = tokenOf(headers);
     const info = token && (await this.lookUp(token).catch((error) => this.outage(error)));
     if (!info) throw unauthorized(this.challenge);
+    const request = { service: this.options.service_type, method, path: originalUrl.replace(/\?.*/s, '') };
+    if (info.accessRules && !rulesAllow(info.accessRules, request))
+      throw unauthorized(
+        this.challenge,
+        "The application credential's access rules do not allow this request.",
+      );
     return info;
   }
 

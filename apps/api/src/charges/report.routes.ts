@@ -13,6 +13,7 @@ import {
   type Values,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { ApiSettings } from '../settings';
 import { V1_DATAFRAMES, V1_SUMMARY } from './schemas';
 import { WINDOW_FIELDS } from './selection';
 import { v1Rate } from './v1-rate';
@@ -34,6 +35,7 @@ export class ReportRoutes {
   constructor(
     private readonly reports: Reports,
     private readonly site: Site,
+    private readonly settings: ApiSettings,
   ) {}
 
   routes(): Route[] {
@@ -78,7 +80,7 @@ export class ReportRoutes {
         },
         returns: V1_SUMMARY,
         handle: (input, { caller, signal }) =>
-          this.summary(caller, { ...reportSelection(input, caller), signal }, input.groupby),
+          this.summary(caller, { ...reportSelection(input, caller), signal }, input),
       }),
       defineRoute({
         method: 'GET',
@@ -97,7 +99,10 @@ export class ReportRoutes {
             scopeIds,
             signal,
           });
-          return reply({ headers: { 'content-type': 'application/json' }, stream: legacyFrames(frames) });
+          return reply({
+            headers: { 'content-type': 'application/json' },
+            stream: legacyFrames(frames, this.settings),
+          });
         },
       }),
     ];
@@ -107,15 +112,27 @@ export class ReportRoutes {
     return this.site.settings.collect.scope_key;
   }
 
-  private async summary(caller: Caller, selection: Selection, groupby: readonly string[]): Promise<object> {
+  private async summary(
+    caller: Caller,
+    selection: Selection,
+    input: ReportInput & { groupby: readonly string[] },
+  ): Promise<object> {
+    const { groupby } = input;
     const [byTenant, byType] = [groupby.includes('tenant_id'), groupby.includes('res_type')];
     const keys = [...(byTenant ? [this.scopeKey] : []), ...(byType ? ['type'] : [])];
     const totals = await this.reports.totals(caller, selection, keys);
-    const summary = await new Pacer(selection.signal).map(totals, ({ group, price }) => ({
+    // CloudKitty's v1 storage repeats the filters, and sums nothing to zero.
+    const { v1Storage } = this.settings;
+    const [tenant, type] = v1Storage ? [tenantOf(input, caller), input.service] : [];
+    const idle = v1Storage && keys.length === 0 && totals.length === 0;
+    const rows: readonly Pick<(typeof totals)[number], 'group' | 'price'>[] = idle
+      ? [{ group: [], price: ZERO }]
+      : totals;
+    const summary = await new Pacer(selection.signal).map(rows, ({ group, price }) => ({
       begin: bareTime(selection.begin),
       end: bareTime(selection.end),
-      tenant_id: byTenant ? (group[0] ?? NO_OWNER) : 'ALL',
-      res_type: byType ? group.at(-1) : 'ALL',
+      tenant_id: byTenant ? (group[0] ?? NO_OWNER) : tenant || 'ALL',
+      res_type: byType ? group.at(-1) : (!idle && type) || 'ALL',
       rate: v1Rate(price),
     }));
     return { summary };
@@ -137,18 +154,26 @@ function ofType(type: string | undefined): Pick<Selection, 'filters'> {
 }
 
 /** This route has no paging, so its JSON is streamed. Nothing is sent before the store has answered. */
-async function* legacyFrames(frames: AsyncIterable<ScopedFrame>): AsyncGenerator<string> {
+async function* legacyFrames(
+  frames: AsyncIterable<ScopedFrame>,
+  { api, v1Storage }: ApiSettings,
+): AsyncGenerator<string> {
   const opening = '{"dataframes":[';
   let started = false;
   for await (const { scopeId, frame } of frames) {
-    for (const [service, points] of frame.entries()) {
+    const byType = [...frame.entries()];
+    const groups =
+      api.v1_frames === 'grouped'
+        ? byType
+        : byType.flatMap(([type, all]) => all.map((one) => [type, [one]] as const));
+    for (const [service, points] of groups) {
       const entry = stringifyJson({
         begin: bareTime(frame.period.begin),
         end: bareTime(frame.period.end),
         tenant_id: scopeId ?? NO_OWNER,
         resources: points.map(({ desc, qty, price }) => ({
           service,
-          desc,
+          desc: v1Storage && scopeId !== null ? { tenant_id: scopeId, ...desc } : desc,
           volume: qty.toFixed(),
           rating: price.toFixed(),
         })),

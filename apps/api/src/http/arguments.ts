@@ -45,6 +45,9 @@ function groupByName(query: URLSearchParams): Map<string, string[]> {
 }
 
 function queryValue(name: string, texts: string[], field: Field<unknown> | undefined): unknown {
+  // Python's parsers take a month, or a year, for its first day.
+  const [, year, month = '01'] = /^(\d{4})(?:-(\d\d))?$/.exec(texts.join()) ?? [];
+  if (field?.type === 'time' && year) return `${year}-${month}-01`;
   if (texts.length === 1 || !field) return texts[0];
   if (field.type === 'any') return texts;
   if (field.type === 'list' || field.type === 'dictionary') return texts.join(',');

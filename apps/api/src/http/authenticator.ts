@@ -11,10 +11,16 @@ export interface PasswordLogin {
   readonly project_domain?: string;
 }
 
+/** What a request asks for, as it was sent. */
+export interface RequestLine {
+  readonly method: string;
+  readonly originalUrl: string;
+}
+
 /** One `auth_strategy`. */
 export abstract class Authenticator {
   /** Throws a 401 for a caller who is not known, and an `UnavailableError` if that cannot be told. */
-  abstract identify(headers: IncomingHttpHeaders): Promise<Identity>;
+  abstract identify(headers: IncomingHttpHeaders, request: RequestLine): Promise<Identity>;
 
   /** Trades a password for a token, where the strategy has passwords. */
   logIn?(login: PasswordLogin): Promise<{ token: string; expiresAt: Instant }>;

@@ -43,7 +43,7 @@ export class Dispatcher {
     const context = this.contextOf(request, response);
     if (this.settings.strategy === 'noauth')
       refuseForeignPages(request.headers, context.rootUrl, this.settings);
-    const caller = this.authorizer.callerOf(await this.authenticator.identify(request.headers));
+    const caller = this.authorizer.callerOf(await this.authenticator.identify(request.headers, request));
     const authorize = (project: string | null) => {
       if (this.authorizer.allows(route.policy, caller, project)) return;
       throw new ForbiddenError(conventionsOf(route.path).describeDenial(route.policy));

@@ -58,9 +58,9 @@ export class Router implements ExceptionFilter {
     for (const url of pathsOf(endpoint)) this.server.route({ method: endpoint.method, url, handler });
   }
 
-  private async explainMiss({ url, headers }: FastifyRequest): Promise<never> {
-    const [path = ''] = url.split('?');
-    if (/^\/v[12]\//.test(path)) await this.authenticator.identify(headers);
+  private async explainMiss(request: FastifyRequest): Promise<never> {
+    const [path = ''] = request.url.split('?');
+    if (/^\/v[12]\//.test(path)) await this.authenticator.identify(request.headers, request);
     const allowed = METHODS.filter((method) => this.server.findRoute({ method, url: path }));
     if (path === '/v1' || allowed.length > 0) {
       throw new HttpError(405, 'The method is not allowed for the requested URL.', {

@@ -43,6 +43,11 @@ export function createServer(settings: ApiSettings, logger: Logger): FastifyAdap
     logger[log](fields, `${method} ${originalUrl.split('?')[0]} ${response.statusCode}`);
     done();
   });
+  // HAProxy's default check.
+  server.addHook('onRequest', ({ method, url, headers }, response, done) => {
+    if (method !== 'OPTIONS' || url !== '/' || headers['access-control-request-method']) return done();
+    void response.header('allow', 'GET, HEAD, OPTIONS').send();
+  });
   if (settings.allowedOrigins.length > 0) allowOrigins(adapter, settings);
   return adapter;
 }
@@ -61,8 +66,12 @@ function refuseUnreadable({ code }: { code: string }, socket: Socket): void {
   socket.destroy();
 }
 
-/** In v1 a trailing slash means nothing, and `billing` is the older name of `rating`. */
-function canonicalUrl(url: string): string {
+/**
+ * An endpoint in the catalog may end in a slash, so clients send doubled ones. In v1 a trailing slash means
+ * nothing, and `billing` is the older name of `rating`.
+ */
+function canonicalUrl(sent: string): string {
+  const url = sent.replace(/^\/[^?]*/, (path) => path.replace(/\/{2,}/g, '/'));
   if (!isV1(url) && !/^\/(?:v2|healthcheck)\/(?:\?|$)/.test(url)) return url;
   return url.replace(/^([^?]*?)\/(?=\?|$)/, '$1').replace(/^\/v1\/billing(?=[/?]|$)/, '/v1/rating');
 }

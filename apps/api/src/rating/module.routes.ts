@@ -56,6 +56,7 @@ export class ModuleRoutes {
       defineRoute({
         method: 'PUT',
         path: '/v1/rating/modules/:module_id',
+        aliases: ['/v1/rating/modules'],
         summary: 'Set the state and priority of a rating module',
         policy: 'rating:update_module',
         input: V1_FIELDS,

@@ -4,7 +4,7 @@ import {
   CopyEnd,
   counted,
   createApplication,
-  databaseTarget,
+  stateTarget,
   StorageCopy,
   type CopyProgress,
   type CopyRequest,
@@ -74,7 +74,7 @@ async function openSessions(options: CopyOptions): Promise<[source: Session, tar
 
 /** A driver with no options can only be using the state database. */
 function storeOf({ storage: { descriptor, options }, settings }: Site): unknown[] {
-  const database = databaseTarget(settings.database.connection, settings.DEFAULT.state_path);
+  const database = stateTarget(settings);
   return [descriptor.name, Object.keys(options).length > 0 ? options : database];
 }
 

@@ -41,6 +41,7 @@ function summaryOf(site: Site): Record<string, string | readonly string[]> {
     rating: site.ratingModules.map(({ descriptor }) => descriptor.name),
     storage: site.storage.descriptor.name,
     types: site.metrics.map(({ type }) => type),
+    ...(site.unusedOptions.length > 0 && { unused: site.unusedOptions }),
   };
 }
 

@@ -1,8 +1,11 @@
 import { join } from 'node:path';
 import { unescape } from 'node:querystring';
 import { ConfigurationError } from '@margay/sdk';
+import { DriverOptions, type Remarks } from './driver-options';
+import { mysqlOptions, type MysqlOptions } from './mysql-options';
+import type { Settings } from './settings';
 
-interface Access {
+interface Access extends Remarks {
   /** The database itself then refuses every write. */
   readonly readOnly?: boolean;
 }
@@ -12,43 +15,54 @@ export interface SqliteTarget extends Access {
   readonly file: string;
 }
 
-export interface MysqlTarget extends Access {
+export interface MysqlTarget extends Access, MysqlOptions {
   readonly dialect: 'mysql';
-  readonly host: string;
-  readonly port: number;
-  readonly user: string;
-  readonly password: string;
-  readonly database: string;
-  /** The URL's query: `unix_socket`, `ssl_ca`, `ssl_cert`, `ssl_key`, `ssl_check_hostname` and others. */
-  readonly query: URLSearchParams;
 }
 
 export type DatabaseTarget = SqliteTarget | MysqlTarget;
 
+export interface UrlContext {
+  /** What messages call the URL. */
+  readonly subject?: string;
+  /** More of the URL's query. */
+  readonly parameters?: string;
+}
+
 // Not `new URL`: SQLAlchemy lets a password hold `#`, `?` and `/` unescaped, and operators rely on it.
 const MYSQL_URL =
-  /^(?:mysql|mariadb)(?:\+\w+)?:\/\/(?:([^:/]*)(?::(.*))?@)?(?:\[([^\]]+)\]|([^/:?@]*))(?::(\d+))?\/([^?@]+)(?:\?(.*))?$/;
+  /^(?:mysql|mariadb)(?:\+\w+)?:\/\/(?:([^:/]*)(?::(.*))?@)?(?:\[([^\]]+)\]|([^/:?@]*))(?::(\d+))?\/([^?@]*)(?:\?(.*))?$/;
+const SQLITE_URL = /^sqlite(?:\+\w+)?:\/\/\/([^?]+)(?:\?(.*))?/;
 
-/** Reads `[database] connection`. Errors never repeat the URL, since it holds a password. */
-export function databaseTarget(connection: string | undefined, statePath: string): DatabaseTarget {
-  if (connection === undefined) return { dialect: 'sqlite', file: join(statePath, 'margay.sqlite') };
-  const file = /^sqlite(?:\+\w+)?:\/\/\/([^?]+)/.exec(connection)?.[1];
-  if (file !== undefined && file !== ':memory:') return { dialect: 'sqlite', file };
+/** The database that holds Margay's state. */
+export function stateTarget({ database, DEFAULT }: Pick<Settings, 'database' | 'DEFAULT'>): DatabaseTarget {
+  return databaseTarget(database.connection, DEFAULT.state_path ?? '', {
+    parameters: database.connection_parameters,
+  });
+}
 
-  const match = MYSQL_URL.exec(connection);
+/** Reads a SQLAlchemy URL. Errors never repeat it, since it holds a password. */
+export function databaseTarget(
+  connection: string | undefined,
+  statePath: string,
+  { subject = '[database] connection', parameters = '' }: UrlContext = {},
+): DatabaseTarget {
+  const entriesOf = (query?: string) => [...new URLSearchParams(query), ...new URLSearchParams(parameters)];
+  const [, file, fileQuery] =
+    connection === undefined ? ['', join(statePath, 'margay.sqlite')] : (SQLITE_URL.exec(connection) ?? []);
+  if (file !== undefined && file !== ':memory:') {
+    const remarks = new DriverOptions(subject, entriesOf(fileQuery)).remarks(/^(timeout|check_same_thread)$/);
+    return { dialect: 'sqlite', file, ...remarks };
+  }
+
+  const match = MYSQL_URL.exec(connection ?? '');
   if (!match) {
     throw new ConfigurationError(
-      '[database] connection must look like mysql+pymysql://user:password@host/database or sqlite:////path/to/file',
+      `${subject} must look like mysql+pymysql://user:password@host/database or sqlite:////path/to/file`,
     );
   }
-  const [, user = '', password = '', ipv6, host, port = '3306', database = '', query] = match;
-  return {
-    dialect: 'mysql',
-    host: ipv6 ?? (host || 'localhost'),
-    port: Number(port),
-    user: unescape(user),
-    password: unescape(password),
-    database: unescape(database),
-    query: new URLSearchParams(query),
-  };
+  const [, user, password, ipv6, host, port, database, query] = match;
+  const address = Object.entries({ user, password, host: ipv6 ?? host, port, database }).flatMap(
+    ([name, value]) => (value ? [[name, name === 'host' ? value : unescape(value)] as const] : []),
+  );
+  return { dialect: 'mysql', ...mysqlOptions(subject, [...address, ...entriesOf(query)]) };
 }

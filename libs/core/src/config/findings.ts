@@ -4,6 +4,8 @@ import { ConfigurationError, nearestName, type Fault } from '@margay/sdk';
 export class Findings {
   readonly faults = new Set<string>();
   readonly warnings = new Set<string>();
+  /** Options that CloudKitty or its libraries know, and that change nothing in Margay. */
+  readonly unused = new Set<string>();
 
   /** Records the faults of a `ConfigurationError`, and throws anything else again. */
   absorb(error: unknown): void {

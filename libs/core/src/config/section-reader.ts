@@ -50,6 +50,14 @@ export class SectionReader {
       else if (name in raw)
         faults.push(`${placeOf(setting)} ${wrongText(fault, setting, section.options[name])}`);
     }
+    for (const [name, setting] of settings) {
+      const isOdd =
+        /\s[#;](\s|$)|\s#/.test(setting.value) && !setting.literal && !section.options[name]?.secret;
+      if (isOdd && !parsed.faults.some(({ path }) => path[0] === name))
+        findings.warnings.add(
+          `${placeOf(setting)}: what looks like a comment is part of the value; a comment needs a line of its own`,
+        );
+    }
     if (faults.length === 0) {
       const between = section.checkOptions?.(parsed.values) ?? [];
       faults.push(...between.map((fault) => `${this.placeOfSection(section.name)} ${fault}`));

@@ -23,11 +23,40 @@ export const HOST_SECTIONS = {
     ssl_ca_file: field.path({ description: "Certificate authority that signed RabbitMQ's certificate." }),
     ssl_cert_file: field.path({ description: 'Client certificate.' }),
     ssl_key_file: field.path({ description: "The client certificate's key." }),
+    ssl_enforce_hostname_verification: field.boolean({
+      default: true,
+      description: "Check that RabbitMQ's certificate names its host.",
+    }),
+    ssl_enforce_fips_mode: field.boolean({
+      default: false,
+      description: 'Start only if Node runs in FIPS mode.',
+    }),
+    ssl_version: field.text({
+      description: 'Oldest protocol to accept, such as TLSv1_2. Never one before 1.2.',
+    }),
+    tls_minimum_version: field.text({ description: '1.2 or 1.3. It overrides ssl_version.' }),
+    tls_maximum_version: field.text({ description: '1.2 or 1.3.' }),
+    rabbit_login_method: field.text({
+      description: 'PLAIN or AMQPLAIN for the password, EXTERNAL for the client certificate.',
+    }),
+    heartbeat_timeout_threshold: field.integer({
+      min: 0,
+      description: 'Heartbeat time-out, in seconds. Default, and for 0: 15.',
+    }),
   },
   database: {
     connection: field.text({
       secret: true,
       description: 'SQLAlchemy URL of a MySQL, MariaDB or SQLite database. Default: SQLite under state_path.',
+    }),
+    connection_parameters: field.text({
+      secret: true,
+      description: "More of that URL's query, as name=value&name=value.",
+    }),
+    statement_timeout: field.integer({
+      default: 3600,
+      min: 1,
+      description: 'Seconds for which MySQL or MariaDB may work on one statement; a day during an upgrade.',
     }),
   },
   import_cloudkitty: {

@@ -25,6 +25,7 @@ export class YamlFile {
     this.document = parseDocument(text, { merge: true, lineCounter: this.lines, prettyErrors: false });
     // The errors after the first mostly follow from it.
     const [error] = this.document.errors;
+    refuseOddSpaces(path, text, error ? undefined : this.document);
     if (error) {
       const reason = error.code === 'MULTIPLE_DOCS' ? 'it holds more than one document' : error.message;
       throw new ConfigurationError(
@@ -62,6 +63,28 @@ export function offsetOf(document: Document, path: Fault['path']): number {
     if (isNode(start)) offset = start.range?.[0] ?? offset;
   }
   return offset;
+}
+
+/** Text that was copied from a web page looks right, and parses as something else or not at all. */
+function refuseOddSpaces(path: string, text: string, parsed: Document | undefined): void {
+  const odd = /^[ \t]*(?:- +)?(?:-|[\w.-]+:)?[\u00a0\u2000-\u200b\u202f\u3000]/gm;
+  for (const { index, 0: found } of text.matchAll(odd)) {
+    const at = index + found.length - 1;
+    let quoted = false;
+    if (parsed) {
+      visit(parsed, {
+        Scalar(_, { type, range }) {
+          quoted ||= type !== 'PLAIN' && !!range && range[0] <= at && at < range[1];
+        },
+      });
+    }
+    if (quoted) continue;
+    const code = text.charCodeAt(at).toString(16).toUpperCase().padStart(4, '0');
+    throw new ConfigurationError(
+      `${path}:${text.slice(0, at).split('\n').length}: this line has a no-break space or the like (U+${code}), ` +
+        'which YAML does not count as a space: type a plain one',
+    );
+  }
 }
 
 function exactNumber(source: string): JsonNumber | string {

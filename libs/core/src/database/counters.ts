@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { insertRows } from './sql';
 import { StateDatabase } from './state-database';
@@ -22,6 +23,8 @@ type FamilyName = 'tally:points' | 'tally:errors' | 'rerate_from' | 'scope_key_s
 
 const TABLE = 'margay_counter';
 const LONGEST_NAME = 255;
+/** Holders of different shares do not meet, and a change meets them all. */
+const SHARES = Array.from({ length: 32 }, (_, index) => `:share:${index}`);
 
 /** An integer that all processes share. One that was never written has no value. */
 export class Counter {
@@ -30,13 +33,20 @@ export class Counter {
     private readonly name: string,
   ) {}
 
-  get(): Promise<number | undefined> {
-    return this.select('');
+  async get(): Promise<number | undefined> {
+    const sql = `SELECT value FROM ${TABLE} WHERE name = ?`;
+    return (await this.database.query<{ value: number }>(sql, [this.name]))[0]?.value;
   }
 
-  /** Its value. If it has one, its writers wait until the caller's transaction ends. */
-  hold(): Promise<number | undefined> {
-    return this.select(this.database.syntax.holdRows);
+  /** Its value, which no caller of `excludeHolders` can change before the caller's transaction ends. */
+  async hold(): Promise<number | undefined> {
+    await this.take([SHARES[randomInt(SHARES.length)]!]);
+    return this.get();
+  }
+
+  /** Waits for the transactions that `hold` the counter, and keeps new ones out until the caller's ends. */
+  excludeHolders(): Promise<void> {
+    return this.take(SHARES);
   }
 
   /** What `compute` gave the first time that any process asked. */
@@ -55,9 +65,11 @@ export class Counter {
     return this.write(amount, { add: ['value'] });
   }
 
-  private async select(lock: string): Promise<number | undefined> {
-    const sql = `SELECT value FROM ${TABLE} WHERE name = ? ${lock}`;
-    return (await this.database.query<{ value: number }>(sql, [this.name]))[0]?.value;
+  /** Rows are written, since Galera replicates writes and not locks. */
+  private async take(shares: readonly string[]): Promise<void> {
+    if (this.database.traits.singleWriter) return;
+    const rows = shares.map((share) => ({ name: this.name + share, value: 1 }));
+    await insertRows(this.database, TABLE, rows, { merge: { key: ['name'], add: ['value'] } });
   }
 
   private write(value: number, change: { set?: string[]; add?: string[] }): Promise<void> {

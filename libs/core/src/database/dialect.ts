@@ -10,10 +10,21 @@ export interface Dialect<Target = DatabaseTarget> {
   place(target: Target): string;
   /** Whether opening it would make a new, empty database. */
   wouldCreate(target: Target): boolean;
-  /** Undefined for a code that is neither kind. */
-  failureKind(code: string): FailureKind | undefined;
-  /** `silenceSeconds`: a server drops a connection that is silent for this long, and so frees a frozen process's locks. */
-  open(target: Target, silenceSeconds: number): Promise<Engine>;
+  /** Undefined for an error that is of none of the kinds. */
+  failureKind(error: DriverError): FailureKind | undefined;
+  open(target: Target, patience: Patience): Promise<Engine>;
+}
+
+export interface DriverError {
+  readonly code?: string;
+  readonly errno?: number;
+}
+
+export interface Patience {
+  /** A transaction that is idle for this long is ended, which frees a frozen process's locks. */
+  readonly leaseSeconds: number;
+  /** The longest that one statement may take on a server. */
+  readonly statementSeconds: number;
 }
 
 export interface Traits {
@@ -38,8 +49,8 @@ export interface Syntax {
   readonly columns: string;
   /** The operator that divides two integers into an integer. */
   readonly divide: string;
-  /** Ends a SELECT whose rows no one may change until the transaction ends. */
-  readonly holdRows: string;
+  /** Ends a SELECT that fails at once if one of its rows is locked. Undefined where rows have no locks. */
+  readonly tryLock?: string;
   /** Ends an INSERT that leaves out rows whose key is taken. `column` is any of the table's. */
   skipExisting(column: string): string;
   /** Follows an INSERT, and is followed by the changes to a row whose `key` is taken. */
@@ -60,13 +71,15 @@ export interface Engine<Connection = unknown> {
     close(): Promise<void>;
   };
   run(connection: Connection, sql: string, parameters: readonly SqlValue[]): Promise<RunResult>;
-  /** Called first in each transaction. */
-  enterTransaction(connection: Connection): Promise<void>;
+  /** Called first in each transaction. It may give a function to call just before the commit. */
+  enterTransaction(connection: Connection): Promise<void | (() => Promise<unknown>)>;
+  /** Ends the transactions of Margay's processes that have been idle past the lease. It never rejects. */
+  endFrozen?(): Promise<void>;
   createTableStatements(name: string, definition: TableDefinition): string[];
 }
 
 /** A failure of the driver, by what follows from it. */
-export type FailureKind = 'deadlock' | 'outage';
+export type FailureKind = 'deadlock' | 'locked' | 'outage';
 
 export interface RunResult {
   readonly matched: number;

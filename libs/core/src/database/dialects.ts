@@ -1,6 +1,6 @@
 import type { Database } from '@margay/sdk';
 import type { DatabaseTarget } from '../config/connection-url';
-import type { Dialect, FailureKind } from './dialect';
+import type { Dialect, DriverError, FailureKind } from './dialect';
 
 type Name = Database['dialect'];
 
@@ -21,12 +21,13 @@ export function dialectOf(target: DatabaseTarget): Dialect {
 
 /** What a driver's error code means. It can only stem from a dialect that has been loaded. */
 export function failureKindOf(error: unknown): FailureKind | undefined {
-  const code = codeOf(error);
-  if (/^E(CONN|PIPE|TIMEDOUT|HOSTUNREACH|NOTFOUND|NOENT)/.test(code)) return 'outage';
-  return [...inUse].map((dialect) => dialect.failureKind(code)).find(Boolean);
+  const origin = driverErrorOf(error);
+  if (/^E(CONN|PIPE|TIMEDOUT|HOSTUNREACH|NETUNREACH|NOTFOUND|AI_AGAIN|NOENT)/.test(origin.code ?? ''))
+    return 'outage';
+  return [...inUse].map((dialect) => dialect.failureKind(origin)).find(Boolean);
 }
 
-function codeOf(error: unknown): string {
-  const { code, cause } = (error ?? {}) as { code?: string; cause?: unknown };
-  return code ?? (cause ? codeOf(cause) : '');
+function driverErrorOf(error: unknown): DriverError {
+  const { code, errno, cause } = (error ?? {}) as DriverError & { cause?: unknown };
+  return (code ?? errno) === undefined && cause ? driverErrorOf(cause) : { code, errno };
 }

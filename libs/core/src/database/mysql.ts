@@ -1,14 +1,11 @@
-import { readFileSync } from 'node:fs';
-import type { SqlValue } from '@margay/sdk';
 import { MikroORM } from '@mikro-orm/mysql';
 import type { MysqlTarget } from '../config/connection-url';
-import { columnList, ORM_OPTIONS, tableClauses, type Dialect, type Engine } from './dialect';
-
-interface Connection {
-  promise(): { query(sql: string, parameters?: readonly SqlValue[]): Promise<[unknown, unknown]> };
-}
+import { columnList, ORM_OPTIONS, tableClauses, type Dialect, type Engine, type Patience } from './dialect';
+import { Connector, type Connection, type Driver } from './mysql-connection';
+import { endFrozenTransactions, markTransaction } from './open-transactions';
 
 const IDLE_CONNECTION_SECONDS = 3;
+const SWEEP_MS = 2000;
 const TYPES = {
   id: 'BIGINT AUTO_INCREMENT PRIMARY KEY',
   integer: 'BIGINT',
@@ -18,8 +15,13 @@ const TYPES = {
   bytes: 'LONGBLOB',
 };
 
+/** Galera without a quorum answers "unknown command"; a replica that was never promoted is read-only. */
 const OUTAGE_CODES =
-  /^(PROTOCOL_CONNECTION_LOST|ER_(SERVER_SHUTDOWN|CONNECTION_KILLED|CON_COUNT_ERROR|LOCK_WAIT_TIMEOUT|RECORD_FILE_FULL|DISK_FULL))/;
+  /^(PROTOCOL_CONNECTION_LOST|ER_(SERVER_SHUTDOWN|CONNECTION_KILLED|CON_COUNT_ERROR|TOO_MANY_USER_CONNECTIONS|USER_LIMIT_REACHED|RECORD_FILE_FULL|DISK_FULL|UNKNOWN_COM_ERROR|OPTION_PREVENTS_STATEMENT|QUERY_INTERRUPTED|ERROR_DURING_COMMIT))/;
+/** By number, for want of a name: MariaDB's "connection was killed", and ProxySQL's own errors. */
+const OUTAGE_NUMBERS = /^(1927|90\d\d)$/;
+/** Galera: wait for the other nodes' commits before each read, update, delete and insert. */
+const CAUSAL_STATEMENTS = 7;
 
 export const MYSQL: Dialect<MysqlTarget> = {
   traits: { embedded: false, singleWriter: false, transactionalDdl: false },
@@ -28,7 +30,7 @@ export const MYSQL: Dialect<MysqlTarget> = {
     columns: `SELECT column_name AS name, data_type AS type FROM information_schema.columns
       WHERE table_schema = DATABASE() AND table_name = ?`,
     divide: 'DIV',
-    holdRows: 'LOCK IN SHARE MODE',
+    tryLock: 'FOR UPDATE NOWAIT',
     skipExisting: (column) => `ON DUPLICATE KEY UPDATE \`${column}\` = \`${column}\``,
     updateExisting: () => 'ON DUPLICATE KEY UPDATE',
     offered: (column) => `VALUES(\`${column}\`)`,
@@ -40,59 +42,73 @@ export const MYSQL: Dialect<MysqlTarget> = {
   },
   place: ({ database, host, port }) => `${database} at ${host}:${port}`,
   wouldCreate: () => false,
-  failureKind(code) {
+  failureKind({ code = '', errno }) {
     if (code === 'ER_LOCK_DEADLOCK') return 'deadlock';
-    return OUTAGE_CODES.test(code) ? 'outage' : undefined;
+    if (code === 'ER_LOCK_WAIT_TIMEOUT' || code === 'ER_LOCK_NOWAIT') return 'locked';
+    return OUTAGE_CODES.test(code) || OUTAGE_NUMBERS.test(String(errno)) ? 'outage' : undefined;
   },
   open,
 };
 
-async function open(target: MysqlTarget, silenceSeconds: number): Promise<Engine<Connection>> {
+async function open(target: MysqlTarget, patience: Patience): Promise<Engine<Connection>> {
+  const frozenSeconds = Math.max(patience.leaseSeconds, IDLE_CONNECTION_SECONDS * 2);
+  let galera: boolean | undefined;
   const configure = async (connection: Connection): Promise<void> => {
-    const timeout = Math.max(silenceSeconds, IDLE_CONNECTION_SECONDS * 2);
-    await connection.promise().query('SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED');
-    if (target.readOnly) await connection.promise().query('SET SESSION TRANSACTION READ ONLY');
-    await connection
-      .promise()
-      .query("SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES', autocommit = 1, wait_timeout = ?", [
-        timeout,
-      ]);
+    const session = connection.promise();
+    if (target.initCommand) await session.query(target.initCommand);
+    await session.query('SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED');
+    if (target.readOnly) await session.query('SET SESSION TRANSACTION READ ONLY');
+    await session.query(
+      "SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES', autocommit = 1, wait_timeout = ?",
+      [frozenSeconds],
+    );
+    galera ??= await isGalera(connection);
+    if (galera) await session.query('SET SESSION wsrep_sync_wait = ?', [CAUSAL_STATEMENTS]);
   };
   const orm = await MikroORM.init({
     ...ORM_OPTIONS,
+    connect: false,
     host: target.host,
-    port: target.port,
-    user: target.user,
-    password: target.password,
     dbName: target.database,
     charset: 'utf8mb4',
     driverOptions: {
       log: { warn: () => undefined, error: () => undefined },
-      connection: {
-        charset: 'utf8mb4',
-        socketPath: target.query.get('unix_socket'),
-        ssl: tlsOptions(target.query),
-      },
+      connection: { charset: 'utf8mb4' },
     },
     pool: {
       min: 0,
       max: 16,
+      createTimeoutMillis: (target.connectSeconds + frozenSeconds) * 1000,
       idleTimeoutMillis: IDLE_CONNECTION_SECONDS * 1000,
       afterCreate: (connection: Connection, done: (error: unknown, connection: Connection) => void) => {
         configure(connection).then(
           () => done(null, connection),
-          (error) => done(error, connection),
+          (error) => connection.end(() => done(error, connection)),
         );
       },
     },
   });
+  const client = orm.em.getKnex().client as { driver: Driver };
+  let sweptAt = -Infinity;
+  const endFrozen = async (): Promise<void> => {
+    if (target.readOnly || performance.now() - sweptAt < SWEEP_MS) return;
+    sweptAt = performance.now();
+    await connector.withSpare((spare) => endFrozenTransactions(spare, frozenSeconds)).catch(() => undefined);
+  };
+  const connector = new Connector(client.driver, target, {
+    silenceSeconds: frozenSeconds / 3,
+    statementSeconds: target.statementSeconds ?? patience.statementSeconds,
+    whileSlow: endFrozen,
+  });
+  client.driver = connector;
   const collation = await exactCollation(orm).catch(async (error: unknown) => {
     await orm.close(true);
     throw error;
   });
   return {
     orm,
-    enterTransaction: () => Promise.resolve(),
+    endFrozen,
+    enterTransaction: markTransaction,
     select: async (connection, sql, parameters) =>
       (await connection.promise().query(sql, parameters))[0] as unknown[],
     run: async (connection, sql, parameters) => {
@@ -114,11 +130,7 @@ async function exactCollation(orm: MikroORM): Promise<string> {
   return server?.version.includes('MariaDB') ? 'utf8mb4_nopad_bin' : 'utf8mb4_0900_bin';
 }
 
-function tlsOptions(query: URLSearchParams): object | undefined {
-  const [ca, cert, key] = ['ssl_ca', 'ssl_cert', 'ssl_key'].map((name) => {
-    const file = query.get(name);
-    return file ? readFileSync(file) : undefined;
-  });
-  if (!ca && !cert && !/^(true|1)$/i.test(query.get('ssl') ?? '')) return undefined;
-  return { ca, cert, key, verifyIdentity: !/^(false|0)$/i.test(query.get('ssl_check_hostname') ?? '') };
+async function isGalera(connection: Connection): Promise<boolean> {
+  const [rows] = await connection.promise().query("SHOW VARIABLES LIKE 'wsrep_on'");
+  return (rows as { Value: string }[])[0]?.Value === 'ON';
 }

@@ -35,8 +35,6 @@ export const SQLITE: Dialect<SqliteTarget> = {
     clock: "CAST((julianday('now') - 2440587.5) * 86400000 AS INTEGER)",
     columns: 'SELECT name, type FROM pragma_table_info(?)',
     divide: '/',
-    // A transaction has the whole database to itself.
-    holdRows: '',
     skipExisting: () => 'ON CONFLICT DO NOTHING',
     updateExisting: (key) => `ON CONFLICT ${columnList(key)} DO UPDATE SET`,
     offered: (column) => `excluded.\`${column}\``,
@@ -44,7 +42,7 @@ export const SQLITE: Dialect<SqliteTarget> = {
   },
   place: ({ file }) => file,
   wouldCreate: ({ file }) => !existsSync(file),
-  failureKind: (code) => (/^SQLITE_(FULL|IOERR|BUSY)/.test(code) ? 'outage' : undefined),
+  failureKind: ({ code = '' }) => (/^SQLITE_(FULL|IOERR|BUSY)/.test(code) ? 'outage' : undefined),
   open,
 };
 

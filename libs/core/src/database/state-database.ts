@@ -2,6 +2,7 @@ import pLimit from 'p-limit';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  backOff,
   isMargayError,
   messageOf,
   UnavailableError,
@@ -12,7 +13,7 @@ import {
 import type { EntityManager, EntitySchema, MikroORM } from '@mikro-orm/core';
 import type { Knex, SqlEntityManager } from '@mikro-orm/libsql';
 import type { DatabaseTarget } from '../config/connection-url';
-import type { Column, Engine, RunResult, Syntax, Traits } from './dialect';
+import type { Column, Engine, Patience, RunResult, Syntax, Traits } from './dialect';
 import { dialectOf, failureKindOf } from './dialects';
 
 interface Pool {
@@ -26,7 +27,8 @@ interface OpenTransaction {
   ended: boolean;
 }
 
-const DEADLOCK_ATTEMPTS = 8;
+const DEADLOCK_ATTEMPTS = 16;
+const USUAL_PATIENCE: Patience = { leaseSeconds: 30, statementSeconds: 3600 };
 
 /** The database that holds Margay's state: entities for the host, and plain SQL for bulk work and plugins. */
 export class StateDatabase implements Database {
@@ -44,10 +46,10 @@ export class StateDatabase implements Database {
   }
 
   /** Connects, without looking at the schema. */
-  static async open(target: DatabaseTarget, leaseSeconds = 30): Promise<StateDatabase> {
+  static async open(target: DatabaseTarget, patience = USUAL_PATIENCE): Promise<StateDatabase> {
     const dialect = dialectOf(target);
     try {
-      const engine = await dialect.open(target, leaseSeconds);
+      const engine = await dialect.open(target, patience);
       return new StateDatabase(target.dialect, dialect.traits, dialect.syntax, engine);
     } catch (cause) {
       const message = `cannot open the database ${dialect.place(target)}: ${messageOf(cause)}`;
@@ -96,15 +98,7 @@ export class StateDatabase implements Database {
   }
 
   async transaction<T>(work: () => Promise<T>): Promise<T> {
-    if (this.current) return work();
-    for (let attempt = 1; ; attempt++) {
-      try {
-        return await this.writers(() => this.attempt(work));
-      } catch (error) {
-        if (failureKindOf(error) !== 'deadlock' || attempt === DEADLOCK_ATTEMPTS) throw asOutage(error);
-        await sleep(Math.random() * 20 * attempt);
-      }
-    }
+    return this.current ? work() : this.repeating(() => this.writers(() => this.attempt(work)));
   }
 
   async createTable(name: string, definition: TableDefinition): Promise<void> {
@@ -123,6 +117,16 @@ export class StateDatabase implements Database {
   async clock(): Promise<number> {
     const [row] = await this.query<{ now: number }>(`SELECT ${this.syntax.clock} AS now`);
     return Number(row?.now);
+  }
+
+  /** See `Engine.endFrozen`. */
+  async endFrozenTransactions(): Promise<void> {
+    await this.engine.endFrozen?.();
+  }
+
+  /** Rejects unless tables can be read. A Galera node without a quorum still tells the time. */
+  async ping(): Promise<void> {
+    await this.query('SELECT 1 FROM margay_migration LIMIT 1');
   }
 
   async close(): Promise<void> {
@@ -144,8 +148,9 @@ export class StateDatabase implements Database {
     const pool = em.getTransactionContext<Knex.Transaction>()?.client as Pool;
     const transaction = { em, connection: await pool.acquireConnection(), ended: false };
     try {
-      await this.engine.enterTransaction(transaction.connection);
+      const leave = await this.engine.enterTransaction(transaction.connection);
       const result = await this.transactions.run(transaction, work);
+      await leave?.();
       // Committed here, because the ORM's commit resolves even when the database refuses it.
       await this.engine.run(transaction.connection, 'COMMIT', []);
       return result;
@@ -158,7 +163,24 @@ export class StateDatabase implements Database {
   private run(sql: string, parameters: readonly SqlValue[]): Promise<RunResult> {
     const statement = (): Promise<RunResult> =>
       this.connected((connection) => this.engine.run(connection, sql, parameters));
-    return this.traits.singleWriter ? this.transaction(statement) : statement();
+    if (this.current) return statement();
+    return this.traits.singleWriter ? this.transaction(statement) : this.repeating(statement);
+  }
+
+  /** Galera reports a conflict between its nodes as a deadlock, even for a single statement. */
+  private async repeating<T>(work: () => Promise<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await work();
+      } catch (cause) {
+        if (failureKindOf(cause) !== 'deadlock') throw asOutage(cause);
+        if (attempt === DEADLOCK_ATTEMPTS)
+          throw new UnavailableError('the database is too busy: other writers kept getting in the way', {
+            cause,
+          });
+        await sleep(Math.random() * backOff(attempt, 20, 1000));
+      }
+    }
   }
 
   private async connected<T>(use: (connection: unknown) => Promise<T>): Promise<T> {
@@ -179,7 +201,9 @@ export function asOutage(cause: unknown): unknown {
   const { fatal, name } = (cause ?? {}) as { fatal?: boolean; name?: string };
   // Neither mysql2 nor knex gives a code to a statement on a connection that it knows to be lost.
   const closed = /connection is in closed state|Transaction query already complete/.test(messageOf(cause));
-  const lost = closed || fatal === true || name === 'KnexTimeoutError' || failureKindOf(cause) === 'outage';
+  const kind = failureKindOf(cause);
+  const lost =
+    closed || fatal === true || name === 'KnexTimeoutError' || kind === 'outage' || kind === 'locked';
   if (!lost || isMargayError(cause)) return cause;
   return new UnavailableError(`the database cannot be used: ${messageOf(cause)}`, { cause });
 }

@@ -3,6 +3,7 @@ import { CHANGE_LOG_MIGRATION } from '../charges/change-log';
 import { KEPT_TOTALS_MIGRATION } from '../charges/kept-totals';
 import { PROVENANCE_MIGRATION } from '../charges/provenance/migration';
 import { FIRST_MIGRATION } from '../database/first-tables';
+import { OPEN_TRANSACTIONS_MIGRATION } from '../database/open-transactions';
 import type { Schema } from '../database/schema';
 import { IMPORT_MIGRATION } from '../import/ledger';
 import { NOTICES_MIGRATION } from '../notices/migration';
@@ -20,6 +21,7 @@ export const CORE_SCHEMA: Schema = {
     API_TOKENS_MIGRATION,
     IMPORT_MIGRATION,
     CHANGE_LOG_MIGRATION,
+    OPEN_TRANSACTIONS_MIGRATION,
     NOTICES_MIGRATION,
     LOOKS_MIGRATION,
     KEPT_TOTALS_MIGRATION,

@@ -23,6 +23,9 @@ const TABLE = 'rated_data_frames';
 const HAS_USAGE = "res_type <> '_NO_DATA_'";
 const ROWS_IN_A_WRITE = 10_000;
 const KIND = 'rated point';
+export const V1_FRAMES_NOTE =
+  "CloudKitty's v1 storage gives a frame for each point in /v1/storage/dataframes, and Margay one for each period, " +
+  'tenant and type. If a program needs the former, set [api] v1_frames = single.';
 
 export interface FrameOptions {
   readonly dryRun?: boolean;
@@ -96,6 +99,7 @@ export class FrameImport {
       for (const [scopeId, time] of until) ledger.setMark('frames-until', scopeId, time);
       for (const outcome of ['added', 'unchanged', 'kept'] as const)
         ledger.count(KIND, outcome, counts[outcome]);
+      ledger.notes.push(V1_FRAMES_NOTE);
       if (counts.unmarked === 0) return;
       ledger.notes.push(
         `Rows of ${TABLE} left out, since CloudKitty never marked their period as rated: ${counts.unmarked}.`,

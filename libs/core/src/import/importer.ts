@@ -1,14 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import {
-  ConfigurationError,
-  ConflictError,
-  RATING_MODULES,
-  type CloudKittyImport,
-  type RatingModule,
-} from '@margay/sdk';
+import { ConflictError, RATING_MODULES, type CloudKittyImport, type RatingModule } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { examples } from '../common/wording';
-import { databaseTarget, type DatabaseTarget } from '../config/connection-url';
+import { databaseTarget, stateTarget, type DatabaseTarget } from '../config/connection-url';
 import { StateDatabase } from '../database/state-database';
 import { Revisions } from '../plugins/revisions';
 import { CLOUDKITTY_SCOPES_TABLE, ImportGuard } from '../scopes/import-guard';
@@ -64,10 +58,11 @@ export class Importer {
   ) {}
 
   async run(options: ImportOptions): Promise<ImportReport> {
-    const source = await CloudKittySource.open(this.target(options.from));
+    const target = this.target(options.from);
+    const source = await CloudKittySource.open(target);
     try {
       const { counts, notes } = await this.importFrom(source, options);
-      return { source: source.place, counts, notes };
+      return { source: source.place, counts, notes: [...target.warnings, ...notes] };
     } finally {
       await source.database.close();
     }
@@ -141,12 +136,9 @@ export class Importer {
   }
 
   private target(from: string | undefined): DatabaseTarget {
-    const { database, import_cloudkitty, DEFAULT } = this.site.settings;
-    try {
-      return databaseTarget(from ?? import_cloudkitty.connection ?? database.connection, DEFAULT.state_path);
-    } catch (error) {
-      const option = from === undefined ? '[import_cloudkitty] connection' : '--from';
-      throw new ConfigurationError((error as Error).message.replace('[database] connection', option));
-    }
+    const { settings } = this.site;
+    const url = from ?? settings.import_cloudkitty.connection;
+    const subject = from === undefined ? '[import_cloudkitty] connection' : '--from';
+    return url === undefined ? stateTarget(settings) : databaseTarget(url, '', { subject });
   }
 }

@@ -42,7 +42,7 @@ export class Dependencies {
   }
 
   private probes(): Probe[] {
-    const probes: Probe[] = [{ kind: 'database', name: 'database', check: () => this.database.clock() }];
+    const probes: Probe[] = [{ kind: 'database', name: 'database', check: () => this.database.ping() }];
     const { queue } = this.signals;
     if (queue) probes.push({ kind: 'broker', name: 'broker', check: () => reachAnyBroker(queue) });
     for (const {

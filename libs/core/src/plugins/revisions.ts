@@ -35,6 +35,7 @@ export class Revisions implements RuleRevisions, OnApplicationShutdown {
     if (open !== undefined) return work(open);
     return this.database.transaction(async () => {
       await this.counter.add(1);
+      await this.counter.excludeHolders();
       const revision = await this.current();
       return this.changing.run(revision, () => work(revision));
     });

@@ -1,6 +1,7 @@
 import { hostname } from 'node:os';
 import { Injectable } from '@nestjs/common';
 import { StateDatabase } from '../database/state-database';
+import { StuckRows } from '../database/stuck-rows';
 import { Site } from '../site/site';
 import { ScopeTable } from './scope-table';
 
@@ -18,6 +19,7 @@ export class LeaseLostError extends Error {
 @Injectable()
 export class Leases {
   readonly durationMs: number;
+  private readonly stuck: StuckRows<number>;
 
   constructor(
     site: Site,
@@ -25,6 +27,7 @@ export class Leases {
     private readonly scopes: ScopeTable,
   ) {
     this.durationMs = site.settings.orchestrator.lease_seconds * 1000;
+    this.stuck = new StuckRows(database, 'margay_lease', 'id');
   }
 
   /** Leases those of the scopes that are still free. */
@@ -62,29 +65,27 @@ export class Leases {
     return () => clearInterval(timer);
   }
 
-  release(lease: Lease): Promise<void> {
-    return this.end(lease, Number.MAX_SAFE_INTEGER);
+  release({ id }: Lease): Promise<void> {
+    return this.database.transaction(async () => {
+      if ((await this.database.execute('DELETE FROM margay_lease WHERE id = ?', [id])) > 0)
+        await this.scopes.free(id);
+    });
   }
 
-  /** Frees the scopes of processors that have been silent for too long. */
+  /** Frees the scopes of processors that have been silent for too long. Rows that are locked wait for a later call. */
   async releaseExpired(): Promise<void> {
     const now = await this.database.clock();
     const expired = await this.database.query<Lease>('SELECT id FROM margay_lease WHERE expires_at < ?', [
       now,
     ]);
-    for (const lease of expired) await this.end(lease, now);
+    const stuck = await this.stuck.among(expired.map(({ id }) => id));
+    for (const { id } of expired.filter(({ id }) => !stuck.includes(id)))
+      await this.database.execute('DELETE FROM margay_lease WHERE id = ? AND expires_at < ?', [id, now]);
+    await this.scopes.freeAbandoned();
   }
 
   async count(): Promise<number> {
     return (await this.database.query('SELECT id FROM margay_lease')).length;
-  }
-
-  private end({ id }: Lease, ifExpiresBefore: number): Promise<void> {
-    return this.database.transaction(async () => {
-      const sql = 'DELETE FROM margay_lease WHERE id = ? AND expires_at < ?';
-      if ((await this.database.execute(sql, [id, ifExpiresBefore])) === 0) return;
-      await this.scopes.free(id);
-    });
   }
 
   private async renew({ id }: Lease): Promise<boolean> {

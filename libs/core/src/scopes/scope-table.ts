@@ -6,6 +6,7 @@ import type { Page } from '../common/paging';
 import { groupAlike } from '../database/group-alike';
 import { insertRows, placeholders } from '../database/sql';
 import { StateDatabase } from '../database/state-database';
+import { StuckRows } from '../database/stuck-rows';
 import { ScopeEntity, type Attempts, type ScopeRow } from './rows';
 
 /** Each given list narrows the selection. */
@@ -59,7 +60,11 @@ type Rows = readonly Pick<ScopeRow, 'id'>[];
 /** The only writer of `margay_scope`. Its methods join the caller's transaction, if there is one. */
 @Injectable()
 export class ScopeTable {
+  /** By scope id. */
+  readonly stuck: StuckRows<string>;
+
   constructor(private readonly database: StateDatabase) {
+    this.stuck = new StuckRows(database, 'margay_scope', 'scope_id');
     database.register(ScopeEntity);
   }
 
@@ -144,8 +149,13 @@ export class ScopeTable {
     await this.update({ scopeId }, details);
   }
 
-  markSeen(rows: Rows, seenAt: Instant): Promise<void> {
-    return this.updateRows(rows, { seenAt });
+  /** A row that is locked is left for the next search. */
+  async markSeen(rows: readonly Presence[], seenAt: Instant): Promise<void> {
+    const stuck = await this.stuck.among(rows.map(({ scopeId }) => scopeId));
+    await this.updateRows(
+      rows.filter(({ scopeId }) => !stuck.includes(scopeId)),
+      { seenAt },
+    );
   }
 
   /** Retires scopes for lack of usage, or wakes them. */
@@ -175,6 +185,19 @@ export class ScopeTable {
 
   async free(leaseId: number): Promise<void> {
     await this.database.execute('UPDATE margay_scope SET lease_id = NULL WHERE lease_id = ?', [leaseId]);
+  }
+
+  /** Frees the scopes whose lease is gone, except those whose row is locked. */
+  async freeAbandoned(): Promise<void> {
+    const rows = await this.database.query<{ scopeId: string; leaseId: number }>(
+      `SELECT scope_id AS scopeId, lease_id AS leaseId FROM margay_scope
+       WHERE lease_id IS NOT NULL AND lease_id NOT IN (SELECT id FROM margay_lease)`,
+    );
+    const stuck = await this.stuck.among(rows.map(({ scopeId }) => scopeId));
+    for (const leaseId of new Set(rows.map((row) => row.leaseId))) {
+      const scopeId = rows.filter((row) => row.leaseId === leaseId).map((row) => row.scopeId);
+      await this.update({ leaseId, scopeId: scopeId.filter((id) => !stuck.includes(id)) }, { leaseId: null });
+    }
   }
 
   setSize(rows: Rows, pointsPerPeriod: number): Promise<void> {

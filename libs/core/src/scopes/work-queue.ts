@@ -1,5 +1,6 @@
 import type { Instant, SqlValue } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { placeholders } from '../database/sql';
 import { StateDatabase } from '../database/state-database';
 import type { Lease } from './leases';
 
@@ -24,6 +25,8 @@ export interface WorkSearch {
   readonly retry: boolean;
   /** Whether the earliest or the latest cursor is the most urgent. */
   readonly direction: 'ASC' | 'DESC';
+  /** Scopes to pass over. */
+  readonly except?: readonly string[];
 }
 
 /** A scope, or for `reprocess` a task, that has work. */
@@ -72,15 +75,17 @@ export class WorkQueue {
 
   /** The most urgent row and those that can share a batch with it: among the free, or those that `lease` holds. */
   async candidates(search: WorkSearch, lease?: Lease): Promise<Candidate[]> {
-    const { kind, lane, clocks } = search;
+    const { kind, lane, clocks, except = [] } = search;
     const { row, from, where, maxScopes, ...query } = workQuery(kind, clocks);
     const alike = [...query.alike, `COALESCE(${row}.max_scopes, 0)`, `COALESCE(${row}.max_periods, 0)`];
     const leased = lease ? `s.lease_id = ${lease.id}` : 's.lease_id IS NULL';
-    const ready = `FROM ${from} WHERE ${where} AND ${readiness(search, row)} AND ${leased}`;
+    const others = except.length > 0 ? `AND s.scope_id NOT IN (${placeholders(except)})` : '';
+    const ready = `FROM ${from} WHERE ${where} AND ${readiness(search, row)} AND ${leased} ${others}`;
     // Whoever has waited longest goes first, so that scopes which always hang cannot keep the lane.
     const order = lane === 'retrying' ? `${row}.retry_at` : `${row}.next_begin ${search.direction}`;
     const [first] = await this.database.query<Record<string, SqlValue>>(
       `SELECT ${alike.map((column, i) => `${column} AS c${i}`).join(', ')} ${ready} ORDER BY ${order} LIMIT 1`,
+      except,
     );
     if (!first) return [];
     const rows = await this.database.query<Candidate>(
@@ -89,7 +94,7 @@ export class WorkQueue {
          ${row}.max_scopes AS maxScopes, ${row}.max_periods AS maxPeriods
        ${ready} AND ${alike.map((column) => `${column} = ?`).join(' AND ')}
        ORDER BY ${row}.id LIMIT ${maxScopes}`,
-      Object.values(first),
+      [...except, ...Object.values(first)],
     );
     return rows.slice(0, rows[0]?.maxScopes ?? undefined);
   }

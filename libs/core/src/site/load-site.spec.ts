@@ -179,3 +179,49 @@ describe('unknown options', () => {
     expect((await load({ 'site.conf': conf })).warnings).toEqual([]);
   });
 });
+
+describe("deployers' files", () => {
+  it('have their valid options listed as unused, and no warning', async () => {
+    const conf = `[database]\nconnection = mysql://a@db/b?charset=utf8\nmax_retries = -1
+[oslo_messaging_rabbit]\nrabbit_quorum_queue = true\n[keystone_authtoken]\nregion_name = One`;
+    const appSections = [{ name: 'keystone_authtoken', options: { auth_url: field.text() } }];
+    const { warnings, unusedOptions } = await load({ 'site.conf': conf }, { appSections });
+    expect(warnings).toEqual([]);
+    expect(unusedOptions.toSorted()).toEqual([
+      '[database] connection?charset',
+      '[database] max_retries',
+      '[keystone_authtoken] region_name',
+      '[oslo_messaging_rabbit] rabbit_quorum_queue',
+    ]);
+  });
+
+  it.each([
+    ['[oslo_messaging_rabbit]\nrabbit_use_ssl = true', /rabbit_use_ssl is about TLS/],
+    ['[database]\nconnection = mysql://a@db/b?ssl_ca=/absent.pem', /absent.pem cannot be read/],
+    ['[database]\nconnection = mysql://a@db/b\nconnection_parameters = tls=1', /tls is about TLS/],
+    ['[DEFAULT]\ntransport_url = rabbit://mq/?ssl=1&ssl_cert_file=/absent.pem', /TLS cannot be set up/],
+    ['[storage]\nbackend = loki', /loki store.*--points-from URL/],
+    ['[storage]\nbackend = hybrid', /hybrid store.*--points-from URL/],
+  ])('stop the start for %j', async (conf, reason) => {
+    expect(await faultsOf({ 'site.conf': conf })).toEqual([expect.stringMatching(reason)]);
+  });
+
+  it.each([
+    [
+      '[collect]\nscope_key = project_id  # note',
+      /scope_key: what looks like a comment is part of the value/,
+    ],
+    ['[storage_loki]\nurl = https://loki', /--points-from URL/],
+  ])('get a warning for %j', async (conf, reason) => {
+    expect((await load({ 'site.conf': conf })).warnings).toEqual([expect.stringMatching(reason)]);
+  });
+
+  it.each(['\u00a0\u00a0cpu: {unit: s}', '  cpu:\u00a0{unit: s}', '  cpu:\n   \u00a0unit: s\n    factor: 1'])(
+    'have the no-break space in %j named',
+    async (lines) => {
+      expect(await faultsOf({ 'site.conf': '', 'metrics.yml': `metrics:\n${lines}` })).toEqual([
+        expect.stringMatching(/^metrics.yml:[23]: this line has a no-break space/),
+      ]);
+    },
+  );
+});

@@ -1,15 +1,16 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { ConfigurationError, messageOf, type CollectorPlugin } from '@margay/sdk';
-import { databaseTarget } from '../config/connection-url';
+import { ConfigurationError, type CollectorPlugin } from '@margay/sdk';
 import { Findings } from '../config/findings';
 import { Layers } from '../config/layers';
 import { placeOf, SectionReader } from '../config/section-reader';
 import { HOST_SECTIONS, type Settings } from '../config/settings';
 import type { AppSection, SiteSources } from '../config/sources';
-import { brokerUrls } from '../config/transport-url';
 import { YamlFile } from '../config/yaml-file';
+import { locatePlugin } from '../plugins/locate';
 import { PluginSelection } from '../plugins/plugin-selection';
+import { checkConnections } from './check-connections';
+import { FOREIGN_STORES, WAY_TO_IMPORT } from './foreign-stores';
 import { completeSite } from './loaded-site';
 import { MetricRouting } from './metric-routing';
 import { readMetricEntries, type MetricEntry } from './metrics-file';
@@ -38,7 +39,7 @@ export async function loadSite(sources: SiteSources): Promise<Site> {
   if (findings.faults.size > 0 || !fetcher || !collector || !storage) {
     // A misspelt option is often why a required one is missing.
     const hints = [...findings.warnings].filter((warning) =>
-      /did you mean|belongs in|indented/.test(warning),
+      /did you mean|belongs in|indented|like a comment/.test(warning),
     );
     throw new ConfigurationError([...findings.faults, ...hints.map((hint) => `warning: ${hint}`)]);
   }
@@ -47,6 +48,7 @@ export async function loadSite(sources: SiteSources): Promise<Site> {
     configFolders: layers.folders,
     settings,
     warnings: [...findings.warnings],
+    unusedOptions: [...findings.unused],
     metrics: metrics.definitions,
     metricsDocument: metrics.document,
     fetcher,
@@ -71,7 +73,7 @@ export async function readConfiguration(
   const reader = new SectionReader(layers);
   const settings = readSettings(reader, appSections, findings);
   const plugins = new PluginSelection(reader, findings);
-  const { fetcher, collector, storage } = await selectPlugins(settings, plugins);
+  const { fetcher, collector, storage } = await selectPlugins(settings, plugins, findings);
   const metrics = await loadMetrics(settings, layers, plugins, collector?.descriptor, findings);
   return { reader, settings, plugins, fetcher, collector, storage, metrics };
 }
@@ -87,24 +89,12 @@ function readSettings(
     hostSections.map((section) => [section.name, reader.read(section, findings)]),
   ) as Settings;
   for (const section of appSections) reader.read(section, findings);
-  checkUrls(reader.layers, settings, findings);
+  checkConnections(reader.layers, settings, findings);
   return {
     ...settings,
     collect: { ...settings.collect, metrics_conf: metricsPath(settings, reader.layers) },
     storage: { ...settings.storage, backend: storageBackend(settings, reader.layers) },
   };
-}
-
-function checkUrls(layers: Layers, settings: Settings, findings: Findings): void {
-  const check = (section: string, option: string, read: () => unknown): void => {
-    try {
-      read();
-    } catch (error) {
-      findings.faults.add(`${layers.get(section, option)?.origin}: ${messageOf(error)}`);
-    }
-  };
-  check('database', 'connection', () => databaseTarget(settings.database.connection, ''));
-  check('DEFAULT', 'transport_url', () => brokerUrls(settings.DEFAULT.transport_url));
 }
 
 function metricsPath({ collect }: Settings, layers: Layers): string {
@@ -118,7 +108,7 @@ function storageBackend({ storage }: Settings, layers: Layers): string {
   return storage.backend ?? (layers.sections.has('storage_influxdb') ? 'influxdb' : 'sql');
 }
 
-async function selectPlugins(settings: Settings, plugins: PluginSelection) {
+async function selectPlugins(settings: Settings, plugins: PluginSelection, findings: Findings) {
   const at = plugins.mentionIn.bind(plugins);
   const fetcher = await plugins.select('fetcher', settings.fetcher.backend, at('fetcher', 'backend'));
   const collector = await plugins.select('collector', settings.collect.collector, at('collect', 'collector'));
@@ -128,7 +118,14 @@ async function selectPlugins(settings: Settings, plugins: PluginSelection) {
   for (const reference of settings.rating.modules ?? []) {
     await plugins.select('rating', reference, at('rating', 'modules'));
   }
-  const storage = await plugins.select('storage', settings.storage.backend, at('storage', 'backend'));
+  const [{ backend = '' }, mention] = [settings.storage, at('storage', 'backend')];
+  if (FOREIGN_STORES.has(backend) && !locatePlugin('storage', backend, [mention.folder])) {
+    findings.faults.add(
+      `${mention.place}: Margay cannot read CloudKitty's ${backend} store. In a copy of this file choose another, such as sql, and ${WAY_TO_IMPORT}`,
+    );
+    return { fetcher, collector };
+  }
+  const storage = await plugins.select('storage', settings.storage.backend, mention);
   return { fetcher, collector, storage };
 }
 

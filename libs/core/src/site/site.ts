@@ -20,6 +20,8 @@ export abstract class Site {
   abstract readonly settings: Settings;
   /** What is odd but does not stop the start. */
   abstract readonly warnings: readonly string[];
+  /** Options that CloudKitty or its libraries know, and that change nothing here. */
+  abstract readonly unusedOptions: readonly string[];
   abstract readonly metrics: readonly MetricDefinition[];
   /** The metrics file as it was written, with no defaults added. */
   abstract readonly metricsDocument: unknown;

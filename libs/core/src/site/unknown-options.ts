@@ -2,7 +2,10 @@ import { suggestion, type Findings } from '../config/findings';
 import { sectionName } from '../config/ini';
 import type { Setting } from '../config/layers';
 import { placeOf, type SectionReader } from '../config/section-reader';
+import { ABOUT_TLS } from '../config/tls';
+import { RABBIT_TUNING } from '../config/transport-url';
 import { bundledPlugins, sectionOf } from '../plugins/bundled';
+import { FOREIGN_STORES, WAY_TO_IMPORT } from './foreign-stores';
 
 const anyOf = (...patterns: string[]) => new RegExp(`^(?:${patterns.join(' ').replaceAll(' ', '|')})$`);
 
@@ -11,7 +14,7 @@ const QUIET_SECTIONS = anyOf('oslo_.* cors healthcheck profiler ssl cache api ke
 
 const KEYSTONE_SESSION = 'collect_timing split_loggers keystone_version http_pool_maxsize';
 const KEYSTONE_MIDDLEWARE =
-  'interface use_oslo_cache cache_security_strategy ' +
+  'interface region_name use_oslo_cache cache_security_strategy ' +
   'memcache.* service_token_.* token_cache_time revocation_cache_time signing_dir auth_version service_type ' +
   'delay_auth_decision include_service_catalog enforce_token_bind http_connect_timeout http_request_max_retries';
 
@@ -34,11 +37,13 @@ const QUIET_OPTIONS = new Map([
     ),
   ],
   ['api', anyOf('pecan_debug')],
-  ['oslo_messaging_rabbit', anyOf('.*')],
+  ['oslo_messaging_rabbit', RABBIT_TUNING],
   ['healthcheck', anyOf('backends detailed ignore_proxied_requests')],
   ['storage', anyOf('version retention_period')],
   ['orchestrator', anyOf('coordination_url')],
 ]);
+/** Sections in which an ignored option could leave a connection unprotected. */
+const CONNECTION_SECTIONS = ['database', 'oslo_messaging_rabbit'];
 const QUIET_WITH_CREDENTIALS = anyOf(KEYSTONE_SESSION, KEYSTONE_MIDDLEWARE);
 
 /** Warns of each section and option that nothing has read, unless it is known to be harmless. */
@@ -52,17 +57,26 @@ export function warnOfUnknownOptions({ layers, known }: SectionReader, findings:
     const options = known.get(name);
     const settings = layers.settingsOf(name);
     if (options) {
-      for (const setting of settings) {
-        if (options.has(setting.name) || isQuiet(setting, options.has('auth_url'))) continue;
-        findings.warnings.add(
-          `${placeOf(setting)} is not a known option and is ignored${hint(setting, known)}`,
-        );
+      for (const setting of settings.filter((setting) => !options.has(setting.name))) {
+        const place = placeOf(setting);
+        if (isQuiet(setting, options.has('auth_url'))) findings.unused.add(`[${name}] ${setting.name}`);
+        else if (CONNECTION_SECTIONS.includes(name) && asksForTls(setting))
+          findings.faults.add(`${place} is about TLS, and Margay cannot honour it${hint(setting, known)}`);
+        else findings.warnings.add(`${place} is not a known option and is ignored${hint(setting, known)}`);
       }
+    } else if (settings.length > 0 && [...FOREIGN_STORES.values()].includes(name)) {
+      findings.warnings.add(
+        `${origin}: [${name}] is for a store that Margay cannot read: ${WAY_TO_IMPORT}; then take the section out`,
+      );
     } else if (settings.length > 0 && !quiet.has(name) && !QUIET_SECTIONS.test(name)) {
       const nearest = suggestion(name, [...known.keys(), ...quiet]);
       findings.warnings.add(`${origin}: [${name}] is not a known section and is ignored${nearest}`);
     }
   }
+}
+
+function asksForTls({ name, value }: Setting): boolean {
+  return ABOUT_TLS.test(name) && !/^(false|no|off|0)$/i.test(value);
 }
 
 function isQuiet({ section, name }: Setting, holdsCredentials: boolean): boolean {

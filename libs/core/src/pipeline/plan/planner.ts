@@ -81,6 +81,9 @@ export class Planner {
       if (!free || !(await this.keys.isCurrent())) return undefined;
       const planned = this.shape(search, free);
       const wanted = free.candidates.slice(0, planned.scopes);
+      const stuck = await this.scopes.stuck.among(wanted.map(({ scopeId }) => scopeId));
+      if (stuck.length > 0)
+        return this.claimFrom({ ...search, except: [...(search.except ?? []), ...stuck] });
       const batch = await this.database.transaction(async () => {
         const lease = await this.leases.acquire(wanted.map(({ scopeId }) => scopeId));
         // Looked up again, since another processor may have moved or taken them meanwhile, or changed the key.
