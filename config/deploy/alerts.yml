@@ -43,6 +43,11 @@ groups:
         for: 1h
         labels: {severity: warning}
         annotations: {summary: "The bill may be incomplete. 'margay notice list' says why."}
+      - alert: MargayEventsUndelivered
+        expr: max by (state) (margay_undelivered_events) > 0
+        for: 2h
+        labels: {severity: warning}
+        annotations: {summary: "Webhooks or mail do not arrive. 'margay event list' says why."}
       - alert: MargayDependencyDown
         expr: margay_dependency_up == 0
         for: 5m

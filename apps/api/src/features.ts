@@ -2,6 +2,7 @@ import { auth } from './auth';
 import { billing } from './billing';
 import { charges } from './charges';
 import { collection } from './collection';
+import { events } from './events';
 import type { Feature } from './feature';
 import { monitoring } from './monitoring';
 import { notices } from './notices';
@@ -18,6 +19,7 @@ export const FEATURES: readonly Feature[] = [
   pricing,
   notices,
   billing,
+  events,
   monitoring,
 ];
 

@@ -6,6 +6,7 @@ import { declareConfigCommands } from './config/commands';
 import { declareDatabaseCommands } from './database/commands';
 import { declareDemoCommands } from './demo/commands';
 import { declareDoctorCommands } from './doctor/commands';
+import { declareEventCommands } from './events/commands';
 import { declareHostCommands } from './host/commands';
 import { declareImportCommands } from './import/commands';
 import { declareNoticeCommands } from './notices/commands';
@@ -32,6 +33,7 @@ const FEATURES = [
   declarePluginCommands,
   declareChargeCommands,
   declareNoticeCommands,
+  declareEventCommands,
   declareScopeCommands,
   declareRatingCommands,
   declareTokenCommands,

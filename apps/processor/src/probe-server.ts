@@ -51,7 +51,7 @@ export class ProbeServer implements OnModuleInit, OnModuleDestroy {
     if (path === '/health/live') return json(await this.health.live(this.duties));
     if (path === '/health/ready') return json(await this.health.ready(this.duties));
     if (path !== '/metrics') return [404, 'text/plain', 'try /health/live, /health/ready or /metrics\n'];
-    const registry = await this.metrics.collect();
+    const registry = await this.metrics.collect({ budgets: true });
     return [200, registry.contentType, await registry.metrics()];
   }
 }

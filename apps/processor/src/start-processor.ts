@@ -1,6 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { INestApplicationContext } from '@nestjs/common';
 import {
+  BudgetWatch,
+  Courier,
   createApplication,
+  DeliveryModule,
   Dispatcher,
   PipelineModule,
   SingleRun,
@@ -10,7 +14,7 @@ import {
   type RunResult,
   type Site,
 } from '@margay/core';
-import { backOff, isMargayError } from '@margay/sdk';
+import { backOff, isMargayError, messageOf } from '@margay/sdk';
 import { limitHeapGrowth } from './heap-growth';
 import { WorkerScaler } from './worker-scaler';
 import type { WorkerOrder } from './worker-process';
@@ -68,7 +72,7 @@ export type OnceOptions = Omit<WorkerOrder, 'once'> & RunOptions & { readonly si
 export async function processOnce(site: Site, logger: HostLogger, options: OnceOptions): Promise<RunResult> {
   const { sources, rank, quiet, signal, onProgress } = options;
   limitHeapGrowth();
-  const app = await createApplication(site, logger, { imports: [PipelineModule] });
+  const app = await createApplication(site, logger, { imports: [PipelineModule, DeliveryModule] });
   const [dispatcher, timetable] = [app.get(Dispatcher), app.get(Timetable)];
   const until = timetable.lastDueBegin(options.until) + timetable.periodLength;
   const scaler = new WorkerScaler(site, dispatcher, { sources, rank, quiet, once: { until } }, logger);
@@ -77,6 +81,7 @@ export async function processOnce(site: Site, logger: HostLogger, options: OnceO
   signal.addEventListener('abort', stop);
   try {
     const results = [await app.get(SingleRun).run({ until, rank, onProgress }), ...(await scaler.stop())];
+    if (rank === 0) await notify(app, logger, options);
     const sum = (count: 'points' | 'skipped' | 'unpriced' | 'late') =>
       results.reduce((total, result) => total + result[count], 0);
     return {
@@ -88,4 +93,20 @@ export async function processOnce(site: Site, logger: HostLogger, options: OnceO
     await Promise.all([scaler.stop(), dispatcher.stop()]);
     await app.close();
   }
+}
+
+/** A failure here leaves no usage unbilled, and the next run makes up for it, so it does not fail this one. */
+async function notify(
+  app: INestApplicationContext,
+  logger: HostLogger,
+  { until, signal }: OnceOptions,
+): Promise<void> {
+  const steps = {
+    'check the budgets': () => app.get(BudgetWatch).check({ until, signal }),
+    'send events': () => app.get(Courier).sendPending(signal),
+  };
+  for (const [name, step] of Object.entries(steps))
+    await step().catch(
+      (error) => signal.aborted || logger.error({ error: messageOf(error) }, `cannot ${name}`),
+    );
 }

@@ -6,6 +6,7 @@ export { counted } from './common/wording';
 
 export { databaseTarget, stateTarget } from './config/connection-url';
 export { defaultText } from './config/section-reader';
+export { MAIL_ADDRESS, NOTIFY_OPTIONS } from './config/notify-options';
 export { HOST_SECTIONS } from './config/settings';
 export type { AppSection, SiteSources } from './config/sources';
 
@@ -28,6 +29,12 @@ export { ClusterModule } from './cluster/cluster.module';
 export { guardChannels } from './cluster/guard-channels';
 export { Heartbeat } from './cluster/heartbeat';
 export { WORK_KINDS, WorkSignals } from './cluster/work-signals';
+
+export { Courier } from './events/delivery/courier';
+export { CHANNELS, DELIVERY_STATES, EVENT_TYPES, type ChannelName, type DeliveryState } from './events/event';
+export { Events } from './events/events';
+export { EventsModule } from './events/events.module';
+export { eventView } from './events/views';
 
 export { NOTICE_STATUSES, type Notice } from './notices/notice';
 export { NoticeWriter } from './notices/notice-writer';
@@ -100,8 +107,11 @@ export {
 } from './pricing/simulator';
 export { UnpricedUsage, type UnpricedRow } from './pricing/unpriced-usage';
 
+export { BudgetWatch } from './billing/alerts/budget-watch';
 export { LINE_KINDS } from './billing/arithmetic/line';
 export { BillingModule } from './billing/billing.module';
+export { Budgets } from './billing/budgets/budgets';
+export { BUDGET_STATES, budgetView, burnDownView } from './billing/budgets/views';
 export { Closing, type CloseResult } from './billing/closing/closing';
 export { Accounts } from './billing/editing/accounts';
 export { PlanPreview } from './billing/editing/plan-preview';
@@ -131,5 +141,6 @@ export { Importer, type ImportOptions } from './import/importer';
 
 export { createApplication } from './host/application';
 export { CORE_SCHEMA } from './host/core-schema';
+export { DeliveryModule } from './host/delivery.module';
 export { HostModule } from './host/host.module';
 export { openTestDatabase } from './host/test-database';

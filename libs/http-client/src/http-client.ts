@@ -21,6 +21,8 @@ export interface HttpClientOptions extends HttpOptions {
   /** Seconds before the first retry. It doubles with each further one. */
   readonly retryDelay?: number;
   readonly maxReplyBytes?: number;
+  /** With false, a redirect is a reply like any other. Default: those within the origin are followed. */
+  readonly followRedirects?: boolean;
   /** A client certificate and, unless that file holds it too, its key. */
   readonly certfile?: string;
   readonly keyfile?: string;
@@ -125,7 +127,8 @@ export class HttpClient {
       const reply = await this.read(url, response);
       // A reply without a length ends when its connection does, even if that was this side's doing.
       signal.throwIfAborted();
-      const next = redirects < MAX_REDIRECTS && safeRedirect(url, reply);
+      const next =
+        this.options.followRedirects !== false && redirects < MAX_REDIRECTS && safeRedirect(url, reply);
       if (!next) return reply;
       url = next;
     }

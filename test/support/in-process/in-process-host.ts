@@ -2,6 +2,7 @@ import {
   BillingModule,
   AuditModule,
   createApplication,
+  DeliveryModule,
   Dispatcher,
   loadSite,
   PipelineModule,
@@ -74,6 +75,7 @@ async function siteOf(
       fetcher: { backend: 'source', ...conf['fetcher'] },
       fetcher_source: { sources: 'none' },
       billing: { ...conf['billing'] },
+      notify: { ...conf['notify'] },
       database: { ...conf['database'] },
       rating: { modules: 'noop' },
       orchestrator: { ...conf['orchestrator'] },
@@ -125,7 +127,7 @@ export const WORLD_FILES = { 'metrics.yml': 'metrics:\n  usage: {unit: unit, gro
 /** The real host and pipeline in this process, on SQLite in `folder`, so that a test can reach between two steps. */
 export async function openHost(folder: string, world: World, store?: StorageDriver, conf = {}) {
   const app = await createApplication(await siteOf(folder, world, store, conf), silentLogger, {
-    imports: [PipelineModule, PricingModule, BillingModule, AuditModule],
+    imports: [PipelineModule, PricingModule, BillingModule, DeliveryModule, AuditModule],
     upgrade: true,
   });
   const storage = app.get<StorageDriver>(STORAGE_DRIVER);

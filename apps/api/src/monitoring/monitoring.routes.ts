@@ -6,6 +6,7 @@ import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Histogram, Registry } from 'prom-client';
 import { definePublicRoute, type PublicRoute } from '../http/endpoint';
+import { ApiSettings } from '../settings';
 
 const HEALTH = {
   status: schema.choice(['ok', 'degraded', 'failing']),
@@ -16,7 +17,7 @@ const PROBE_RESPONSES = [200, 503].map((status) => ({ status, body: HEALTH }));
 /** The injection token of whether this process also runs a processor, whose stall a restart may mend. */
 export const WITH_PROCESSOR = Symbol('with processor');
 
-/** `/metrics` and the probes. They need no token, and name no scope. */
+/** `/metrics` and the probes. They need no token, so they show the budgets only if that is allowed. */
 @Injectable()
 export class MonitoringRoutes {
   private readonly registry = new Registry();
@@ -24,6 +25,7 @@ export class MonitoringRoutes {
 
   constructor(
     private readonly site: Site,
+    private readonly settings: ApiSettings,
     private readonly health: Health,
     private readonly metrics: SiteMetrics,
     private readonly heartbeat: Heartbeat,
@@ -73,7 +75,9 @@ export class MonitoringRoutes {
         summary: 'Give the metrics of the site, for Prometheus',
         responses: [{ mediaType: 'text/plain' }],
         handle: async () => {
-          const all = Registry.merge([await this.metrics.collect(), this.registry]);
+          const budgets =
+            this.settings.strategy === 'noauth' || this.site.settings.notify.public_budget_metrics;
+          const all = Registry.merge([await this.metrics.collect({ budgets }), this.registry]);
           return reply({
             headers: { 'content-type': all.contentType },
             stream: Readable.from([await all.metrics()]),

@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { reportCommand, siteCommand } from '../common/site-command';
+import type { BudgetOptions } from './budgets';
 import type { CloseOptions, ExportOptions, ListOptions, ShowOptions } from './statements';
 import type { TermsOptions } from './terms';
 
@@ -11,6 +12,11 @@ export function declareBillingCommands(program: Command): void {
   declareStatements(
     program.command('statement').description('read, close and export what each account owes'),
   );
+  const budget = program.command('budget').description('see how the budgets of the billing file stand');
+  reportCommand(budget, 'list', "list a month's budgets, with their spend and forecast")
+    .option(...MONTH)
+    .option('--account <id>', 'only those of this account')
+    .action(async (options: BudgetOptions) => (await import('./budgets.js')).listBudgets(options));
 }
 
 function declareTerms(billing: Command): void {

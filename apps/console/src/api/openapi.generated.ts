@@ -420,6 +420,122 @@ export interface components {
     'GET v2/billing/schema': {
       [key: string]: unknown;
     };
+    'GET v2/budgets': {
+      /** @description On all pages. */
+      total: number;
+      results: {
+        account: string;
+        /** @description The account's. */
+        name: string;
+        id: string;
+        /** @description Such as 2026-11. */
+        month: string;
+        /**
+         * @description Whether the amount is for each month, or for `from` to `until`.
+         * @enum {string}
+         */
+        kind: 'monthly' | 'span';
+        /** @description Such as 2026-11. */
+        from: string | null;
+        /** @description Such as 2026-11. */
+        until: string | null;
+        /** @description Null for all. */
+        scopes: string[] | null;
+        /** @description Null for all. */
+        types: string[] | null;
+        /** @description Percentages. */
+        alert_at: number[];
+        currency: string;
+        digits: number;
+        /** Format: decimal */
+        amount: number;
+        /**
+         * Format: decimal
+         * @description Before corrections, credits and taxes. For a span, up to and with `month`.
+         */
+        spent: number;
+        /**
+         * Format: decimal
+         * @description Negative once it is exceeded.
+         */
+        remaining: number;
+        /** @description Null if the amount is 0. */
+        percent: number | null;
+        /** @description For the end of the month or span. Null until three days are rated. */
+        forecast: number | null;
+        /**
+         * @description `at-risk`: the forecast exceeds the amount.
+         * @enum {string}
+         */
+        state: 'within' | 'at-risk' | 'exceeded';
+        /** @description How far all of its scopes are rated in the month. */
+        rated_until: string | null;
+        /** @description An open notice concerns the account. */
+        doubted: boolean;
+      }[];
+    };
+    'GET v2/budgets/{account}/{id}': {
+      account: string;
+      /** @description The account's. */
+      name: string;
+      id: string;
+      /** @description Such as 2026-11. */
+      month: string;
+      /**
+       * @description Whether the amount is for each month, or for `from` to `until`.
+       * @enum {string}
+       */
+      kind: 'monthly' | 'span';
+      /** @description Such as 2026-11. */
+      from: string | null;
+      /** @description Such as 2026-11. */
+      until: string | null;
+      /** @description Null for all. */
+      scopes: string[] | null;
+      /** @description Null for all. */
+      types: string[] | null;
+      /** @description Percentages. */
+      alert_at: number[];
+      currency: string;
+      digits: number;
+      /** Format: decimal */
+      amount: number;
+      /**
+       * Format: decimal
+       * @description Before corrections, credits and taxes. For a span, up to and with `month`.
+       */
+      spent: number;
+      /**
+       * Format: decimal
+       * @description Negative once it is exceeded.
+       */
+      remaining: number;
+      /** @description Null if the amount is 0. */
+      percent: number | null;
+      /** @description For the end of the month or span. Null until three days are rated. */
+      forecast: number | null;
+      /**
+       * @description `at-risk`: the forecast exceeds the amount.
+       * @enum {string}
+       */
+      state: 'within' | 'at-risk' | 'exceeded';
+      /** @description How far all of its scopes are rated in the month. */
+      rated_until: string | null;
+      /** @description An open notice concerns the account. */
+      doubted: boolean;
+      /** @description The last day of each earlier month of a span, then the month's rated days. */
+      burn_down: {
+        /** @description Such as 2026-11-30, in the billing zone. */
+        date: string;
+        /**
+         * Format: decimal
+         * @description By the end of that day.
+         */
+        spent: number;
+        /** Format: decimal */
+        remaining: number;
+      }[];
+    };
     'GET v2/completeness': {
       /** Format: date-time */
       begin: string;
@@ -491,6 +607,141 @@ export interface components {
             };
           }[];
         };
+      }[];
+    };
+    'GET v2/events': {
+      /** @description On all pages. */
+      total: number;
+      results: {
+        id: number;
+        /** @description Its `webhook-id`, and the start of its mail's `Message-ID`. */
+        message_id: string;
+        /** @enum {string} */
+        type:
+          'budget.crossed' | 'budget.forecast' | 'credit.low' | 'statement.closed' | 'notice.opened' | 'test';
+        /** Format: date-time */
+        timestamp: string;
+        account: string | null;
+        /** @description One line for people. */
+        summary: string;
+        /** @description As the webhook has it. */
+        data: {
+          [key: string]: unknown;
+        };
+        /** @description Empty if it had nowhere to go. */
+        deliveries: {
+          /** @enum {string} */
+          channel: 'webhook' | 'mail';
+          /** @description Null for a webhook. */
+          recipient: string | null;
+          /** @enum {string} */
+          state: 'pending' | 'delivered' | 'failed';
+          attempts: number;
+          /** @description Why the last attempt failed. */
+          error: string | null;
+          last_attempt_at: string | null;
+          /** @description Of a pending one; null if it is due at once. */
+          next_attempt_at: string | null;
+        }[];
+      }[];
+    };
+    'POST v2/events/retry': {
+      queued: number;
+    };
+    'POST v2/events/test': {
+      id: number;
+      /** @description Its `webhook-id`, and the start of its mail's `Message-ID`. */
+      message_id: string;
+      /** @enum {string} */
+      type:
+        'budget.crossed' | 'budget.forecast' | 'credit.low' | 'statement.closed' | 'notice.opened' | 'test';
+      /** Format: date-time */
+      timestamp: string;
+      account: string | null;
+      /** @description One line for people. */
+      summary: string;
+      /** @description As the webhook has it. */
+      data: {
+        [key: string]: unknown;
+      };
+      /** @description Empty if it had nowhere to go. */
+      deliveries: {
+        /** @enum {string} */
+        channel: 'webhook' | 'mail';
+        /** @description Null for a webhook. */
+        recipient: string | null;
+        /** @enum {string} */
+        state: 'pending' | 'delivered' | 'failed';
+        attempts: number;
+        /** @description Why the last attempt failed. */
+        error: string | null;
+        last_attempt_at: string | null;
+        /** @description Of a pending one; null if it is due at once. */
+        next_attempt_at: string | null;
+      }[];
+    };
+    'GET v2/events/{event_id}': {
+      id: number;
+      /** @description Its `webhook-id`, and the start of its mail's `Message-ID`. */
+      message_id: string;
+      /** @enum {string} */
+      type:
+        'budget.crossed' | 'budget.forecast' | 'credit.low' | 'statement.closed' | 'notice.opened' | 'test';
+      /** Format: date-time */
+      timestamp: string;
+      account: string | null;
+      /** @description One line for people. */
+      summary: string;
+      /** @description As the webhook has it. */
+      data: {
+        [key: string]: unknown;
+      };
+      /** @description Empty if it had nowhere to go. */
+      deliveries: {
+        /** @enum {string} */
+        channel: 'webhook' | 'mail';
+        /** @description Null for a webhook. */
+        recipient: string | null;
+        /** @enum {string} */
+        state: 'pending' | 'delivered' | 'failed';
+        attempts: number;
+        /** @description Why the last attempt failed. */
+        error: string | null;
+        last_attempt_at: string | null;
+        /** @description Of a pending one; null if it is due at once. */
+        next_attempt_at: string | null;
+      }[];
+    };
+    'POST v2/events/{event_id}/retry': {
+      id: number;
+      /** @description Its `webhook-id`, and the start of its mail's `Message-ID`. */
+      message_id: string;
+      /** @enum {string} */
+      type:
+        'budget.crossed' | 'budget.forecast' | 'credit.low' | 'statement.closed' | 'notice.opened' | 'test';
+      /** Format: date-time */
+      timestamp: string;
+      account: string | null;
+      /** @description One line for people. */
+      summary: string;
+      /** @description As the webhook has it. */
+      data: {
+        [key: string]: unknown;
+      };
+      /** @description Empty if it had nowhere to go. */
+      deliveries: {
+        /** @enum {string} */
+        channel: 'webhook' | 'mail';
+        /** @description Null for a webhook. */
+        recipient: string | null;
+        /** @enum {string} */
+        state: 'pending' | 'delivered' | 'failed';
+        attempts: number;
+        /** @description Why the last attempt failed. */
+        error: string | null;
+        last_attempt_at: string | null;
+        /** @description Of a pending one; null if it is due at once. */
+        next_attempt_at: string | null;
       }[];
     };
     'GET v2/explain': {

@@ -1,7 +1,13 @@
 import { Module } from '@nestjs/common';
 import { ChargesModule } from '../charges/charges.module';
+import { EventsModule } from '../events/events.module';
 import { CompletenessModule } from '../pipeline/completeness/completeness.module';
 import { ScopesModule } from '../scopes/scopes.module';
+import { BudgetWatch } from './alerts/budget-watch';
+import { BudgetReader } from './budgets/budget-reader';
+import { Budgets } from './budgets/budgets';
+import { BurnDown } from './budgets/burn-down';
+import { CoverageReader } from './budgets/coverage';
 import { Closing } from './closing/closing';
 import { Assessor } from './drafts/assessor';
 import { Drafter } from './drafts/drafter';
@@ -10,6 +16,7 @@ import { Reassessor } from './drafts/reassessor';
 import { Accounts } from './editing/accounts';
 import { PlanPreview } from './editing/plan-preview';
 import { TermsEditor } from './editing/terms-editor';
+import { StatementAttachments } from './forms/statement-attachments';
 import { StatementForms } from './forms/statement-forms';
 import { BillingRecordsModule } from './records/records.module';
 import { Statements } from './statements';
@@ -18,10 +25,20 @@ import { PeriodLengths } from './usage/period-lengths';
 import { ScopeTotals } from './usage/scope-totals';
 import { UsageReader } from './usage/usage-reader';
 
-const SERVICES = [Statements, StatementForms, Closing, TermsEditor, PlanPreview, Accounts];
+const SERVICES = [
+  Statements,
+  StatementForms,
+  Closing,
+  TermsEditor,
+  PlanPreview,
+  Accounts,
+  Budgets,
+  BudgetWatch,
+  StatementAttachments,
+];
 
 @Module({
-  imports: [BillingRecordsModule, ScopesModule, ChargesModule, CompletenessModule],
+  imports: [BillingRecordsModule, ScopesModule, ChargesModule, CompletenessModule, EventsModule],
   providers: [
     ScopeTotals,
     PeriodLengths,
@@ -31,6 +48,9 @@ const SERVICES = [Statements, StatementForms, Closing, TermsEditor, PlanPreview,
     Assessor,
     Reassessor,
     Drafter,
+    CoverageReader,
+    BudgetReader,
+    BurnDown,
     ...SERVICES,
   ],
   exports: SERVICES,

@@ -88,6 +88,20 @@ export class ChangeLog {
     return lengths;
   }
 
+  /** The end of the last day that was written to, for each scope that has had a write from the day of `since` on. */
+  async writtenUntil(since: Instant, scopeIds: readonly string[]): Promise<Map<string, Instant>> {
+    const ends = new Map<string, Instant>();
+    for (const ids of chunks(scopeIds, VALUES_IN_A_STATEMENT)) {
+      const rows = await this.database.query<{ scope_id: string; day: unknown }>(
+        `SELECT scope_id, MAX(last_day) AS day FROM ${TABLE}
+         WHERE scope_id IN (${placeholders(ids)}) AND last_day >= ? AND period_length <> ? GROUP BY scope_id`,
+        [...ids, dayOf(since), DELETION],
+      );
+      for (const { scope_id, day } of rows) ends.set(scope_id, (Number(day) + 1) * DAY);
+    }
+    return ends;
+  }
+
   /** How many deletions have reached back to the day of `instant`, for each scope that has had any. */
   async deletions(instant: Instant, scopeIds: readonly string[]): Promise<Map<string, number>> {
     const counts = new Map<string, number>();

@@ -38,7 +38,20 @@ export function dateIn(timeZone: string, instant: Instant): string {
 }
 
 export function monthBounds(timeZone: string, month: Month): Period {
-  return { begin: monthBegin(timeZone, month), end: monthBegin(timeZone, addMonths(month, 1)) };
+  return { begin: dayBegin(timeZone, `${month}-01`), end: dayBegin(timeZone, `${addMonths(month, 1)}-01`) };
+}
+
+/** The days of a month. The first and the last give way to its `bounds`, which may stem from another zone. */
+export function daysIn(timeZone: string, month: Month, bounds: Period): (Period & { date: string })[] {
+  const utc = monthBounds('UTC', month);
+  const dates = Array.from({ length: (utc.end - utc.begin) / DAY }, (_, day) =>
+    dateIn('UTC', utc.begin + day * DAY),
+  );
+  const inner = dates
+    .slice(1)
+    .map((date) => Math.min(Math.max(dayBegin(timeZone, date), bounds.begin), bounds.end));
+  const edges = [bounds.begin, ...inner, bounds.end];
+  return dates.map((date, day) => ({ date, begin: edges[day]!, end: edges[day + 1]! }));
 }
 
 /** The month that holds `instant`, given the bounds of each. They may differ from UTC's by less than a month. */
@@ -49,15 +62,15 @@ export function monthHolding(instant: Instant, boundsOf: (month: Month) => Perio
 }
 
 /** Found by bisection, because some zones have changed their clocks at that very midnight. */
-function monthBegin(timeZone: string, month: Month): Instant {
-  const key = `${month} ${timeZone}`;
+function dayBegin(timeZone: string, date: string): Instant {
+  const key = `${date} ${timeZone}`;
   const known = begins.get(key);
   if (known !== undefined) return known;
-  const utc = Date.parse(`${month}-01T00:00:00Z`) / 1000;
+  const utc = Date.parse(`${date}T00:00:00Z`) / 1000;
   let [before, within] = [utc - DAY, utc + DAY];
   while (within - before > 1) {
     const middle = Math.floor((before + within) / 2);
-    if (dateIn(timeZone, middle) < month) before = middle;
+    if (dateIn(timeZone, middle) < date) before = middle;
     else within = middle;
   }
   begins.set(key, within);

@@ -4,6 +4,7 @@ import { PYTHON_OPTIONS } from '@margay/python';
 import { field, type Values } from '@margay/sdk';
 import { BILLING_OPTIONS } from './billing-options';
 import { EXPORT_OPTIONS } from './export-options';
+import { NOTIFY_OPTIONS } from './notify-options';
 
 const userStateFolder = join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'margay');
 
@@ -132,6 +133,7 @@ export const HOST_SECTIONS = {
   },
   export: EXPORT_OPTIONS,
   billing: BILLING_OPTIONS,
+  notify: NOTIFY_OPTIONS,
   orchestrator: {
     max_workers: field.integer({
       min: 0,

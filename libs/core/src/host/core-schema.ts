@@ -1,10 +1,12 @@
 import { BILLING_MIGRATION } from '../billing/records/migration';
+import { BUDGETS_MIGRATION } from '../billing/records/spend-table';
 import { CHANGE_LOG_MIGRATION } from '../charges/change-log';
 import { KEPT_TOTALS_MIGRATION } from '../charges/kept-totals';
 import { PROVENANCE_MIGRATION } from '../charges/provenance/migration';
 import { FIRST_MIGRATION } from '../database/first-tables';
 import { OPEN_TRANSACTIONS_MIGRATION } from '../database/open-transactions';
 import type { Schema } from '../database/schema';
+import { EVENTS_MIGRATION } from '../events/migration';
 import { IMPORT_MIGRATION } from '../import/ledger';
 import { NOTICES_MIGRATION } from '../notices/migration';
 import { LOOKS_MIGRATION } from '../pipeline/looks/migration';
@@ -31,5 +33,7 @@ export const CORE_SCHEMA: Schema = {
     DESCRIPTIONS_MIGRATION,
     TOKEN_GRANTS_MIGRATION,
     BILLING_MIGRATION,
+    EVENTS_MIGRATION,
+    BUDGETS_MIGRATION,
   ],
 };

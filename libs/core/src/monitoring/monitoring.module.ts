@@ -1,6 +1,8 @@
 import { Module } from '@nestjs/common';
+import { BillingRecordsModule } from '../billing/records/records.module';
 import { ClusterModule } from '../cluster/cluster.module';
 import { DatabaseModule } from '../database/database.module';
+import { EventsModule } from '../events/events.module';
 import { NoticesModule } from '../notices/notices.module';
 import { PluginsModule } from '../plugins/plugins.module';
 import { ScopesModule } from '../scopes/scopes.module';
@@ -10,7 +12,15 @@ import { SiteMetrics } from './site-metrics';
 
 /** Probes and metrics, for processes that run for good. */
 @Module({
-  imports: [DatabaseModule, PluginsModule, ClusterModule, NoticesModule, ScopesModule],
+  imports: [
+    DatabaseModule,
+    PluginsModule,
+    ClusterModule,
+    EventsModule,
+    NoticesModule,
+    ScopesModule,
+    BillingRecordsModule,
+  ],
   providers: [Dependencies, Health, SiteMetrics],
   exports: [Health, SiteMetrics],
 })

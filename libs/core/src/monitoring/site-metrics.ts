@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { Counter, Gauge, Registry } from 'prom-client';
+import { SpendTable } from '../billing/records/spend-table';
 import { Heartbeat } from '../cluster/heartbeat';
 import { SharedMetrics } from '../cluster/shared-metrics';
+import { Events } from '../events/events';
 import { Notices } from '../notices/notices';
 import { Backlog } from '../scopes/backlog';
 import { ScopeTable } from '../scopes/scope-table';
@@ -10,7 +12,7 @@ import { Dependencies } from './dependencies';
 
 type Samples = readonly (readonly [label: string, value: unknown])[];
 
-/** The state of the whole site as Prometheus metrics. No label names a scope, so they need no token. */
+/** The state of the whole site as Prometheus metrics. They need no token, so only the budgets' name an account. */
 @Injectable()
 export class SiteMetrics {
   constructor(
@@ -21,10 +23,12 @@ export class SiteMetrics {
     private readonly heartbeat: Heartbeat,
     private readonly dependencies: Dependencies,
     private readonly notices: Notices,
+    private readonly events: Events,
+    private readonly spends: SpendTable,
   ) {}
 
   /** With the database down, only the state of the dependencies is given: no figure is better than a zero. */
-  async collect(): Promise<Registry> {
+  async collect({ budgets }: { budgets: boolean }): Promise<Registry> {
     const registry = new Registry();
     const states = await this.dependencies.check();
     gauge(
@@ -40,6 +44,8 @@ export class SiteMetrics {
         this.addWork(registry),
         this.addCounters(registry),
         this.addNotices(registry),
+        this.addEvents(registry),
+        budgets && this.addBudgets(registry),
       ]);
     }
     return registry;
@@ -84,6 +90,29 @@ export class SiteMetrics {
     new Gauge({ name: 'margay_open_notices', help, registers: [registry] }).set(
       await this.notices.countOpen(),
     );
+  }
+
+  private async addEvents(registry: Registry): Promise<void> {
+    const samples = Object.entries(await this.events.undelivered());
+    gauge(
+      registry,
+      'margay_undelivered_events',
+      'Webhooks and mails that have not arrived.',
+      'state',
+      samples,
+    );
+  }
+
+  private async addBudgets(registry: Registry): Promise<void> {
+    const rows = await this.spends.all();
+    const figures = [
+      ['margay_budget_amount', 'amount', 'Each budget that is in force.'],
+      ['margay_budget_spent', 'spent', 'What counts against it so far, in this month or in its span.'],
+    ] as const;
+    for (const [name, column, help] of figures) {
+      const metric = new Gauge({ name, help, labelNames: ['account', 'budget'], registers: [registry] });
+      for (const row of rows) metric.set({ account: row.account, budget: row.budget }, Number(row[column]));
+    }
   }
 
   private async addCounters(registry: Registry): Promise<void> {

@@ -66,6 +66,11 @@ export class NoticeTable {
     return Number((await this.database.query<{ notices: unknown }>(sql))[0]?.notices);
   }
 
+  async countOpened(code: string, since: Instant): Promise<number> {
+    const sql = 'SELECT COUNT(*) AS notices FROM margay_notice WHERE code = ? AND opened_at >= ?';
+    return Number((await this.database.query<{ notices: unknown }>(sql, [code, since]))[0]?.notices);
+  }
+
   /** Every notice is opened here. Gives its id. */
   insert(cause: Cause): Promise<number> {
     const { basis, origin, code } = cause.doubt;

@@ -2,6 +2,7 @@ import type { Doubt } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { LOGGER, type HostLogger } from '../common/logger';
 import { StateDatabase } from '../database/state-database';
+import { NoticeAnnouncer } from './announcer';
 import { causesOf, keyOf, type Cause } from './causes';
 import { ALL_TIME, HOST, type Basis, type FiledDoubt } from './notice';
 import { NoticeTable, type NoticeFilter, type NoticeRow } from './notice-table';
@@ -15,6 +16,7 @@ export class NoticeWriter {
     private readonly database: StateDatabase,
     private readonly notices: NoticeTable,
     private readonly spans: SpanTable,
+    private readonly announcer: NoticeAnnouncer,
     @Inject(LOGGER) private readonly logger: HostLogger,
   ) {}
 
@@ -86,6 +88,7 @@ export class NoticeWriter {
       old,
       spans.map((span) => ({ ...span, noticeId })),
     );
+    if (same.length === 0) await this.announcer.announce(noticeId);
   }
 
   /** A person accepts what they saw. If the cause goes on, or grows, that is a new notice. */

@@ -54,6 +54,11 @@ export class Notices {
     return this.describe(await this.rowOf(id), 2 ** 31);
   }
 
+  /** With the first few of its scopes. */
+  async brief(id: number): Promise<Notice> {
+    return this.describe(await this.rowOf(id), SCOPES_NAMED);
+  }
+
   /** All that open notices doubt of the region, in two statements for 10,000 scopes. */
   async openIn(region: Region): Promise<OpenDoubt[]> {
     const rows = await this.table.find({ statuses: ['open'] });
@@ -90,7 +95,7 @@ export class Notices {
       if (status !== 'open') throw new ConflictError(`Notice ${id} is already ${status}.`);
       await this.table.close(id, { user, reason });
     });
-    return this.describe(await this.rowOf(id), SCOPES_NAMED);
+    return this.brief(id);
   }
 
   private spansIn(rows: readonly NoticeRow[], { scopeIds, window }: Region): Promise<NoticeSpan[]> {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { ConfigurationError, type CollectorPlugin } from '@margay/sdk';
 import { Findings } from '../config/findings';
 import { Layers } from '../config/layers';
+import { checkNotify } from '../config/notify-options';
 import { placeOf, SectionReader } from '../config/section-reader';
 import { HOST_SECTIONS, type Settings } from '../config/settings';
 import type { AppSection, SiteSources } from '../config/sources';
@@ -90,6 +91,7 @@ function readSettings(
   ) as Settings;
   for (const section of appSections) reader.read(section, findings);
   checkConnections(reader.layers, settings, findings);
+  checkNotify(reader.layers, findings);
   return {
     ...settings,
     collect: { ...settings.collect, metrics_conf: metricsPath(settings, reader.layers) },

@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { now } from '../../common/clock';
 import { grouped } from '../../common/grouped';
 import { dateIn, type Month } from '../../common/months';
+import { Outbox } from '../../events/outbox';
 import { Site } from '../../site/site';
 import { Drafter, type Draft } from '../drafts/drafter';
 import { Bookkeeper, claimsIn, type Books } from '../records/books';
@@ -10,6 +11,7 @@ import { ClosureTable, type ClosureWrite } from '../records/closure-table';
 import type { Obstacle, Statement } from '../records/statement';
 import { StatementTable } from '../records/statement-table';
 import { Expiry } from '../usage/expiry';
+import { closedEvent } from './closed-event';
 import { formatNumber } from './numbering';
 
 const DAY = 86_400;
@@ -46,6 +48,7 @@ export class Closing {
     private readonly expiry: Expiry,
     private readonly closures: ClosureTable,
     private readonly statements: StatementTable,
+    private readonly outbox: Outbox,
   ) {}
 
   /** Closes the accounts that can close, all in one transaction. A write that lands after they were read becomes a correction. */
@@ -72,6 +75,7 @@ export class Closing {
           await this.closures.freezeMonth(each, books.calendar.boundsOf(each));
         await this.closures.write(closures);
         await this.statements.insert(closed, firstSerial, closedBy);
+        await this.outbox.add(closed.map(closedEvent));
       };
       return { result, write };
     }, signal);

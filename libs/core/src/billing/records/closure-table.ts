@@ -4,7 +4,7 @@ import type { Month } from '../../common/months';
 import { insertRows } from '../../database/sql';
 import { StateDatabase } from '../../database/state-database';
 import type { AccountTerms, Closure, ScopeBasis } from './closure';
-import { parseStored } from './exact-json';
+import { parseStored } from '../../common/exact-json';
 import { insertDocuments, selectAmong, type Ids } from './sql';
 
 type ClosureRow = Pick<Closure, 'month' | 'account' | 'stamp'> & Record<'terms' | 'billed' | 'drawn', string>;

@@ -3,10 +3,11 @@ import { DatabaseModule } from '../../database/database.module';
 import { ScopesModule } from '../../scopes/scopes.module';
 import { Bookkeeper } from './books';
 import { ClosureTable } from './closure-table';
+import { SpendTable } from './spend-table';
 import { StatementTable } from './statement-table';
 import { TermsTable } from './terms-table';
 
-const SERVICES = [TermsTable, ClosureTable, StatementTable, Bookkeeper];
+const SERVICES = [TermsTable, ClosureTable, StatementTable, SpendTable, Bookkeeper];
 
 /** Billing's tables. Needs the state database only. */
 @Module({ imports: [DatabaseModule, ScopesModule], providers: SERVICES, exports: SERVICES })

@@ -2,7 +2,7 @@ import { Pacer, stringifyJson } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import type { Month } from '../../common/months';
 import { StateDatabase } from '../../database/state-database';
-import { parseStored } from './exact-json';
+import { parseStored } from '../../common/exact-json';
 import { insertDocuments, selectAmong, type Ids } from './sql';
 import type { Statement } from './statement';
 

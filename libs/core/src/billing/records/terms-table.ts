@@ -5,7 +5,7 @@ import type { Month } from '../../common/months';
 import { StateDatabase } from '../../database/state-database';
 import type { TermsChange } from '../terms/differences';
 import { TermsHistory, type TermsEntry } from '../terms/terms-history';
-import { parseStored } from './exact-json';
+import { parseStored } from '../../common/exact-json';
 import { insertDocuments } from './sql';
 
 export interface TermsRevision {

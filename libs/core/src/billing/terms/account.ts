@@ -1,4 +1,5 @@
 import { field, type Values } from '@margay/sdk';
+import { MAIL_ADDRESS } from '../../config/notify-options';
 import { amount, conditions, month, name } from './fields';
 import { TYPES, type Plan } from './plan';
 
@@ -18,18 +19,21 @@ export const CREDIT_FIELDS = {
 
 const BUDGET = {
   id: name({ required: true }),
-  amount: amount({ required: true, description: 'For each month, or for the whole span if there is one.' }),
+  amount: amount({
+    required: true,
+    description: 'For each month, or with both from and until, for that whole span.',
+  }),
   ...SPAN,
   scopes: field.list(name({}), { description: 'Only these scopes.' }),
   types: TYPES,
-  alert_at: field.list(amount({}), { description: 'Percentages of the amount.' }),
+  alert_at: field.list(amount({}), { description: 'Percentages of the amount. Default: 100.' }),
   forecast: field.boolean({ description: 'Also alert on the projection.' }),
 };
 
 export const ACCOUNT_FIELDS = {
   name: field.text({ minLength: 1, maxLength: 500, description: 'Who pays. Default: the id.' }),
   address: field.text({ maxLength: 1000, description: 'May have several lines.' }),
-  email: field.text({ maxLength: 254, pattern: /^[^\s@<>,;]+@[^\s@<>,;]+$/ }),
+  email: field.text({ maxLength: 254, pattern: MAIL_ADDRESS }),
   reference: name({ description: "The payer's own reference, such as a cost centre or an order number." }),
   scopes: field.list(name({}), {
     description: "Ids of scopes. With no match either, the one that has the account's id.",

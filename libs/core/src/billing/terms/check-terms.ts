@@ -1,4 +1,5 @@
 import { ZERO, type Fault } from '@margay/sdk';
+import { addMonths } from '../../common/months';
 import { suggestion } from '../../config/findings';
 import { listedScopes, type Account, type Terms } from './account';
 import { DEFAULT_PLAN, overlap, resolvePlan, type Plan, type Price, type Selector } from './plan';
@@ -7,6 +8,8 @@ import { DEFAULT_PLAN, overlap, resolvePlan, type Plan, type Price, type Selecto
 export type Remark = Pick<Fault, 'path' | 'reason'>;
 type Remarks = Generator<Remark, void, void>;
 type Path = Remark['path'];
+
+const LONGEST_SPAN_MONTHS = 120;
 
 /** What is wrong between fields that are each right. */
 export function* checkTerms({ plans, accounts }: Terms): Remarks {
@@ -86,6 +89,16 @@ function* checkAccount(path: Path, account: Account, plans: Terms['plans']): Rem
       yield* checkTypes(here, types);
       ids.add(id);
     }
+  }
+  for (const [index, { scopes, from, until }] of (account.budgets ?? []).entries()) {
+    const here = [...path, 'budgets', index];
+    if (scopes?.length === 0)
+      yield { path: [...here, 'scopes'], reason: 'is empty; leave it out to mean all' };
+    if (from && until && until >= addMonths(from, LONGEST_SPAN_MONTHS))
+      yield {
+        path: here,
+        reason: `may span at most ${LONGEST_SPAN_MONTHS} months; leave out until for a monthly budget`,
+      };
   }
 }
 

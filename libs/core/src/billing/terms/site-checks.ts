@@ -50,6 +50,13 @@ export function* unknownNames(
   for (const [id, account] of accounts) {
     for (const [index, { types }] of (account.credits ?? []).entries())
       yield* check(['accounts', id, 'credits', index], types);
+    for (const [index, { types, scopes = [] }] of (account.budgets ?? []).entries()) {
+      const path = ['accounts', id, 'budgets', index];
+      yield* check(path, types);
+      for (const scope of scopes)
+        if (!claims.claimedBy(id).includes(scope))
+          yield { path, reason: `scope '${scope}' is not in this account, and so counts for nothing` };
+    }
     for (const scope of listedScopes(id, account))
       if (!site.scopes.has(scope))
         yield { path: ['accounts', id, 'scopes'], reason: `no scope '${scope}' is known yet` };

@@ -1,0 +1,72 @@
+import { chunks, type SqlValue } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import type { Page } from '../common/paging';
+import { insertRows, placeholders, VALUES_IN_A_STATEMENT } from '../database/sql';
+import { StateDatabase } from '../database/state-database';
+import type { DeliveryState, EventType, StoredEvent } from './event';
+
+/** Each given part narrows the selection. */
+export interface EventFilter {
+  readonly id?: number;
+  readonly type?: EventType;
+  readonly account?: string;
+  /** Of any of its deliveries. */
+  readonly state?: DeliveryState;
+}
+
+export type EventRow = Omit<StoredEvent, 'id'> & { readonly cause: string };
+
+const CONDITIONS: Record<keyof EventFilter, string> = {
+  id: 'id = ?',
+  type: 'type = ?',
+  account: 'account = ?',
+  state: 'id IN (SELECT event_id FROM margay_event_delivery WHERE state = ?)',
+};
+
+/** The events. Rows are only ever added, since they are what keeps an event from coming twice. */
+@Injectable()
+export class EventTable {
+  constructor(private readonly database: StateDatabase) {}
+
+  /** Leaves out those whose cause has an event. */
+  insert(events: readonly EventRow[]): Promise<void> {
+    const rows = events.map(({ messageId, createdAt, text, mailTo, ...same }) => ({
+      ...same,
+      ...{ message_id: messageId, created_at: createdAt, body: text, mail_to: mailTo },
+    }));
+    return insertRows(this.database, 'margay_event', rows, { skipExisting: true });
+  }
+
+  async byCause(causes: readonly string[]): Promise<Map<string, Pick<StoredEvent, 'id' | 'messageId'>>> {
+    const found = new Map<string, Pick<StoredEvent, 'id' | 'messageId'>>();
+    for (const some of chunks(causes, VALUES_IN_A_STATEMENT)) {
+      const rows = await this.database.query<{ cause: string; id: number; messageId: string }>(
+        `SELECT cause, id, message_id AS messageId FROM margay_event WHERE cause IN (${placeholders(some)})`,
+        some,
+      );
+      for (const row of rows) found.set(row.cause, row);
+    }
+    return found;
+  }
+
+  /** The newest first. */
+  find(filter: EventFilter, { offset = 0, limit = 2 ** 31 }: Page = {}): Promise<StoredEvent[]> {
+    const [where, parameters] = whereOf(filter);
+    return this.database.query<StoredEvent>(
+      `SELECT id, message_id AS messageId, type, created_at AS createdAt, account, summary, body AS \`text\`,
+         data, mail_to AS mailTo FROM margay_event WHERE ${where} ORDER BY id DESC LIMIT ${limit} OFFSET ${offset}`,
+      parameters,
+    );
+  }
+
+  async count(filter: EventFilter): Promise<number> {
+    const [where, parameters] = whereOf(filter);
+    const sql = `SELECT COUNT(*) AS count FROM margay_event WHERE ${where}`;
+    return Number((await this.database.query<{ count: unknown }>(sql, parameters))[0]?.count);
+  }
+}
+
+function whereOf(filter: EventFilter): [string, SqlValue[]] {
+  const given = (Object.keys(CONDITIONS) as (keyof EventFilter)[]).filter((key) => filter[key] !== undefined);
+  return [['1 = 1', ...given.map((key) => CONDITIONS[key])].join(' AND '), given.map((key) => filter[key]!)];
+}

@@ -1,0 +1,84 @@
+import { ConflictError, InvalidInputError, NotFoundError } from '@margay/sdk';
+import { Inject, Injectable } from '@nestjs/common';
+import { grouped } from '../common/grouped';
+import type { Page } from '../common/paging';
+import { SETTINGS, type Settings } from '../config/settings';
+import { StateDatabase } from '../database/state-database';
+import { DeliveryTable } from './delivery-table';
+import type { ChannelName, EventReport } from './event';
+import { EventTable, type EventFilter } from './event-table';
+import { Outbox } from './outbox';
+
+/** Reads events, and queues them again for an operator. The `Courier` sends them. */
+@Injectable()
+export class Events {
+  constructor(
+    private readonly database: StateDatabase,
+    private readonly events: EventTable,
+    private readonly deliveries: DeliveryTable,
+    private readonly outbox: Outbox,
+    @Inject(SETTINGS) private readonly settings: Settings,
+  ) {}
+
+  /** The newest first. */
+  async list(query: EventFilter & Page = {}): Promise<{ events: EventReport[]; total: number }> {
+    const found = await this.events.find(query, query);
+    const deliveries = grouped(await this.deliveries.of(found.map(({ id }) => id)), ({ eventId }) => eventId);
+    const events = found.map((event) => ({ ...event, deliveries: deliveries.get(event.id) ?? [] }));
+    return { events, total: await this.events.count(query) };
+  }
+
+  async get(id: number): Promise<EventReport> {
+    const [event] = (await this.list({ id })).events;
+    if (!event) throw new NotFoundError(`No event has the id ${id}.`);
+    return event;
+  }
+
+  undelivered(): Promise<Record<'pending' | 'failed', number>> {
+    return this.deliveries.undelivered();
+  }
+
+  /**
+   * Queues the event on each channel that has not delivered it, even one that was set up later.
+   * A `channel` that is named sends it again even if it has.
+   */
+  async retry(id: number, channel?: ChannelName): Promise<void> {
+    const event = await this.get(id);
+    const possible = this.outbox.channelsFor(event).filter((each) => each === (channel ?? each));
+    if (possible.length === 0) throw new ConflictError(`Event ${id} ${nowhere(channel)}`);
+    const delivered = event.deliveries.filter(({ state }) => state === 'delivered');
+    const channels = possible.filter((each) => channel || !delivered.some((done) => done.channel === each));
+    if (channels.length === 0)
+      throw new ConflictError(`Event ${id} was delivered. To send it again, name a channel.`);
+    await this.database.transaction(async () => {
+      await this.deliveries.add(channels.map((each) => ({ eventId: id, channel: each })));
+      await this.deliveries.restart(id, channels);
+    });
+  }
+
+  /** Makes every pending or failed delivery due. Gives how many. */
+  retryAll(): Promise<number> {
+    return this.deliveries.restartAll();
+  }
+
+  /** Queues a test message, and gives its id. */
+  async addTest(user: string, to?: string): Promise<number> {
+    const mailTo = to ?? this.settings.notify.operator_email;
+    if (to !== undefined && !this.settings.notify.smtp_host)
+      throw new InvalidInputError('Mail needs [notify] smtp_host.');
+    if (this.outbox.channelsFor({ mailTo }).length === 0) throw new ConflictError(`A test ${nowhere()}`);
+    const text = `This is a test message from Margay, which ${user} asked for.`;
+    const [id] = await this.outbox.add([
+      { type: 'test', summary: 'Test message from Margay', text, data: { requested_by: user }, mailTo },
+    ]);
+    return id!;
+  }
+}
+
+function nowhere(channel?: ChannelName): string {
+  const needs = {
+    webhook: 'a webhook needs [notify] webhook_url',
+    mail: 'mail needs [notify] smtp_host and a recipient',
+  };
+  return `has nowhere to go: ${channel ? needs[channel] : Object.values(needs).join(', and ')}.`;
+}
