@@ -8,6 +8,8 @@ const PAGE_ROWS = 2000;
 /** `g0` and so on are the terms of the keys that were asked for. */
 export type DayRow = { scope: number; series: number; packed: string } & Record<`g${number}`, string | null>;
 
+type Page = { rows: DayRow[]; nextScope?: number };
+
 /** Reads the selected rows of {@link DAYS}, with pauses. */
 export class DayReader {
   readonly pacer: Pacer;
@@ -38,19 +40,28 @@ export class DayReader {
 
   /** In the order of scope and series. A scope's rows come from one statement, so a write cannot tear them. */
   async *pages(day: Instant, fromScope = 0): AsyncGenerator<DayRow[]> {
-    for (let scope = fromScope; ;) {
-      if (this.pacer.due) await this.pacer.pause();
-      const rows = await this.rows(day, `p.scope >= ${scope}`, `LIMIT ${PAGE_ROWS}`);
-      const cut = rows[PAGE_ROWS - 1]?.scope;
-      if (cut === undefined) {
+    let coming: Promise<Page> | undefined = this.page(day, fromScope);
+    try {
+      while (coming) {
+        const { rows, nextScope }: Page = await coming;
+        // The database reads the next page while this one is worked on.
+        coming = nextScope === undefined ? undefined : this.page(day, nextScope);
+        coming?.catch(() => undefined);
+        if (this.pacer.due) await this.pacer.pause();
         if (rows.length > 0) yield rows;
-        return;
       }
-      const whole = rows.filter((row) => row.scope < cut);
-      const page = whole.length > 0 ? whole : await this.rows(day, `p.scope = ${cut}`);
-      if (page.length > 0) yield page;
-      scope = whole.length > 0 ? cut : cut + 1;
+    } finally {
+      await coming?.catch(() => undefined);
     }
+  }
+
+  private async page(day: Instant, fromScope: number): Promise<Page> {
+    const rows = await this.rows(day, `p.scope >= ${fromScope}`, `LIMIT ${PAGE_ROWS}`);
+    const cut = rows[PAGE_ROWS - 1]?.scope;
+    if (cut === undefined) return { rows };
+    const whole = rows.filter((row) => row.scope < cut);
+    if (whole.length > 0) return { rows: whole, nextScope: cut };
+    return { rows: await this.rows(day, `p.scope = ${cut}`), nextScope: cut + 1 };
   }
 
   private rows(day: Instant, condition: string, limit = ''): Promise<DayRow[]> {

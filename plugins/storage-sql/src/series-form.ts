@@ -5,6 +5,7 @@ import {
   parseJson,
   parseProvenance,
   provenanceText,
+  toLabels,
   type Series,
   type CalendarLabels,
   type DataPoint,
@@ -81,5 +82,5 @@ export function readSeriesRow({ body, dated }: { body: string; dated: number }):
   // The built-in parser is far quicker, but loses a number's spelling.
   const parse = /":[-\d]/.test(body) ? parseJson : JSON.parse;
   const [type, groupby, metadata] = parse(body) as [string, Labels, Labels];
-  return { type, dated: dated === 1, groupby, metadata };
+  return { type, dated: dated === 1, groupby, metadata: toLabels(metadata) };
 }

@@ -15,14 +15,14 @@ export async function readJsonBody(
   turn: () => Promise<void>,
 ): Promise<Record<string, unknown>> {
   const bytes = await readBytes(request, maxBytes);
-  if (bytes.length > LIMITS.memberBodyBytes) await turn();
+  const pacer = new Pacer();
+  if (bytes.length > LIMITS.memberBodyBytes) await turn().then(() => pacer.pause());
   const text = decode(bytes);
   if (text.trim() === '') return {};
   // No page on another origin can send this type without the browser asking first.
   if (!/^application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i.test(request.headers['content-type'] ?? '')) {
     throw new HttpError(415, 'The body must be JSON, sent with Content-Type: application/json');
   }
-  const pacer = new Pacer();
   await checkExtent(text, pacer);
   const body =
     (bytes.length > LIMITS.smallBodyBytes ? await parseLargeJson(text, pacer) : parseJson(text)) ?? {};

@@ -77,3 +77,11 @@ test('canonical labels are right however many lists of names alternate', () => {
     expect(canonicalLabels(labels)).toBe(`{"n${index}":${index},"z":"last"}`);
   }
 });
+
+it('shares labels that are finished, and checks any others again', () => {
+  const finished = toLabels({ id: 'a' });
+  expect(toLabels(finished)).toBe(finished);
+  const open = Object.assign(Object.create(null), { id: 'a' });
+  expect(toLabels(open)).not.toBe(open);
+  expect(labelText(toLabels(Object.freeze(Object.assign(open, { cpus: 2 }))).cpus)).toBe('2');
+});

@@ -13,6 +13,7 @@ export type LabelsInput = Readonly<Record<string, unknown>>;
 
 /** Checks and freezes labels. Where several sources hold a name, the last wins. */
 export function toLabels(...sources: readonly LabelsInput[]): Labels {
+  if (sources.length === 1 && isFinished(sources[0]!)) return sources[0];
   const labels: Record<string, LabelValue> = Object.setPrototypeOf({}, null) as Record<string, LabelValue>;
   for (const source of sources) {
     for (const name of Object.keys(source)) {
@@ -21,6 +22,12 @@ export function toLabels(...sources: readonly LabelsInput[]): Labels {
     }
   }
   return Object.freeze(labels);
+}
+
+function isFinished(source: LabelsInput): source is Labels {
+  if (Object.getPrototypeOf(source) !== null || !Object.isFrozen(source)) return false;
+  for (const name in source) if (typeof source[name] !== 'string') return false;
+  return true;
 }
 
 function toLabelValue(name: string, value: unknown): LabelValue {
