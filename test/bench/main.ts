@@ -12,7 +12,11 @@ function print({ measure, figures, result = '', target = '', met }: Line): void 
 /** Prints the table on standard output and each run on standard error. A wrong total fails it; a missed target does not. */
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
-    options: { scale: { type: 'string', default: '1' }, rounds: { type: 'string', default: '5' }, record: { type: 'boolean' } },
+    options: {
+      scale: { type: 'string', default: '1' },
+      rounds: { type: 'string', default: '5' },
+      record: { type: 'boolean' },
+    },
     allowPositionals: true,
   });
   const scale = Number(values.scale);

@@ -10,7 +10,10 @@ export function record(row: string, lines: readonly Line[]): void {
   const page = readFileSync(PAGE, 'utf8');
   if (!TABLE.test(page)) throw new Error(`${PAGE} has no table of figures`);
   const text = lines
-    .map(({ measure, figures, result = '' }, index) => `| ${index === 0 ? `\`${row}\` ` : ''}| ${measure} | ${figures} | ${result} |\n`)
+    .map(
+      ({ measure, figures, result = '' }, index) =>
+        `| ${index === 0 ? `\`${row}\` ` : ''}| ${measure} | ${figures} | ${result} |\n`,
+    )
     .join('');
   const rewrite = (_: string, head: string, body: string) => {
     const rows = body.split(/^(?=\| `)/m);

@@ -63,7 +63,13 @@ export function unpackRuns(digits: string, day: Instant): StoredRun[] {
     const qty = field();
     const price = field();
     const count = hasMore() ? Number(field()) : 1;
-    if (hasMore()) [begin, seconds, unit, rank] = [day + Number(field()), Number(field()), Number(field()), Number(field())];
+    if (hasMore())
+      [begin, seconds, unit, rank] = [
+        day + Number(field()),
+        Number(field()),
+        Number(field()),
+        Number(field()),
+      ];
     runs.push({ begin, seconds, count, rank, unit, qty, price });
     begin += count * seconds;
   }

@@ -1,7 +1,7 @@
 import { DataFrame, DataPoint, isRecord, Pacer, scopeOf, type Period, type ScopedFrame } from '@margay/sdk';
 import { storable, toScopedFrames } from './pushed-frames';
 
-const PART_POINTS = 2500;
+const PART_POINTS = 1000;
 const DAY = 86_400;
 
 /** The points of one frame and type, as they were sent. */

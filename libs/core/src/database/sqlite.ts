@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
+import { open as openFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UnavailableError, type SqlValue, type TableDefinition } from '@margay/sdk';
 import { MikroORM } from '@mikro-orm/libsql';
 import { LRUCache } from 'lru-cache';
 import type { SqliteTarget } from '../config/connection-url';
-import { columnList, ORM_OPTIONS, tableClauses, type Dialect, type Engine } from './dialect';
+import { columnList, ORM_OPTIONS, tableClauses, type Dialect, type Engine, type RunResult } from './dialect';
 import { SqliteThreads } from './sqlite-threads';
 
 interface Statement {
@@ -16,9 +17,14 @@ interface Connection {
   exec(sql: string): void;
   prepare(sql: string): Statement;
   statements?: LRUCache<string, Statement>;
+  /** Since its last commit. */
+  changedRows?: number;
 }
 
 const WRITE_LOCK_WAIT_MS = 120_000;
+const LARGE_TRANSACTION_ROWS = 50_000;
+/** SQLite's default. */
+const CHECKPOINT_PAGES = 1000;
 const READ_WAIT = 'PRAGMA busy_timeout = 10000';
 const TYPES = {
   id: 'INTEGER PRIMARY KEY AUTOINCREMENT',
@@ -64,7 +70,9 @@ async function open(target: SqliteTarget): Promise<Engine<Connection>> {
     select: (connection, sql, parameters) =>
       Promise.resolve(prepare(connection, sql).all(bind(parameters)).map(withBuffers)),
     run: (connection, sql, parameters) => {
+      if (sql === 'COMMIT') return commit(connection, target.file, threads);
       const { changes, lastInsertRowid } = prepare(connection, sql).run(bind(parameters));
+      connection.changedRows = (connection.changedRows ?? 0) + changes;
       return Promise.resolve({ matched: changes, insertId: lastInsertRowid });
     },
     enterTransaction: takeWriteLock,
@@ -100,6 +108,30 @@ async function takeWriteLock(connection: Connection): Promise<void> {
   } finally {
     connection.exec(READ_WAIT);
   }
+}
+
+/** A large commit would hold the process while it flushes the log and copies it to the database. Threads do both. */
+async function commit(connection: Connection, file: string, threads: SqliteThreads): Promise<RunResult> {
+  const isLarge = (connection.changedRows ?? 0) > LARGE_TRANSACTION_ROWS;
+  connection.changedRows = 0;
+  if (!isLarge) connection.exec('COMMIT');
+  else {
+    // Neither helper may fail the commit: it flushes what is left, and a later one copies the log.
+    await flush(`${file}-wal`).catch(() => undefined);
+    try {
+      connection.exec('PRAGMA wal_autocheckpoint = 0; COMMIT');
+    } finally {
+      connection.exec(`PRAGMA wal_autocheckpoint = ${CHECKPOINT_PAGES}`);
+    }
+    await threads.select('PRAGMA wal_checkpoint(PASSIVE)', []).catch(() => undefined);
+  }
+  return { matched: 0, insertId: 0 };
+}
+
+/** Only for the log: closing the database's other files would release the process's locks on them. */
+async function flush(log: string): Promise<void> {
+  const handle = await openFile(log, 'r+');
+  await handle.datasync().finally(() => handle.close());
 }
 
 /** Waits for another process's lock here, since SQLite's own waiting would block the event loop. */

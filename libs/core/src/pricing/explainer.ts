@@ -2,6 +2,7 @@ import {
   AMOUNT_PLACES,
   isMargayError,
   messageOf,
+  Pacer,
   ZERO,
   type Caller,
   type DataPoint,
@@ -70,8 +71,9 @@ export class Explainer {
   ): Promise<{ total: number; explanations: Explanation[] }> {
     const { total, frames } = await this.reports.points(caller, request);
     const explanations: Explanation[] = [];
+    const pacer = new Pacer(signal);
     for (const page of frames) {
-      signal.throwIfAborted();
+      if (pacer.due) await pacer.pause();
       const { scopeId, frame } = page;
       const recorded = scopeId === null ? undefined : (await this.log.historyOf(scopeId))(frame.period.begin);
       const revision = recorded ?? (await this.revisions.current());
