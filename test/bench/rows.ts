@@ -1,5 +1,6 @@
 import { runCloudKitty } from './cloudkitty-run';
 import { measureFloor } from './floor';
+import { measureKubernetes } from './kubernetes';
 import { latencyWhileServing, type Latency } from './latency';
 import { atLeast, atMost, FLAT, MOST_MEGABYTES, ms, s, times, under, whole, type Line } from './line';
 import { helpSeconds, runMargay, type MargayRun } from './margay-run';
@@ -77,6 +78,7 @@ export function createRows(scale: number, rounds = Infinity): Record<string, () 
 
   return {
     ...siteRows(sized, scale),
+    kubernetes: () => measureKubernetes(Math.ceil(200 * scale)),
     async small() {
       const [ours, theirs] = [await smallInflux(), await peer()];
       const figures = `${speed(small, ours.seconds)}; CloudKitty 17 ${speed(small, theirs.seconds)}`;

@@ -112,11 +112,14 @@ describe('margay plugin new', () => {
 });
 
 describe('the samples in config/', () => {
-  it.each(['.', 'prometheus', 'openstack', 'slurm'])('%s is valid, with no warning', async (folder) => {
-    const configFiles = [join(ROOT, 'config', folder, 'margay.conf')];
-    const site = await loadSite({ configFiles, configDirs: [], env: {}, appSections: API_SECTIONS });
-    expect([...site.warnings, ...checkApi(site)]).toEqual([]);
-  });
+  it.each(['.', 'prometheus', 'kubernetes', 'openstack', 'slurm'])(
+    '%s is valid, with no warning',
+    async (folder) => {
+      const configFiles = [join(ROOT, 'config', folder, 'margay.conf')];
+      const site = await loadSite({ configFiles, configDirs: [], env: {}, appSections: API_SECTIONS });
+      expect([...site.warnings, ...checkApi(site)]).toEqual([]);
+    },
+  );
 
   it('rate the usage that comes with them', async () => {
     const site = newSite();

@@ -5,10 +5,10 @@ import {
   isSelector,
   labelList,
   PrometheusClient,
+  searchWindow,
   selector,
 } from '@margay/prometheus';
 import {
-  isMargayError,
   type DescribeRequest,
   type Examination,
   type Fetcher,
@@ -20,10 +20,6 @@ import {
 import { describeSeries, type SeriesLabels } from './describe-series';
 import type { Options } from './options';
 
-// Prometheus counts a series as present for this long after its last sample.
-const LOOKBACK_SECONDS = 300;
-// Long-term stores commonly limit the span of a query to about a month.
-const LONGEST_SEARCH_SECONDS = 30 * 86_400;
 const METRIC_NAME = /^[^\s(){}]+$/;
 
 function selectsSeries(metric: string): boolean {
@@ -80,25 +76,8 @@ export class PrometheusFetcher implements Fetcher {
     signal: AbortSignal,
   ): Promise<SeriesLabels[]> {
     const by = labelList([...new Set([this.options.scope_attribute, ...labels])]);
-    const found: SeriesLabels[][] = [];
-    const first = Math.min(window.begin, window.end) - LOOKBACK_SECONDS;
-    for (let begin = first; begin < window.end; begin += LONGEST_SEARCH_SECONDS) {
-      const end = Math.min(begin + LONGEST_SEARCH_SECONDS, window.end);
-      found.push(await this.search({ begin, end }, by, signal));
-    }
-    return found.flat();
-  }
-
-  private async search({ begin, end }: Period, by: string, signal: AbortSignal): Promise<SeriesLabels[]> {
-    const query = `count(count_over_time(${this.samples(end - begin)})) by (${by})`;
-    try {
-      return (await this.client.instant(query, end, signal)).map(({ labels }) => labels);
-    } catch (error) {
-      if (!isMargayError(error, 'too-large') || end - begin <= LOOKBACK_SECONDS) throw error;
-      const middle = Math.floor((begin + end) / 2);
-      const earlier = await this.search({ begin, end: middle }, by, signal);
-      return earlier.concat(await this.search({ begin: middle, end }, by, signal));
-    }
+    const query = (seconds: number): string => `count(count_over_time(${this.samples(seconds)})) by (${by})`;
+    return (await searchWindow(this.client, query, window, signal)).map((series) => series.labels);
   }
 
   /** `metric` is a name, but CloudKitty happens to accept a selector or an expression as well. */

@@ -11,10 +11,13 @@ import {
   signal,
   timeline,
 } from '../../support/suites/collectors';
+import { testSites } from '../../support/margay';
+import { billOf, noticesOf, USAGE_AT_ONE } from '../../support/suites/late-usage';
 import { cloud, gnocchiOptions } from './cloud';
 
 type Measures = readonly (readonly [hour: number, value: number])[];
 
+const newSite = testSites();
 const RESET = [9000, 9100, 9200, 50, 150];
 
 describe.each(['4.4', '4.7'] as const)('the habits of Gnocchi %s', (version) => {
@@ -128,5 +131,40 @@ describe.each(['4.4', '4.7'] as const)('the habits of Gnocchi %s', (version) => 
     }
     await cloud[version].settle();
     expect(await gapsOf('busy')).toEqual([]);
+  });
+
+  test('what metricd was behind with is billed once it has caught up', async () => {
+    const site = newSite(
+      {
+        collect: { collector: 'gnocchi', first_period: formatTime(BEGIN) },
+        collector_gnocchi: gnocchiOptions(version),
+        fetcher: { backend: 'source' },
+        fetcher_source: { sources: 'habits' },
+        orchestrator: { max_workers: 1 },
+      },
+      {
+        'metrics.yml': 'metrics: {usage: {unit: u, extra_args: {resource_type: generic}}}',
+        'rates.yml': USAGE_AT_ONE,
+      },
+    );
+    await site.ok(['rates', 'apply', 'rates.yml', '--from', formatTime(BEGIN), '--force']);
+    const until = formatTime(BEGIN + 4 * HOUR);
+    cloud[version].metricd.freeze();
+    try {
+      await create(
+        'usage',
+        [0, 1, 2, 3].map((hour) => [hour + 0.5, 10]),
+      );
+      await cloud[version].sql(
+        "UPDATE resource SET revision_start = '2025-01-01' WHERE project_id = 'habits'",
+      );
+      await site.rate(until);
+      expect(await noticesOf(site)).toMatchObject([{ code: 'source-behind' }]);
+    } finally {
+      cloud[version].metricd.thaw();
+    }
+    await cloud[version].settle();
+    await site.rate(until);
+    expect([await billOf(site, formatTime(BEGIN), until), await noticesOf(site)]).toEqual([40, []]);
   });
 });
