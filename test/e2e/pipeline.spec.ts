@@ -84,6 +84,24 @@ describe('failures', () => {
     expect(await host.bill()).toEqual(others);
   });
 
+  it('does not split a slow batch whose collector reports progress', async () => {
+    const sizes: number[] = [];
+    world.scopes = ['a', 'b'];
+    world.collector = {
+      async collectBatch({ scopeIds, progress }) {
+        sizes.push(scopeIds.length);
+        const beat = setInterval(progress!, 20);
+        await new Promise((resolve) => setTimeout(resolve, 600));
+        clearInterval(beat);
+        return [];
+      },
+    };
+    await open({ orchestrator: { split_after_seconds: '0.2' } });
+
+    expect((await host.rate(1)).problems).toEqual([]);
+    expect(new Set(sizes)).toEqual(new Set([2]));
+  });
+
   it('holds back only the scope whose points the store refuses, and a reset is the way out', async () => {
     const store = new MemoryStorage();
     const append = store.append.bind(store);

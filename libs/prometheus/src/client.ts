@@ -1,5 +1,11 @@
 import { describeReply, rethrowAfterPing, type HttpReply } from '@margay/http-client';
-import { ForbiddenError, isMargayError, type CollectRequest, type Instant, type Period } from '@margay/sdk';
+import {
+  ForbiddenError,
+  isMargayError,
+  type CollectBatchRequest,
+  type Instant,
+  type Period,
+} from '@margay/sdk';
 import type { PrometheusEndpoint } from './endpoint';
 import { isPastLimit } from './halving';
 import { selector } from './promql';
@@ -7,8 +13,8 @@ import { dataOf, isOutage, seriesOf, type ResultSeries } from './reply';
 
 export type { ResultSeries };
 
-/** A signal, or a request that also hears of samples that the server passed over. */
-export type Asking = AbortSignal | Pick<CollectRequest, 'signal' | 'doubt'>;
+/** A signal, or a request that also hears of each answer, and of samples that the server passed over. */
+export type Asking = AbortSignal | Pick<CollectBatchRequest, 'signal' | 'doubt' | 'progress'>;
 
 /** Prometheus refuses a range query with more steps than this. */
 export const MAX_STEPS = 11_000;
@@ -140,6 +146,7 @@ export class PrometheusClient {
 
   private read(reply: HttpReply, type: 'vector' | 'matrix', query: string, asking: Asking): ResultSeries[] {
     const { service } = this;
+    if (!('aborted' in asking)) asking.progress?.();
     const onDropped = (note: string): void => {
       if ('aborted' in asking) return;
       const message = `${service} left samples out of a result: ${note.replace(/ \(\d+:\d+\)$/, '').slice(0, 300)}`;

@@ -50,6 +50,7 @@ export class CounterReader {
     const readings: Reading[][] = [];
     for (const ids of chunks(new Set(candidates.map(({ id }) => labelText(id)!)), RESOURCES_PER_REQUEST)) {
       const counters = await this.readWithBases(ids);
+      this.batch.progress?.();
       if (counters.size === 0) continue;
       const attributes = [...new Set(['id', 'revision_end', ...metric.groupby])];
       const histories = new Map<string, Labels[]>();

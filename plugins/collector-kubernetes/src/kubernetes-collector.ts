@@ -37,7 +37,7 @@ interface Part {
 
 const HOUR = 3600;
 /** An object that changes once has all its samples of this time read. */
-const LONGEST_VIEW = 6 * HOUR;
+const LONGEST_VIEW = 12 * HOUR;
 const SHORTEST_VIEW = 600;
 
 const METERS = {
@@ -67,14 +67,14 @@ export class KubernetesCollector implements Collector<ExtraArgs> {
   }
 
   async collectBatch(batch: CollectBatchRequest<ExtraArgs>): Promise<MeasureSeries[]> {
-    const { metric, scopeIds, periods, signal } = batch;
+    const { metric, scopeIds, periods, signal, progress } = batch;
     if (scopeIds.length === 0 || periods.length === 0) return [];
     const { idle_scope, cluster_label: clusterLabel } = this.options;
     const { object, unit } = kindOf(metric);
     const layout = layoutOf(metric, this.context.scopeKey);
     const idleScope = object === 'pod' ? scopeIds.find((id) => id === idle_scope) : undefined;
     const periodLength = periods[0]!.end - periods[0]!.begin;
-    const common = { metric, layout, periodLength, idleScope, scopeIds: new Set(scopeIds) };
+    const common = { metric, layout, periodLength, idleScope, progress, scopeIds: new Set(scopeIds) };
     const [ledger, idle] = [new Ledger(layout, periods), new Ledger(layout, periods)];
     const whole = { begin: periods[0]!.begin, end: periods.at(-1)!.end };
 
@@ -91,6 +91,7 @@ export class KubernetesCollector implements Collector<ExtraArgs> {
             await METERS[object]({ ...common, ...own, view, doubt: (doubt) => batch.doubt?.(doubt) });
             ledger.take(own.ledger);
             idle.take(own.idle);
+            progress?.();
           },
         );
       }

@@ -108,13 +108,14 @@ export class CollectStep {
       const seconds = collector_request_timeout;
       const timeout = { parent: signal, seconds, reason: `no answer within ${seconds} s` };
       const call: Caller = (work) => slots(() => withDeadline(timeout, work).finally(signOfLife));
-      return Promise.all(metrics.map((metric) => this.measure(metric, { ...order, signal }, call, doubts)));
+      const watched = { ...order, signal, progress: signOfLife };
+      return Promise.all(metrics.map((metric) => this.measure(metric, watched, call, doubts)));
     });
   }
 
   private measure(
     routed: RoutedMetric,
-    order: CollectOrder,
+    order: CollectOrder & Pick<CollectBatchRequest, 'progress'>,
     call: Caller,
     doubts: BatchDoubts | undefined,
   ): Promise<readonly MeasureSeries[]> {

@@ -60,6 +60,8 @@ export interface CollectBatchRequest<ExtraArgs = Metric['extraArgs']> {
   readonly signal: AbortSignal;
   /** As in {@link CollectRequest}. */
   readonly doubt?: (doubt: Doubt) => void;
+  /** Says that the source has answered one of many queries, so that the host does not split the batch as slow. */
+  readonly progress?: () => void;
 }
 
 /** Reads usage from a source. Calls may overlap, and may be repeated. */
