@@ -111,6 +111,21 @@ describe('the collector suite', () => {
     ['overlapping', subject((last = {}) => ({ collect: async (r) => (await (last = r), collect(last)) }))],
     ['a batch gives the same', subject(() => ({ collectBatch: (r) => collectBatch(r, '0') }))],
     ['left unchanged', collecting((r) => (r.metric.groupby.push('more'), collect(r)))],
+    ['well formed', subject(() => ({ doubts: () => [{ code: 'Bad Code', message: 'm', advice: 'a' }] }))],
+    [
+      'gaps lie in the time',
+      subject(() => ({
+        vouch: () => ({
+          witnessed: true,
+          gaps: [{ code: 'gap', message: 'm', advice: 'a', window: { begin: 0, end: 1 } }],
+        }),
+      })),
+    ],
+    ['changes name all', subject(() => ({ changes: () => ({ changes: [], bookmark: '' }) }))],
+    [
+      'stays the same',
+      subject(() => ({ changes: ({ window }) => ({ changes: [{ window }], bookmark: '' }) })),
+    ],
     ['an aborted call', collecting((r) => (r.signal.aborted ? [] : collect(r)))],
     ['a failure rejects', subject(undefined, { collect: () => [] })],
     ['a failure rejects', subject(undefined, { collectBatch: () => [] })],

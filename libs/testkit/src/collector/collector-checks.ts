@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { stringifyJson } from '@margay/sdk';
+import { faultOfDoubt, formatTime, stringifyJson, type Doubt, type Review } from '@margay/sdk';
 import { check, type Check } from '../check';
 import { answerOf, assertFails, componentChecks, started } from '../component-checks';
 import { assertSameLines } from '../same-lines';
@@ -26,6 +26,16 @@ function compare(
   call: string,
 ): void {
   assertSameLines(actual.map(line), expected.map(line), call);
+}
+
+function reviewOf(harness: CollectorHarness): Review {
+  const { metric, scopeIds, periods, signal } = harness.request();
+  return {
+    window: { begin: periods[0]!.begin, end: periods.at(-1)!.end },
+    metrics: [metric],
+    scopeIds,
+    signal,
+  };
 }
 
 /** The promises of a collector. */
@@ -93,6 +103,44 @@ export const COLLECTOR_CHECKS: readonly Check<CollectorSubject>[] = [
       if (given?.answer) compare(given.answer, harness.expected(), placeLine, 'the aborted call');
     }
   }),
+
+  collectorCheck('doubts and gaps are well formed, and gaps lie in the time asked about', async (harness) => {
+    const { collector } = harness;
+    const request = harness.request();
+    const review = reviewOf(harness);
+    const testimony = await collector.vouch?.({ ...request, batch: {} });
+    const gaps = testimony?.witnessed ? testimony.gaps : [];
+    if (testimony && !testimony.witnessed)
+      assert.ok(testimony.advice, 'with no witness, vouch must give advice');
+    const doubts: Doubt[] = [...gaps, ...((await collector.doubts?.(review)) ?? [])];
+    await collector.collectBatch?.({ ...request, doubt: (doubt) => void doubts.push(doubt) });
+    assert.deepEqual(doubts.map(faultOfDoubt).filter(Boolean), []);
+    for (const { code, window } of gaps)
+      assert.ok(
+        window.begin >= review.window.begin && window.end <= review.window.end,
+        `the gap '${code}' lies outside`,
+      );
+  }),
+
+  collectorCheck(
+    'changes name all usage at first, and none while the source stays the same',
+    async (harness) => {
+      const { collector } = harness;
+      if (!collector.changes) return;
+      const first = await collector.changes({ ...reviewOf(harness), since: undefined });
+      for (const { scopeId, time } of harness.subject.usage) {
+        const named = first.changes.some(
+          ({ window, scopeIds = [scopeId] }) =>
+            window.begin <= time && time < window.end && scopeIds.includes(scopeId),
+        );
+        assert.ok(named, `no change names the usage of ${JSON.stringify(scopeId)} at ${formatTime(time)}`);
+      }
+      assert.deepEqual(
+        (await collector.changes({ ...reviewOf(harness), since: first.bookmark })).changes,
+        [],
+      );
+    },
+  ),
 
   ...componentChecks<CollectorSubject>(),
 ];
