@@ -42,6 +42,11 @@ describe('a running demo, early on the first of a month', () => {
     expect(new Decimal((await summary(everything))[0].rate).toFixed()).toBe(TOTAL);
   });
 
+  test('has no notice but for the flavor that has no price', async () => {
+    const { results } = (await api.ok('GET', '/v2/notices?status=all')).body;
+    expect(results).toMatchObject([{ code: 'unpriced-usage', types: ['instance'], count: 144 }]);
+  });
+
   test('has charges in the default window', async () => {
     expect(Number((await summary(''))[0].rate)).toBeGreaterThan(0);
   });

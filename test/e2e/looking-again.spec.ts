@@ -1,58 +1,23 @@
+import assert from 'node:assert';
 import { Audit, auditView, BatchRunner, Completeness, Looker, Notices, Reviewer } from '@margay/core';
-import { UnavailableError, type Gap, type SourceChange } from '@margay/sdk';
+import { UnavailableError } from '@margay/sdk';
 import { MemoryStorage } from '@margay/testkit';
+import { ChangingSource } from '../support/in-process/changing-source';
 import {
   billOf,
   hour,
   openHost,
-  World,
   WORLD_FILES,
   type InProcessHost,
 } from '../support/in-process/in-process-host';
-import { scratchFolders } from '../support/scratch';
+import { scratchFolders, writeFiles } from '../support/scratch';
 
 const folder = scratchFolders();
 const signal = new AbortController().signal;
 const range = (from: number, to: number) => Array.from({ length: to - from }, (_, index) => from + index);
 const hours = (from: number, to: number) => ({ begin: hour(from), end: hour(to) });
 
-/** A source that vouches for all but the hours in `down`, and tells what has changed. */
-class Source extends World {
-  down: number[] = [];
-  private readonly log: SourceChange[] = [];
-  /** By `scope hour`, in the place of one `vm`. */
-  private readonly values = new Map<string, Record<string, string>>();
-
-  constructor() {
-    super();
-    this.usage = (scopeId, index) =>
-      this.down.includes(index) ? {} : (this.values.get(`${scopeId} ${index}`) ?? { vm: '1' });
-    this.collector = {
-      vouch: ({ periods }) => {
-        const silent = periods.filter(({ begin }) => this.down.some((index) => hour(index) === begin));
-        const gaps = silent.map((window): Gap => ({
-          code: 'outage',
-          message: 'Down.',
-          advice: 'Backfill.',
-          window,
-        }));
-        return { witnessed: true, gaps };
-      },
-      changes: ({ since = '0' }) => ({
-        changes: this.log.slice(Number(since)),
-        bookmark: `${this.log.length}`,
-      }),
-    };
-  }
-
-  set(scopeId: string, index: number, values: Record<string, string>, { told = true } = {}) {
-    this.values.set(`${scopeId} ${index}`, values);
-    if (told)
-      this.log.push({ scopeIds: [scopeId], window: { begin: hour(index) + 60, end: hour(index) + 61 } });
-  }
-}
-
-let source: Source;
+let source: ChangingSource;
 let state: string;
 let host: InProcessHost;
 
@@ -68,7 +33,7 @@ async function audit(from: number, to: number, more = {}) {
 }
 
 beforeEach(() => {
-  source = new Source();
+  source = new ChangingSource();
   state = folder(WORLD_FILES);
 });
 afterEach(() => {
@@ -225,6 +190,39 @@ it('looks at periods with the bounds that they had', async () => {
   for (const index of [1, 2]) source.set('a', index, { vm: '3' });
   expect(await host.rate(4)).toMatchObject({ late: 2, notices: [] });
   expect(await host.bill()).toEqual(['a 0 vm 1 1', 'a 1 vm 3 3', 'a 2 vm 3 3']);
+});
+
+it('does not raise the past because a factor was changed', async () => {
+  source.scopes = ['a'];
+  await open();
+  await host.rate(1);
+  await host.close();
+  writeFiles(state, { 'metrics.yml': 'metrics:\n  usage: {unit: unit, groupby: [id], factor: 10}\n' });
+  await open();
+  await host.rate(2);
+  source.set('a', 0, { vm: '1' });
+  source.set('a', 1, { vm: '2' });
+  expect(await host.rate(2)).toMatchObject({
+    late: 1,
+    notices: [{ code: 'source-changed', window: hours(0, 1) }],
+  });
+  expect(await host.bill()).toEqual(['a 0 vm 1 1', 'a 1 vm 20 20']);
+});
+
+it('doubts the time that falls due while the fetcher fails', async () => {
+  const clock = jest.spyOn(Date, 'now').mockReturnValue(hour(4) * 1000);
+  await open();
+  await host.rate(100);
+  source.scopes = { [Symbol.iterator]: () => assert.fail('down') } as never;
+  clock.mockReturnValue(hour(5) * 1000);
+  expect((await host.rate(100)).notices).toEqual([]);
+  clock.mockReturnValue(hour(8) * 1000);
+  expect((await host.rate(100)).notices).toMatchObject([
+    { code: 'scopes-unknown', scopes: null, window: hours(4, 7) },
+  ]);
+  expect((await host.app.get(Completeness).of(hours(0, 6), ['a'])).complete).toBe(false);
+  source.scopes = ['a', 'b'];
+  expect((await host.rate(100)).notices).toEqual([]);
 });
 
 it('takes no skipped point for a late one', async () => {

@@ -101,6 +101,14 @@ export function checkGoldenBill(makeSite: SiteMaker, conf: Conf = {}): Promise<P
     return withApi(site, conf, async (api) => {
       await createGoldenRules(api);
       await site.rate(GOLDEN_UNTIL);
+      const audit = await api.ok('POST', '/v2/audit', { begin: '2026-11-02', end: GOLDEN_UNTIL });
+      expect(audit.body).toMatchObject({ agree: true, unvouched: [] });
+      // For three points only a `rate` is in force, and CloudKitty bills them at zero too.
+      const notices: Json[] = (await api.ok('GET', '/v2/notices')).body.results;
+      expect(notices.map(({ code, types, count }) => `${code} ${types} ${count}`).sort()).toEqual([
+        'unpriced-usage drift 1',
+        'unpriced-usage instance.active 2',
+      ]);
       const points = await api.points();
       expectGoldenPoints(points);
       const total = (

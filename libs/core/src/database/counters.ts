@@ -19,7 +19,14 @@ type CounterName =
   | 'cloudkitty_import_settled_at';
 
 /** Likewise the prefixes of counters that come in numbers. */
-type FamilyName = 'tally:points' | 'tally:errors' | 'rerate_from' | 'scope_key_since' | 'metric_type';
+type FamilyName =
+  | 'tally:points'
+  | 'tally:errors'
+  | 'rerate_from'
+  | 'scope_key_since'
+  | 'metric_type'
+  | 'metric_digest'
+  | 'metric_since';
 
 const TABLE = 'margay_counter';
 const LONGEST_NAME = 255;

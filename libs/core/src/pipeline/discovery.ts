@@ -12,6 +12,7 @@ import {
 import { Inject, Injectable } from '@nestjs/common';
 import { Provenances } from '../charges/provenance/provenances';
 import { SharedMetrics } from '../cluster/shared-metrics';
+import { MetricHistory } from '../collection/metric-history';
 import { now } from '../common/clock';
 import { withDeadline } from '../common/deadline';
 import { grouped } from '../common/grouped';
@@ -52,6 +53,7 @@ export class Discovery {
     private readonly keyChange: KeyChange,
     private readonly lateStarts: LateStarts,
     private readonly provenances: Provenances,
+    private readonly metricHistory: MetricHistory,
     private readonly descriptions: ScopeDescriptions,
     @Inject(LOGGER) private readonly logger: HostLogger,
     counters: Counters,
@@ -63,7 +65,10 @@ export class Discovery {
   async run(signal: AbortSignal): Promise<number> {
     await this.importGuard.check();
     await this.keyChange.adopt();
-    if (this.origin === undefined) await this.provenances.rememberMetrics();
+    if (this.origin === undefined) {
+      await this.provenances.rememberMetrics();
+      await this.metricHistory.definedSince();
+    }
     const eras = await this.keys.eras();
     const { since } = eras.at(-1)!;
     const end = now();

@@ -65,9 +65,16 @@ export class Audit {
     const scopes = await this.scopesOf(request);
     const stretches = await this.stretchesOf(scopes, request);
     const total = periodsIn(stretches);
+    // It bills nothing by itself, so a greater quantity is `more` under any earlier definition too.
+    const types = new Map(this.site.metrics.map(({ type }) => [type, 0]));
     const tally = new Tally();
     const compare = async (tile: Tile) =>
-      this.recollector.compare(tile, await this.stored.frames(tile.scopeIds, hullOf(tile.periods)), signal);
+      this.recollector.compare(
+        tile,
+        await this.stored.frames(tile.scopeIds, hullOf(tile.periods)),
+        types,
+        signal,
+      );
 
     let done = 0;
     yield { progress: { done, total } };

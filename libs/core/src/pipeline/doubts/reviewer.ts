@@ -5,6 +5,7 @@ import {
   type Collector,
   type Component,
   type Doubt,
+  type Period,
   type Plugin,
   type Review,
 } from '@margay/sdk';
@@ -19,12 +20,18 @@ import { NoticeWriter } from '../../notices/notice-writer';
 import { PluginRegistry } from '../../plugins/plugin-registry';
 import { Revisions } from '../../plugins/revisions';
 import { ModuleStates } from '../../rating/module-states';
+import { ScopeKeys } from '../../scopes/scope-keys';
 import { ScopeTable } from '../../scopes/scope-table';
 import { Timetable } from '../../scopes/timetable';
 import { Site } from '../../site/site';
 import { Bookmarks } from '../looks/bookmarks';
 
 const UNREADABLE = 'changes-unknown';
+const UNSEARCHED = {
+  code: 'scopes-unknown',
+  message: 'The fetcher could not be asked for scopes in this time, so a new one would not be billed.',
+  advice: "'margay doctor' gives the cause. This is resolved as soon as a search succeeds.",
+};
 
 /** Asks the plugins what they doubt now, and the collectors what has changed at their sources. */
 @Injectable()
@@ -39,6 +46,7 @@ export class Reviewer {
     private readonly modules: ModuleStates,
     private readonly revisions: Revisions,
     private readonly scopes: ScopeTable,
+    private readonly keys: ScopeKeys,
     private readonly timetable: Timetable,
     private readonly bookmarks: Bookmarks,
     private readonly writer: NoticeWriter,
@@ -50,6 +58,7 @@ export class Reviewer {
 
   /** Never rejects. Where a review fails, the doubts of the last one stand. */
   async run(signal: AbortSignal): Promise<void> {
+    await this.attempt('margay', signal, () => this.reviewSearch());
     await this.attempt('margay', signal, async () => {
       const bound = await Promise.all(
         (await this.routing.route()).map((routed) => this.collectors.bind(routed)),
@@ -68,6 +77,15 @@ export class Reviewer {
         });
       }
     });
+  }
+
+  /** Known scopes are rated while the fetcher fails, so nothing else tells that a new one may be missing. */
+  private async reviewSearch(): Promise<void> {
+    const searchedUntil = await this.keys.searchedUntil.get();
+    const window = await this.whenIsBilled();
+    const begin = Math.max(window.begin, searchedUntil ?? 0);
+    if (begin >= window.end) return this.writer.resolve(UNSEARCHED);
+    await this.writer.open({ ...UNSEARCHED, window: { begin, end: window.end } });
   }
 
   private async review({ kind, name }: Plugin, plugin: Component, review: Review): Promise<void> {
@@ -109,14 +127,15 @@ export class Reviewer {
   }
 
   private async whatIsBilled(): Promise<Omit<Review, 'metrics' | 'signal'>> {
+    const scopeIds = (await this.scopes.presences()).map(({ scopeId }) => scopeId);
+    return { window: await this.whenIsBilled(), scopeIds };
+  }
+
+  private async whenIsBilled(): Promise<Period> {
     const begin =
       this.site.settings.collect.first_period ?? (await this.firstMonth.get()) ?? monthOf(now()).begin;
-    const end =
-      begin + this.timetable.count(begin, this.timetable.lastDueBegin()) * this.timetable.periodLength;
-    return {
-      window: { begin, end },
-      scopeIds: (await this.scopes.presences()).map(({ scopeId }) => scopeId),
-    };
+    const periods = this.timetable.count(begin, this.timetable.lastDueBegin());
+    return { begin, end: begin + periods * this.timetable.periodLength };
   }
 
   private inTime<T>(review: Review, ask: (review: Review) => T | Promise<T>): Promise<T> {

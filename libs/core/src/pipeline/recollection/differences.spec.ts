@@ -2,7 +2,10 @@ import { DataFrame, DataPoint } from '@margay/sdk';
 import fc from 'fast-check';
 import { compareUsage } from './differences';
 
-const TYPES = new Set(['cpu', 'ram']);
+const TYPES = new Map([
+  ['cpu', 0],
+  ['ram', 0],
+]);
 
 /** From points such as `cpu 5 id=a flavor=small`. The label `id` is in `groupby`, and `unit` is the unit. */
 function frameOf(points: readonly string[]): DataFrame {

@@ -1,4 +1,4 @@
-import { DataFrame, ZERO, type DataPoint, type Decimal } from '@margay/sdk';
+import { DataFrame, ZERO, type DataPoint, type Decimal, type Instant } from '@margay/sdk';
 import { grouped } from '../../common/grouped';
 
 /**
@@ -26,46 +26,48 @@ export interface Comparison {
   readonly isSource: boolean;
 }
 
+/** By type, from when on it has been measured as it is now. */
+export type DefinedSince = ReadonlyMap<string, Instant>;
+
 type Points = readonly DataPoint[];
 type Pair = readonly [stored: Points, source: Points];
 
-/** Compares one scope's usage in one period. The source was asked for `types` only. */
-export function compareUsage(stored: DataFrame, source: DataFrame, types: ReadonlySet<string>): Comparison {
-  const formerTypes = [...stored.entries()].filter(([type]) => !types.has(type));
+/**
+ * Compares one scope's usage in one period. The source was asked for the keys of `definedSince` only.
+ * In a period before its time a type was measured otherwise, so a greater quantity is `changed`, not `more`.
+ */
+export function compareUsage(stored: DataFrame, source: DataFrame, definedSince: DefinedSince): Comparison {
+  const formerTypes = [...stored.entries()].filter(([type]) => !definedSince.has(type));
   const raised: (readonly [string, Points])[] = [...formerTypes];
   const differences: Difference[] = [];
   let isSource = formerTypes.length === 0;
 
-  for (const type of types) {
+  for (const [type, since] of definedSince) {
     const [was, is] = [stored.points(type), source.points(type)];
     if (was.length + is.length === 0) continue;
     const { same, higher, lower, vanished, arrived } = sortOut(was, is);
+    const [more, changed]: [Pair[], Pair[]] =
+      source.period.begin < since ? [[], [...higher]] : [[...higher], []];
+    const kept = [...lower, ...changed].flatMap(([then]) => then);
+    const less = [...lower];
+
     // Under a type that has no points yet, a metric may have been renamed.
     const rivals = was.length > 0 ? [vanished] : formerTypes.map(([, points]) => points);
     const contested = arrived.length > 0 && rivals.some((points) => points.some(isUsed));
-    const more = [...higher, ...(contested ? [] : arrived.filter(([, now]) => !sumOf(now).lt(0)))];
-    const less = [...lower, ...(contested ? [] : arrived.filter(([, now]) => sumOf(now).lt(0)))];
-    if (!contested && vanished.some(isUsed)) less.push([vanished.filter(isUsed), []]);
+    if (contested) {
+      const isSame = was.length > 0 ? isRegrouped : isAsMuch;
+      const others = arrived.flat();
+      if (!rivals.some((points) => isSame(points, others))) changed.push([vanished, others]);
+    } else {
+      for (const now of arrived) (sumOf(now).lt(0) ? less : more).push([[], now]);
+      if (vanished.some(isUsed)) less.push([vanished.filter(isUsed), []]);
+    }
 
-    const add = (kind: Difference['kind'], pairs: readonly Pair[]) => {
-      if (pairs.length > 0) differences.push(differenceOf(type, kind, pairs));
-    };
-    add('more', more);
-    add(is.length === 0 ? 'gone' : 'less', less);
-    const others = contested ? arrived.flatMap(([, now]) => now) : [];
-    if (
-      contested &&
-      !rivals.some((points) =>
-        was.length === 0 ? sumOf(points).eq(sumOf(others)) : isRegrouped(points, others),
-      )
-    )
-      add('changed', [[vanished, others]]);
-
-    raised.push([
-      type,
-      [...same, ...more.flatMap(([, now]) => now), ...lower.flatMap(([then]) => then), ...vanished],
-    ]);
-    isSource &&= !contested && less.length + vanished.length === 0;
+    if (more.length > 0) differences.push(differenceOf(type, 'more', more));
+    if (less.length > 0) differences.push(differenceOf(type, is.length === 0 ? 'gone' : 'less', less));
+    if (changed.length > 0) differences.push(differenceOf(type, 'changed', changed));
+    raised.push([type, [...same, ...more.flatMap(([, now]) => now), ...kept, ...vanished]]);
+    isSource &&= !contested && less.length + changed.length + vanished.length === 0;
   }
   return { differences, raised: new DataFrame(source.period, raised), isSource };
 }
@@ -75,11 +77,11 @@ function sortOut(stored: Points, source: Points) {
   const keyOf = ({ series }: DataPoint) => series.key;
   const left = grouped(stored, keyOf);
   const same: DataPoint[] = [];
-  const [higher, lower, arrived]: [Pair[], Pair[], Pair[]] = [[], [], []];
+  const [higher, lower, arrived]: [Pair[], Pair[], Points[]] = [[], [], []];
   for (const [key, now] of grouped(source, keyOf)) {
     const then = left.get(key);
-    if (then?.[0]?.series.unit !== now[0]!.series.unit) {
-      arrived.push([[], now]);
+    if (!then || then[0]!.series.unit !== now[0]!.series.unit) {
+      arrived.push(now);
       continue;
     }
     left.delete(key);
@@ -95,7 +97,11 @@ function isRegrouped(stored: Points, source: Points): boolean {
   const namesOf = ({ series: { groupby, metadata } }: DataPoint) =>
     JSON.stringify([Object.keys(groupby).sort(), Object.keys(metadata).sort()]);
   const known = new Set(stored.map(namesOf));
-  return !source.some((point) => known.has(namesOf(point))) && sumOf(stored).eq(sumOf(source));
+  return !source.some((point) => known.has(namesOf(point))) && isAsMuch(stored, source);
+}
+
+function isAsMuch(stored: Points, source: Points): boolean {
+  return sumOf(stored).eq(sumOf(source));
 }
 
 function differenceOf(type: string, kind: Difference['kind'], pairs: readonly Pair[]): Difference {

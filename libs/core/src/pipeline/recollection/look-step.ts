@@ -1,6 +1,7 @@
 import type { ScopedFrame } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { StoredCharges } from '../../charges/stored-charges';
+import { MetricHistory } from '../../collection/metric-history';
 import type { FiledDoubt } from '../../notices/notice';
 import { byScope, hullOf } from '../../notices/spans';
 import { LeaseLostError, Leases, type Lease } from '../../scopes/leases';
@@ -18,7 +19,7 @@ import { Stretches } from './stretches';
 import type { Tile } from './tiles';
 
 const SETTLE =
-  "If the source is right, run 'margay audit --fix' on that time. If the bill is right, accept this.";
+  "If the source is right, run 'margay audit --fix' on that time; what it lists as gone needs 'margay reprocess --accept-empty --keep-pushed'. If the bill is right, accept this.";
 
 export interface LookOutcome {
   /** The scopes that were looked at. The others were busy. */
@@ -39,6 +40,7 @@ export class LookStep {
     private readonly leases: Leases,
     private readonly keys: ScopeKeys,
     private readonly stretches: Stretches,
+    private readonly metricHistory: MetricHistory,
     private readonly recollector: Recollector,
     private readonly stored: StoredCharges,
     private readonly lateWrites: LateWrites,
@@ -93,7 +95,12 @@ export class LookStep {
     const tile = { scopeIds: idsOf(scopes), periods };
     const refuseNewPushes = await this.stored.guardPushes(tile.scopeIds, hullOf(periods));
     const stored = await this.lateWrites.trustedFrames(scopes, hullOf(periods));
-    const found = await this.recollector.compare(tile, stored, signal);
+    const found = await this.recollector.compare(
+      tile,
+      stored,
+      await this.metricHistory.definedSince(),
+      signal,
+    );
     const raised = found.disagreements.filter(({ replacement }) => replacement);
     const doubts = [...found.doubts, ...shortfalls(found)];
     if (raised.length === 0) {
@@ -146,7 +153,7 @@ function shortfalls({ disagreements, doubts }: Recollection): FiledDoubt[] {
   }));
   const changed = new PointDoubts('collected', (type) => ({
     code: 'source-changed',
-    message: `The source now has other usage of '${type}' in the place of what was billed. It was not added, lest it be billed twice.`,
+    message: `The source now gives other usage of '${type}' in the place of what was billed, or the metric was defined otherwise then. The charges were not changed.`,
     advice: SETTLE,
   }));
   for (const disagreement of disagreements) {

@@ -8,8 +8,7 @@ import { originOf } from '../../rating/originals';
 import { RatingLog } from '../../rating/rating-log';
 import { RatingStep } from '../../rating/rating-step';
 import { RechargeStep, restore } from '../../rating/recharge-step';
-import { Site } from '../../site/site';
-import { compareUsage, type Difference } from './differences';
+import { compareUsage, type DefinedSince, type Difference } from './differences';
 import type { Tile } from './tiles';
 
 /** One scope's period in which source and store disagree. */
@@ -39,25 +38,25 @@ interface Cell {
 /** Collects rated periods again, and compares them with what is stored. It writes nothing. */
 @Injectable()
 export class Recollector {
-  private readonly types: ReadonlySet<string>;
-
   constructor(
-    site: Site,
     private readonly collectStep: CollectStep,
     private readonly ratingLog: RatingLog,
     private readonly rating: RatingStep,
     private readonly recharging: RechargeStep,
-  ) {
-    this.types = new Set(site.metrics.map(({ type }) => type));
-  }
+  ) {}
 
   /** `stored` are the tile's frames, with provenances. */
-  async compare(tile: Tile, stored: readonly ScopedFrame[], signal: AbortSignal): Promise<Recollection> {
+  async compare(
+    tile: Tile,
+    stored: readonly ScopedFrame[],
+    types: DefinedSince,
+    signal: AbortSignal,
+  ): Promise<Recollection> {
     const { frames, doubts } = await this.collectStep.collect({ ...tile, signal });
-    const suspects = await this.suspectsAmong(frames, stored, new Pacer(signal));
+    const suspects = await this.suspectsAmong(frames, stored, types, new Pacer(signal));
     const found: Disagreement[][] = [];
     for (const cells of grouped(suspects, ({ revision }) => revision).values())
-      found.push(await this.judge(cells, signal));
+      found.push(await this.judge(cells, types, signal));
     const gaps = doubts.filter(({ basis }) => basis === 'gap');
     const disagreements = found.flat().filter(({ differences }) => differences.length > 0);
     return { doubts, disagreements: disagreements.map((each) => withGaps(each, gaps)) };
@@ -66,6 +65,7 @@ export class Recollector {
   private async suspectsAmong(
     collected: readonly ScopedFrame[],
     stored: readonly ScopedFrame[],
+    types: DefinedSince,
     pacer: Pacer,
   ): Promise<Cell[]> {
     const storedAt = grouped(stored, placeOf);
@@ -78,7 +78,7 @@ export class Recollector {
         const { frame: source } = scoped;
         const own = storedAt.get(placeOf(scoped)) ?? [];
         if (source.size + own.length === 0) continue;
-        if (compareUsage(usageIn(own, shared), source, this.types).differences.length === 0) continue;
+        if (compareUsage(usageIn(own, shared), source, types).differences.length === 0) continue;
         revisionAt ??= await this.ratingLog.historyOf(scopeId);
         const revision = revisionAt(source.period.begin);
         if (revision !== undefined) suspects.push({ scopeId, source, stored: own, revision });
@@ -88,7 +88,11 @@ export class Recollector {
   }
 
   /** A skip expression keeps points from the store, so the source's are rated before they count as different. */
-  private async judge(cells: readonly Cell[], signal: AbortSignal): Promise<Disagreement[]> {
+  private async judge(
+    cells: readonly Cell[],
+    types: DefinedSince,
+    signal: AbortSignal,
+  ): Promise<Disagreement[]> {
     const charged = await this.charge(
       cells.filter(({ source }) => source.size > 0),
       signal,
@@ -101,7 +105,7 @@ export class Recollector {
       const blind =
         somePoint(stored, isUnjudged) && somePoint(anew, ({ provenance }) => !!provenance?.before);
       const view = blind ? resultsIn : usageIn;
-      const { differences, raised, isSource } = compareUsage(view(stored), view(anew), this.types);
+      const { differences, raised, isSource } = compareUsage(view(stored), view(anew), types);
       const disagreement = { scopeId, period: source.period, revision, differences };
       if (!differences.some(({ kind }) => kind === 'more')) return disagreement;
       if (isSource) return { ...disagreement, replacement: anew.map(({ frame }) => frame) };
