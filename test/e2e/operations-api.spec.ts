@@ -235,8 +235,9 @@ describe('the scope routes', () => {
 describe('reset and reprocessing', () => {
   let site, api, results, scope, prices, reprocess;
   const rate = () => site.rate(hour(4));
+  // Each edit lowers the usage, which only a reset or a task may bring into the bill.
   const use = (alpha, hours = 4) =>
-    site.write({ 'usage.jsonl': hourlyUsage({ alpha }, hours) + hourlyUsage({ beta: '9' }, 4) });
+    site.write({ 'usage.jsonl': hourlyUsage({ alpha }, hours) + hourlyUsage({ beta: '1' }, 4) });
   const lastTask = async () => (await results('/v2/task/reprocesses'))[0];
 
   beforeAll(async () => {
@@ -247,15 +248,15 @@ describe('reset and reprocessing', () => {
   afterEach(async () => expect(await prices('beta')).toEqual([2, 2, 2, 2]));
 
   it('resets one scope from the given period on', async () => {
-    use('3');
+    use('0.7');
     await api.ok('PUT', '/v2/scope', { scope_id: 'alpha', last_processed_timestamp: hour(2) });
     await rate();
-    expect(await prices('alpha')).toEqual([1, 1, 3, 3]);
+    expect(await prices('alpha')).toEqual([1, 1, 0.7, 0.7]);
     expect(await scope('alpha')).toMatchObject({ state: hour(3), pending_reset: null });
   });
 
   it('reprocesses both ends of a window, and shows its progress', async () => {
-    use('4');
+    use('0.6');
     expect(await reprocess(['alpha'], 1, 2)).toMatchObject({ status: 202, body: {} });
     expect(await lastTask()).toMatchObject({
       ...{ scope_id: 'alpha', reason: 'a test', start_reprocess_time: bare(1), end_reprocess_time: bare(2) },
@@ -269,7 +270,7 @@ describe('reset and reprocessing', () => {
     });
     expect(await reprocess('alpha', 2, 3)).toMatchObject(refusal(400, /overlaps/));
     await rate();
-    expect(await prices('alpha')).toEqual([1, 4, 4, 3]);
+    expect(await prices('alpha')).toEqual([1, 0.6, 0.6, 0.7]);
     expect(await lastTask()).toMatchObject({
       current_reprocess_time: bare(2),
       status: 'finished',
@@ -291,10 +292,10 @@ describe('reset and reprocessing', () => {
   });
 
   it('stops where the source has lost the usage, unless told to accept that', async () => {
-    use('5', 3);
+    use('0.5', 3);
     await reprocess('alpha', 2, 3);
     await site.run(['processor', '--once', '--until', hour(4)]);
-    expect(await prices('alpha')).toEqual([1, 4, 5, 3]);
+    expect(await prices('alpha')).toEqual([1, 0.6, 0.5, 0.7]);
     expect(await lastTask()).toMatchObject({
       status: 'stopped',
       periods_done: 1,
@@ -302,7 +303,7 @@ describe('reset and reprocessing', () => {
     });
     await reprocess(undefined, 3, 3, { scope_id: ['alpha'], accept_empty: true });
     await rate();
-    expect(await prices('alpha')).toEqual([1, 4, 5]);
+    expect(await prices('alpha')).toEqual([1, 0.6, 0.5]);
   });
 
   it('lists tasks by scope and in either order, and cancels one', async () => {
@@ -319,11 +320,11 @@ describe('reset and reprocessing', () => {
     expect([(await cancel()).status, (await cancel()).status]).toEqual([204, 404]);
     await site.ok(['task', 'cancel', String(second.task_id)]);
     await rate();
-    expect(await prices('alpha')).toEqual([1, 4, 5]);
+    expect(await prices('alpha')).toEqual([1, 0.6, 0.5]);
   });
 
   it('resets and reprocesses by command', async () => {
-    use('6');
+    use('0.4');
     expect(await site.run(['scope', 'reset', '--to', hour(0)])).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('--all'),
@@ -337,7 +338,7 @@ describe('reset and reprocessing', () => {
     );
     await site.ok(['scope', 'reset', '--to', hour(3), 'alpha']);
     await rate();
-    expect(await prices('alpha')).toEqual([6, 4, 5, 6]);
+    expect(await prices('alpha')).toEqual([0.4, 0.6, 0.5, 0.4]);
     expect((await site.ok(['task', 'list', 'alpha'])).stdout.split('\n')[1]).toMatch(
       /alpha .* finished +1\/1 +by command/,
     );

@@ -12,6 +12,7 @@ import {
 import { Inject, Injectable } from '@nestjs/common';
 import { CollectorRouting } from '../../collection/collector-routing';
 import { Collectors } from '../../collection/collectors';
+import { MetricHistory } from '../../collection/metric-history';
 import { now } from '../../common/clock';
 import { withDeadline } from '../../common/deadline';
 import { LOGGER, type HostLogger } from '../../common/logger';
@@ -43,6 +44,7 @@ export class Reviewer {
     private readonly plugins: PluginRegistry,
     private readonly routing: CollectorRouting,
     private readonly collectors: Collectors,
+    private readonly metricHistory: MetricHistory,
     private readonly modules: ModuleStates,
     private readonly revisions: Revisions,
     private readonly scopes: ScopeTable,
@@ -107,8 +109,10 @@ export class Reviewer {
   private async followChanges(name: string, collector: Collector, review: Review): Promise<void> {
     if (!collector.changes) return;
     const cause = { code: UNREADABLE, subject: name };
+    const definedSince = await this.metricHistory.definedSince();
+    const firstFrom = Math.min(...review.metrics.map(({ type }) => definedSince.get(type)!));
     try {
-      await this.bookmarks.follow(name, (since) =>
+      await this.bookmarks.follow(name, firstFrom, (since) =>
         this.inTime(review, (own) => collector.changes!({ ...own, since })),
       );
     } catch (error) {

@@ -1,4 +1,4 @@
-import type { SourceChange, SourceChanges } from '@margay/sdk';
+import type { Instant, SourceChange, SourceChanges } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { grouped } from '../../common/grouped';
 import { insertRows } from '../../database/sql';
@@ -19,7 +19,12 @@ export class Bookmarks {
     private readonly looks: LookQueue,
   ) {}
 
-  async follow(collector: string, ask: (since: string | undefined) => Promise<SourceChanges>): Promise<void> {
+  /** With no bookmark all is new, which says nothing of what was rated before `firstFrom`, as by an earlier release. */
+  async follow(
+    collector: string,
+    firstFrom: Instant,
+    ask: (since: string | undefined) => Promise<SourceChanges>,
+  ): Promise<void> {
     const sql = `SELECT bookmark FROM ${TABLE} WHERE collector = ?`;
     const since = (await this.database.query<{ bookmark: string }>(sql, [collector]))[0]?.bookmark;
     const { changes, bookmark } = await ask(since);
@@ -28,7 +33,7 @@ export class Bookmarks {
       throw new Error('its bookmark must be text of at most 8 MiB');
     if (!changes.every(({ window }) => [window.begin, window.end].every(Number.isSafeInteger)))
       throw new Error('the window of a change must be given in whole seconds');
-    const windows = await this.ratedPartsOf(changes);
+    const windows = await this.ratedPartsOf(changes, since === undefined ? firstFrom : 0);
     await this.database.transaction(async () => {
       await this.looks.add(windows);
       const merge = { key: ['collector'], set: ['bookmark'] };
@@ -36,7 +41,7 @@ export class Bookmarks {
     });
   }
 
-  private async ratedPartsOf(changes: readonly SourceChange[]): Promise<ScopeWindow[]> {
+  private async ratedPartsOf(changes: readonly SourceChange[], from: Instant): Promise<ScopeWindow[]> {
     if (changes.length === 0) return [];
     const general = joined(changes.flatMap(({ scopeIds, window }) => (scopeIds ? [] : window)));
     const named = changes.flatMap(({ scopeIds = [], window }) =>
@@ -47,7 +52,7 @@ export class Bookmarks {
       // A batch that is under way may have read the source before it changed.
       const until = leaseId === null && !unwritten ? nextBegin : Infinity;
       return joined([...general, ...(own.get(scopeId) ?? [])])
-        .map(({ begin, end }) => ({ scopeId, begin, end: Math.min(end, until) }))
+        .map(({ begin, end }) => ({ scopeId, begin: Math.max(begin, from), end: Math.min(end, until) }))
         .filter(({ begin, end }) => begin < end);
     });
   }
