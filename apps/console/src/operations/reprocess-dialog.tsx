@@ -25,6 +25,7 @@ function ReprocessForm({ targets, onDone }: { targets: Targets } & Pick<ActionPr
   const [reason, setReason] = useState('');
   const [fromStored, setFromStored] = useState(false);
   const [acceptEmpty, setAcceptEmpty] = useState(false);
+  const [keepPushed, setKeepPushed] = useState(false);
   const { first = 1, last = 0 } = bounds;
   const isComplete = bounds.first !== undefined && first <= last;
   const periods = countOf(Math.floor((last - first) / period) + 1, 'period');
@@ -35,6 +36,7 @@ function ReprocessForm({ targets, onDone }: { targets: Targets } & Pick<ActionPr
     reason,
     source: fromStored ? 'stored' : 'collector',
     accept_empty: acceptEmpty && !fromStored,
+    keep_pushed: keepPushed,
   };
   const send = async () => {
     if (targets.ids?.includes(EVERY_SCOPE)) {
@@ -76,6 +78,13 @@ function ReprocessForm({ targets, onDone }: { targets: Targets } & Pick<ActionPr
         checked={fromStored}
         onChange={setFromStored}
       />
+      {!fromStored && (
+        <Check
+          label="Keep charges that were pushed through the API"
+          checked={keepPushed}
+          onChange={setKeepPushed}
+        />
+      )}
       {!fromStored && (
         <Check
           label="Drop the charges of periods for which the source has nothing now"

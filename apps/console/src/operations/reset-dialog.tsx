@@ -28,7 +28,7 @@ function ResetForm({ targets, onDone }: { targets: Targets } & Pick<ActionProps,
       verb="Delete and rate again"
       consequence={
         `will be deleted: every period from ${formatTime(begin)} UTC on. They are then collected and rated again. ` +
-        'Usage that the source no longer has is lost for good.'
+        'Usage that the source no longer has is lost for good. So are pushed charges.'
       }
       send={() =>
         call('v2/scope', { method: 'PUT', body: { ...which, last_processed_timestamp: isoTime(begin) } })
