@@ -161,6 +161,14 @@ export function actionsSuite(newStore: () => Store | Promise<Store>) {
       ]);
     });
 
+    it('shows a script a point that was pushed at zero after the script had run', async () => {
+      await rated(0, VM);
+      await site.setScript('drop the last');
+      await site.rate(1);
+      await site.push(pushed('volume', 3), 0, 0);
+      expect([await reprice(PRICES, 1), await reprice(PRICES, 1)]).toEqual([3, 3]);
+    });
+
     it('prices the points of a metric that was removed since', async () => {
       await rated(2, VM, DISK);
       site.source.types = { compute: 'compute' };

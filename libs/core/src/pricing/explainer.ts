@@ -19,7 +19,7 @@ import { grouped } from '../common/grouped';
 import type { Page } from '../common/paging';
 import { Revisions } from '../plugins/revisions';
 import type { ChargeOptions } from '../rating/charge-step';
-import { frameOf, identityOf, inFixedOrder, type TypedPoint } from '../rating/originals';
+import { frameOf, identityOf, inFixedOrder, isUnrated, type TypedPoint } from '../rating/originals';
 import { RatingLog } from '../rating/rating-log';
 import { RatingStep } from '../rating/rating-step';
 import { restore } from '../rating/recharge-step';
@@ -175,10 +175,6 @@ export class Explainer {
     }
     return page;
   }
-}
-
-function isUnrated([, { provenance }]: TypedPoint): boolean {
-  return provenance?.origin === 'pushed' && ['given', 'unjudged'].includes(provenance.pricing);
 }
 
 function conclude(

@@ -16,6 +16,11 @@ export function originOf({ provenance }: DataPoint): Origin {
   return provenance?.origin ?? 'collected';
 }
 
+/** Whether it was pushed, and no module has seen it. */
+export function isUnrated([, { provenance }]: TypedPoint): boolean {
+  return provenance?.origin === 'pushed' && ['given', 'unjudged'].includes(provenance.pricing);
+}
+
 export function frameOf({ period }: Pick<DataFrame, 'period'>, points: readonly TypedPoint[]): DataFrame {
   return new DataFrame(
     period,

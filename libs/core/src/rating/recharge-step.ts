@@ -1,7 +1,16 @@
 import { DataFrame, formatTime, InvalidInputError, type DataPoint, type ScopedFrame } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { ChargeStep, type ChargeOptions } from './charge-step';
-import { frameOf, identityOf, inFixedOrder, originalsOf, originOf, pair, type TypedPoint } from './originals';
+import {
+  frameOf,
+  identityOf,
+  inFixedOrder,
+  isUnrated,
+  originalsOf,
+  originOf,
+  pair,
+  type TypedPoint,
+} from './originals';
 import { RatingLog } from './rating-log';
 import { RatingStep } from './rating-step';
 
@@ -126,7 +135,8 @@ export class RechargeStep {
     const collected = [...frame.iterPoints()].filter(([, point]) => originOf(point) === 'collected');
     if (!collected.some(([, point]) => point.provenance?.pricing === 'unjudged')) return;
     const revision = (await this.log.historyOf(scopeId))(frame.period.begin) ?? current;
-    const usage = inFixedOrder(restore(frame).usage);
+    const seen = [...frame.iterPoints()].filter((point) => !isUnrated(point));
+    const usage = inFixedOrder(restore(frameOf(frame, seen)).usage);
     const [then] = await this.rating.rate([{ scopeId, frame: usage }], { revision, signal });
     const paired = pair(usage, then!.frame);
     if (paired.removed.length === 0 && !hasOriginals(paired.frame)) return;
