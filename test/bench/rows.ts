@@ -1,4 +1,5 @@
 import { runCloudKitty } from './cloudkitty-run';
+import { fileRows } from './file-rows';
 import { measureFloor } from './floor';
 import { measureKubernetes } from './kubernetes';
 import { latencyWhileServing, type Latency } from './latency';
@@ -79,6 +80,7 @@ export function createRows(scale: number, rounds = Infinity): Record<string, () 
   return {
     ...siteRows(sized, scale),
     kubernetes: () => measureKubernetes(Math.ceil(200 * scale)),
+    ...fileRows(sized),
     async small() {
       const [ours, theirs] = [await smallInflux(), await peer()];
       const figures = `${speed(small, ours.seconds)}; CloudKitty 17 ${speed(small, theirs.seconds)}`;
