@@ -23,7 +23,10 @@ function writeUsage(file: string, { projects, hours }: Workload): number {
     const base = (disk: number) => 1000 + ((disk * 7 + hour) % 5000);
     for (const [growth, offset] of SAMPLE_OFFSETS.entries()) {
       const time = formatTime(BEGIN + hour * 3600 + offset);
-      appendFileSync(file, disks.map((labels, disk) => `${time},disk,${base(disk) + growth},${labels}`).join(''));
+      appendFileSync(
+        file,
+        disks.map((labels, disk) => `${time},disk,${base(disk) + growth},${labels}`).join(''),
+      );
     }
     total = disks.reduce((sum, _, disk) => sum + base(disk) + SAMPLE_OFFSETS.length - 1, total);
   }
@@ -62,9 +65,15 @@ export function fileRows(sized: (projects: number, hours: number) => Workload) {
     async file(): Promise<Line[]> {
       const less = await logged('A tenth of the file', () => rateFile(sized(1000, 72)))();
       const more = await logged('A large file', () => rateFile(sized(1000, 720)))();
-      const figures = [less, more].map((run) => `${whole(run.mebibytes)} MiB ${s(run.seconds)}, ${s(run.cpuSeconds)} of CPU`);
+      const figures = [less, more].map(
+        (run) => `${whole(run.mebibytes)} MiB ${s(run.seconds)}, ${s(run.cpuSeconds)} of CPU`,
+      );
       return [
-        { measure: 'A CSV file, ten times the hours', figures: figures.join('; '), ...atMost(more.seconds / less.seconds, 11) },
+        {
+          measure: 'A CSV file, ten times the hours',
+          figures: figures.join('; '),
+          ...atMost(more.seconds / less.seconds, 11),
+        },
         {
           measure: 'A CSV file: peak memory',
           figures: `${whole(less.peakMegabytes)} MB; ${whole(more.peakMegabytes)} MB`,

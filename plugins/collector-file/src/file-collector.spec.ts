@@ -49,6 +49,12 @@ test.each([
   expect(await bill(method)).toEqual([['small', value, '1']]);
 });
 
+test('tells apart values that are equal as doubles', async () => {
+  const rows = ['1.00000000000000002', '1.00000000000000003', '1.00000000000000001', '1.00000000000000002'];
+  const { bill } = setUp(HEADER + rows.map((value) => `2020-03-02,cpu,${value},a,vm,small\n`).join(''));
+  expect([(await bill('max'))[0]?.[1], (await bill('min'))[0]?.[1]]).toEqual([rows[1], rows[2]]);
+});
+
 test('keeps both sides of a resize, and leaves out other scopes and metrics', async () => {
   const rows = [
     'cpu,1,a,vm,small',

@@ -20,7 +20,7 @@ export class Tally {
     if (result === undefined || method === 'last') this.result = value;
     else if (method === 'sum' || method === 'avg') this.result = new Decimal(value).plus(result);
     else if (method !== 'count' && value !== result) {
-      if (new Decimal(value).cmp(result) === (method === 'max' ? 1 : -1)) this.result = value;
+      if (compare(value, result as string) === (method === 'max' ? 1 : -1)) this.result = value;
     }
   }
 
@@ -36,4 +36,9 @@ export class Tally {
     const readings = method === 'count' ? count : method === 'avg' ? new Decimal(result).div(count) : result;
     return shares?.plus(readings) ?? readings;
   }
+}
+
+/** Rounding to doubles never swaps two values, so only those that it makes equal need decimals. */
+function compare(one: string, other: string): number {
+  return Math.sign(Number(one) - Number(other)) || new Decimal(one).cmp(other);
 }
