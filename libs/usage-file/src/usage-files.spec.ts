@@ -146,6 +146,12 @@ test('JSON Lines keep every digit, and labels of any name', async () => {
   expect([value, labelText(labels.n), labels.value]).toEqual(['0.10000000000000000001', '2.0', 'x']);
 });
 
+test("Python's NaN is read as one, and the same letters in a text are left alone", async () => {
+  const line = '{"time": 1793629800, "metric": "cpu", "value": NaN, "note": "\\": NaN,", "low": -Infinity}';
+  const [{ value, labels }] = await read(line, {}, 'u.jsonl');
+  expect([value, labels.note, labels.low]).toEqual(['NaN', '": NaN,', 'NaN']);
+});
+
 test('any quoted label comes back as it was written', async () => {
   const label = fc.string({ unit: fc.constantFrom(...'a ,;"\\\n\t|é云=') });
   await fc.assert(

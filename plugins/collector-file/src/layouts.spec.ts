@@ -58,6 +58,16 @@ describe('sacct', () => {
     expect((await doubts('AllocCPUS')).map(brief)).toEqual(['unfinished-rows 1 2026-11-02.txt:3']);
   });
 
+  test.each(['AllocCPUS', 'CPUTimeRAW'])('a cell of %s that is no number is doubted', async (column) => {
+    const jobs = lines(
+      HEADER.replace('AllocCPUS', column),
+      DONE,
+      DONE.replace('101', '7').replace('|4|', '|2,1E+04|'),
+    );
+    const { doubts } = await open({ 'a.txt': jobs }).collect(column);
+    expect(doubts.map(brief)).toEqual(['row-without-value 1 a.txt:3']);
+  });
+
   // Printed by Slurm 22.05 for jobs that ran: an array, a requeued job that still runs, and a name with a bar in it.
   test.each([
     ['with-steps.txt', 'AllocCPUS', 4 * 5 + 8 * 8 + 2 * 9 + 3 + 3 + 2 * 13],

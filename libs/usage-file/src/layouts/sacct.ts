@@ -56,7 +56,8 @@ export const SACCT: Layout = {
       return;
     }
     const value = quantity(cell, name === 'reqmem');
-    if (value !== undefined || ALWAYS_METRICS.test(name)) yield [column, value ?? NO_VALUE];
+    const isDue = ALWAYS_METRICS.test(name) || (cell !== '' && TOTALS.test(name));
+    if (value !== undefined || isDue) yield [column, value ?? NO_VALUE];
   },
 
   kindOf: (metric) => (TOTALS.test(metric) ? 'amount' : 'level'),

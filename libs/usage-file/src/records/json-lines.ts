@@ -13,6 +13,8 @@ import type { Lines } from '../text/lines';
 import type { Row, Table, TableReader } from './table';
 
 const NUMBERS = /[:,[]\s*(-?\d[\d.eE+-]*)(?=\s*[,}\]])/g;
+// Python, and so Ceilometer, writes these without quotes, although JSON has no such numbers.
+const TEXT_OR_NOT_FINITE = /"[^"\\]*(?:\\.[^"\\]*)*"?|(?<=[:,[] ?)(?:NaN|-?Infinity)(?=[,}\]])/g;
 
 /** `first` is the file's first object. */
 export function jsonTable(file: string, first: Record<string, unknown>): Table {
@@ -25,6 +27,8 @@ export function parseObject(line: string): Record<string, unknown> {
   try {
     row = JSON.parse(line);
   } catch (cause) {
+    const mended = line.replace(TEXT_OR_NOT_FINITE, (token) => (token.startsWith('"') ? token : '"NaN"'));
+    if (mended !== line) return parseObject(mended);
     throw notOneObject(line, `: ${messageOf(cause)}`);
   }
   if (!isRecord(row)) throw notOneObject(line, '');
