@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SharedMetrics } from '@margay/core';
 import { UnavailableError } from '@margay/sdk';
 import { MemoryStorage } from '@margay/testkit';
 import {
@@ -353,4 +355,12 @@ describe('discovery', () => {
     await host.rate(Infinity);
     expect(await active()).toEqual(['gone', 'used']);
   });
+});
+
+it('goes on with a single run while batches that gave their leases back still fill every place', async () => {
+  world.scopes = MANY.slice(0, 5);
+  await open({ orchestrator: { batch_points: '1' } });
+  jest.spyOn(host.app.get(SharedMetrics), 'save').mockImplementation(() => sleep(600));
+
+  expect(await host.rate(1)).toMatchObject({ points: 5, problems: [] });
 });

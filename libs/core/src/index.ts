@@ -28,6 +28,7 @@ export { descriptorsOf, surveyPlugins } from './site/survey';
 export { ClusterModule } from './cluster/cluster.module';
 export { guardChannels } from './cluster/guard-channels';
 export { Heartbeat } from './cluster/heartbeat';
+export { SharedMetrics } from './cluster/shared-metrics';
 export { WORK_KINDS, WorkSignals } from './cluster/work-signals';
 
 export { Courier } from './events/delivery/courier';

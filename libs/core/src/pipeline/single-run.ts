@@ -123,7 +123,8 @@ export class SingleRun {
   private async drain(plan: PlanOptions, afterEachStep: () => Promise<void>): Promise<void> {
     let emptyLooks = 0;
     while (!this.dispatcher.signal.aborted) {
-      const quiet = (await this.leases.count()) === 0;
+      // A batch keeps its place for a while after its lease, and with no place free no work is looked for.
+      const quiet = this.dispatcher.batches.length === 0 && (await this.leases.count()) === 0;
       const started = await this.dispatcher.fill(plan);
       await afterEachStep();
       // Twice, since another process may have held the work only while this one looked.
