@@ -90,6 +90,9 @@ accounts:
       { state: 'delivered' },
     ]);
 
+    const readdressed = await json('event', 'retry', '2', '--to', 'new@example.org');
+    expect(readdressed.deliveries[1]).toMatchObject({ recipient: 'new@example.org', state: 'delivered' });
+
     const refused = [
       await admin.request('POST', '/v2/events/test', { to: 'a@example.org\r\nBcc: b@example.org' }),
       await admin.request('GET', '/v2/events/99'),

@@ -86,7 +86,7 @@ describe('an event', () => {
     await events().retry(2);
     await sendPending();
     await expect(events().retry(2)).rejects.toThrow('was delivered');
-    await events().retry(2, 'webhook');
+    await events().retry(2, { channel: 'webhook' });
     await sendPending();
     const { message_id } = (await list())[1];
     expect(receiver.taken().map(({ id }) => id)).toEqual([message_id, message_id]);
@@ -231,6 +231,17 @@ describe('mail', () => {
       { state: 'failed', error: expect.stringContaining('550') },
       { state: 'pending', error: expect.stringContaining('451') },
       { state: 'delivered', recipient: 'c@example.org' },
+    ]);
+    expect(await events().undelivered()).toEqual({ pending: 4, failed: 1 });
+    await open(mailServer.conf);
+    await host.database.execute('UPDATE margay_event_delivery SET tried_at = tried_at - ?', [7 * 86_400_000]);
+    expect(await events().undelivered()).toEqual({ pending: 1, failed: 0 });
+
+    await events().retry(1, { to: 'right@example.org' });
+    await sendPending();
+    expect(mailServer.mails.flatMap(({ recipients }) => recipients)).toEqual([
+      'c@example.org',
+      'right@example.org',
     ]);
   });
 

@@ -15,6 +15,7 @@ import { EVENT } from './schemas';
 
 const PATH = '/v2/events';
 const ID = { event_id: field.integer({ required: true }) };
+const address = (description: string) => field.text({ maxLength: 254, pattern: MAIL_ADDRESS, description });
 
 @Injectable()
 export class EventRoutes {
@@ -60,10 +61,11 @@ export class EventRoutes {
         input: {
           ...ID,
           channel: field.choice(CHANNELS, { description: 'Only there, even if it has arrived.' }),
+          to: address('Mail it to this address, in place of its own.'),
         },
         returns: EVENT,
-        handle: async ({ event_id, channel }, { signal }) => {
-          await this.events.retry(event_id, channel);
+        handle: async ({ event_id, ...request }, { signal }) => {
+          await this.events.retry(event_id, request);
           return this.send(event_id, signal);
         },
       }),
@@ -81,10 +83,7 @@ export class EventRoutes {
         summary: 'Send a test message, and tell how that went',
         policy: 'events:send',
         input: {
-          to: field.text({
-            ...{ maxLength: 254, pattern: MAIL_ADDRESS },
-            description: 'Where to mail it. Default: `[notify] operator_email`.',
-          }),
+          to: address('Where to mail it. Default: `[notify] operator_email`.'),
         },
         returns: EVENT,
         handle: async ({ to }, { caller, signal }) =>

@@ -28,8 +28,12 @@ export function declareEventCommands(program: Command): void {
       new Option('--channel <channel>', 'only there, even if it has arrived').choices(['webhook', 'mail']),
     )
     .addOption(
-      new Option('--all', 'every pending or failed delivery, in place of one event').conflicts('channel'),
+      new Option('--all', 'every pending or failed delivery, in place of one event').conflicts([
+        'channel',
+        'to',
+      ]),
     )
+    .option('--to <address>', 'mail it to this address, in place of its own')
     .action(async (id: string | undefined, options: RetryOptions) => (await commands()).retry(id, options));
   reportCommand(event, 'test', 'send a test message; exit with 1 if it does not arrive')
     .option('--to <address>', 'where to mail it (default: [notify] operator_email)')

@@ -27,7 +27,7 @@ export interface ListOptions extends Options {
   readonly limit?: string;
 }
 
-export interface RetryOptions extends Options {
+export interface RetryOptions extends TestOptions {
   readonly channel?: ChannelName;
   readonly all?: boolean;
 }
@@ -58,11 +58,13 @@ export function retry(text: string | undefined, options: RetryOptions): Promise<
     throw new InvalidInputError("give either an event's id or --all");
   if (text !== undefined && !/^\d{1,15}$/.test(text))
     throw new InvalidInputError(`'${text}' is no event's id; 'margay event list' shows them`);
+  const to = optionValue('to', options.to, NOTIFY_OPTIONS.operator_email);
+  const { channel = to === undefined ? undefined : 'mail' } = options;
   return withHost(options, DeliveryModule, async (host) => {
     const events = host.get(Events);
     if (text !== undefined) {
-      await events.retry(Number(text), options.channel);
-      return send(host, Number(text), options);
+      await events.retry(Number(text), { channel, to });
+      return send(host, Number(text), { ...options, channel });
     }
     const queued = await events.retryAll();
     await host.get(Courier).sendPending(stopSignal());

@@ -16,6 +16,7 @@ export const BILLING_EVENT_TYPES = [
 ] as const;
 
 const SECRET = /^(?:whsec_)?((?:[A-Za-z\d+/]{4})*(?:[A-Za-z\d+/]{2}==|[A-Za-z\d+/]{3}=)?)$/;
+const LONGEST_ADDRESS = 254;
 const SHORTEST_KEY_BYTES = 16;
 
 function readUrl(raw: unknown): string {
@@ -34,7 +35,7 @@ function readSecrets(raw: unknown): string[] {
 }
 
 function readAddress(raw: unknown): string {
-  if (MAIL_ADDRESS.test(String(raw))) return String(raw);
+  if (String(raw).length <= LONGEST_ADDRESS && MAIL_ADDRESS.test(String(raw))) return String(raw);
   throw new InvalidInputError('must be one bare address, such as billing@example.org');
 }
 

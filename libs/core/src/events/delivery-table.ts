@@ -7,6 +7,7 @@ import type { ChannelName, Delivery } from './event';
 const TABLE = 'margay_event_delivery';
 const SELECT = `SELECT id, event_id AS eventId, channel, state, attempts, due_at AS dueAt, held_until AS heldUntil,
   tried_at AS triedAt, failing_since AS failingSince, error FROM ${TABLE}`;
+const WEEK_MS = 7 * 86_400_000;
 const AFRESH = "state = 'pending', due_at = 0, failing_since = NULL";
 
 export interface Waiting {
@@ -80,24 +81,28 @@ export class DeliveryTable {
     await this.database.execute(sql, [eventId, ...channels]);
   }
 
-  /** Likewise for all that are pending or failed, but for test messages. Gives how many. */
-  restartAll(): Promise<number> {
-    return this.database.execute(
-      `UPDATE ${TABLE} SET ${AFRESH} WHERE state IN ('pending', 'failed')
-       AND event_id NOT IN (SELECT id FROM margay_event WHERE type = 'test')`,
-    );
+  /** Likewise for all on these channels that are pending or failed. Gives how many. */
+  async restartAll(channels: readonly ChannelName[]): Promise<number> {
+    if (channels.length === 0) return 0;
+    return this.database.execute(`UPDATE ${TABLE} SET ${AFRESH} WHERE ${undeliveredOn(channels)}`, channels);
   }
 
-  /** How many are pending and how many have failed, but for test messages. */
-  async undelivered(): Promise<Record<'pending' | 'failed', number>> {
-    const rows = await this.database.query<{ state: string; count: unknown }>(
-      `SELECT state, COUNT(*) AS count FROM ${TABLE} WHERE state IN ('pending', 'failed')
-       AND event_id NOT IN (SELECT id FROM margay_event WHERE type = 'test') GROUP BY state`,
+  /** A failure counts for a week, so that an address which is gone for good does not keep an alarm ringing. */
+  async undelivered(channels: readonly ChannelName[]): Promise<Record<'pending' | 'failed', number>> {
+    const counts = { pending: 0, failed: 0 };
+    if (channels.length === 0) return counts;
+    const rows = await this.database.query<{ state: keyof typeof counts; count: unknown }>(
+      `SELECT state, COUNT(*) AS count FROM ${TABLE} WHERE ${undeliveredOn(channels)}
+       AND (state = 'pending' OR tried_at > ${this.database.syntax.clock} - ${WEEK_MS}) GROUP BY state`,
+      channels,
     );
-    return {
-      pending: 0,
-      failed: 0,
-      ...Object.fromEntries(rows.map((row) => [row.state, Number(row.count)])),
-    };
+    for (const { state, count } of rows) counts[state] = Number(count);
+    return counts;
   }
+}
+
+/** Whoever asked for a test message has had their answer. */
+function undeliveredOn(channels: readonly ChannelName[]): string {
+  return `state IN ('pending', 'failed') AND channel IN (${placeholders(channels)})
+    AND event_id NOT IN (SELECT id FROM margay_event WHERE type = 'test')`;
 }

@@ -23,7 +23,7 @@ const CONDITIONS: Record<keyof EventFilter, string> = {
   state: 'id IN (SELECT event_id FROM margay_event_delivery WHERE state = ?)',
 };
 
-/** The events. Rows are only ever added, since they are what keeps an event from coming twice. */
+/** The events. None is ever deleted, since they are what keeps an event from coming twice. */
 @Injectable()
 export class EventTable {
   constructor(private readonly database: StateDatabase) {}
@@ -35,6 +35,10 @@ export class EventTable {
       ...{ message_id: messageId, created_at: createdAt, body: text, mail_to: mailTo },
     }));
     return insertRows(this.database, 'margay_event', rows, { skipExisting: true });
+  }
+
+  async readdress(id: number, mailTo: string): Promise<void> {
+    await this.database.execute('UPDATE margay_event SET mail_to = ? WHERE id = ?', [mailTo, id]);
   }
 
   async byCause(causes: readonly string[]): Promise<Map<string, Pick<StoredEvent, 'id' | 'messageId'>>> {

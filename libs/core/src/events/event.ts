@@ -1,11 +1,16 @@
 import type { Instant } from '@margay/sdk';
-import { BILLING_EVENT_TYPES } from '../config/notify-options';
+import { BILLING_EVENT_TYPES, type NotifyOptions } from '../config/notify-options';
 
 export const EVENT_TYPES = [...BILLING_EVENT_TYPES, 'test'] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 
 export const CHANNELS = ['webhook', 'mail'] as const;
 export type ChannelName = (typeof CHANNELS)[number];
+
+/** Those that are set up. */
+export function channelsIn({ webhook_url, smtp_host }: NotifyOptions): ChannelName[] {
+  return CHANNELS.filter((channel) => (channel === 'webhook' ? webhook_url : smtp_host));
+}
 
 export const DELIVERY_STATES = ['pending', 'delivered', 'failed'] as const;
 export type DeliveryState = (typeof DELIVERY_STATES)[number];

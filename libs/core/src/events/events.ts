@@ -5,7 +5,7 @@ import type { Page } from '../common/paging';
 import { SETTINGS, type Settings } from '../config/settings';
 import { StateDatabase } from '../database/state-database';
 import { DeliveryTable } from './delivery-table';
-import type { ChannelName, EventReport } from './event';
+import { channelsIn, type ChannelName, type EventReport } from './event';
 import { EventTable, type EventFilter } from './event-table';
 import { Outbox } from './outbox';
 
@@ -35,22 +35,27 @@ export class Events {
   }
 
   undelivered(): Promise<Record<'pending' | 'failed', number>> {
-    return this.deliveries.undelivered();
+    return this.deliveries.undelivered(channelsIn(this.settings.notify));
   }
 
   /**
    * Queues the event on each channel that has not delivered it, even one that was set up later.
-   * A `channel` that is named sends it again even if it has.
+   * A `channel` that is named sends it again even if it has, and so does mail `to` a new address.
    */
-  async retry(id: number, channel?: ChannelName): Promise<void> {
+  async retry(id: number, request: { channel?: ChannelName; to?: string } = {}): Promise<void> {
+    const { to, channel = to === undefined ? undefined : 'mail' } = request;
+    if (to !== undefined && channel !== 'mail') throw new InvalidInputError('Only mail takes an address.');
     const event = await this.get(id);
-    const possible = this.outbox.channelsFor(event).filter((each) => each === (channel ?? each));
+    const possible = this.outbox
+      .channelsFor({ mailTo: to ?? event.mailTo })
+      .filter((each) => each === (channel ?? each));
     if (possible.length === 0) throw new ConflictError(`Event ${id} ${nowhere(channel)}`);
     const delivered = event.deliveries.filter(({ state }) => state === 'delivered');
     const channels = possible.filter((each) => channel || !delivered.some((done) => done.channel === each));
     if (channels.length === 0)
       throw new ConflictError(`Event ${id} was delivered. To send it again, name a channel.`);
     await this.database.transaction(async () => {
+      if (to !== undefined) await this.events.readdress(id, to);
       await this.deliveries.add(channels.map((each) => ({ eventId: id, channel: each })));
       await this.deliveries.restart(id, channels);
     });
@@ -58,7 +63,7 @@ export class Events {
 
   /** Makes every pending or failed delivery due. Gives how many. */
   retryAll(): Promise<number> {
-    return this.deliveries.restartAll();
+    return this.deliveries.restartAll(channelsIn(this.settings.notify));
   }
 
   /** Queues a test message, and gives its id. */

@@ -6,7 +6,7 @@ import type { NotifyOptions } from '../config/notify-options';
 import { SETTINGS, type Settings } from '../config/settings';
 import { StateDatabase } from '../database/state-database';
 import { DeliveryTable } from './delivery-table';
-import { CHANNELS, type ChannelName, type NewEvent } from './event';
+import { CHANNELS, channelsIn, type ChannelName, type NewEvent } from './event';
 import { EventTable, type EventRow } from './event-table';
 
 const LONGEST_SUMMARY = 300;
@@ -51,8 +51,7 @@ export class Outbox {
 
   /** Those that the configuration and the event's address make possible. */
   channelsFor({ mailTo }: Pick<NewEvent, 'mailTo'>): ChannelName[] {
-    const { webhook_url, smtp_host } = this.options;
-    return CHANNELS.filter((channel) => (channel === 'webhook' ? webhook_url : smtp_host && mailTo));
+    return channelsIn(this.options).filter((channel) => channel !== 'mail' || mailTo);
   }
 
   private unasked(event: NewEvent): ChannelName[] {

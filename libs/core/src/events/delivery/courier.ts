@@ -6,7 +6,7 @@ import { LOGGER, type HostLogger } from '../../common/logger';
 import { SETTINGS, type Settings } from '../../config/settings';
 import { StateDatabase } from '../../database/state-database';
 import { DeliveryTable, type Waiting } from '../delivery-table';
-import type { ChannelName, Delivery } from '../event';
+import { channelsIn, type ChannelName, type Delivery } from '../event';
 import { EventTable } from '../event-table';
 import { Attachments, Refusal, type Channel } from './channel';
 import { afterFailure, afterSuccess } from './schedule';
@@ -47,8 +47,7 @@ export class Courier {
     @Inject(SETTINGS) private readonly settings: Settings,
     @Inject(LOGGER) private readonly logger: HostLogger,
   ) {
-    const { webhook_url, smtp_host } = settings.notify;
-    this.channels = [...(webhook_url ? ['webhook' as const] : []), ...(smtp_host ? ['mail' as const] : [])];
+    this.channels = channelsIn(settings.notify);
   }
 
   /** Sends those whose time has come, unless the receiver was lately found down. */
