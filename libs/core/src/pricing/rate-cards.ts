@@ -195,7 +195,7 @@ export class RateCards {
     const active = ranges.filter((range) => range.active);
     let count = 0;
     for (const alike of grouped(active, ({ start, end }) => `${start} ${end}`).values()) {
-      const { start, end } = alike[0]!;
+      const { start, end } = alike[0];
       const scopeIds = alike.map(({ scopeId }) => scopeId);
       count += await this.tasks.schedule({ scopeIds, start, end, reason, source: 'stored', createdBy });
     }
