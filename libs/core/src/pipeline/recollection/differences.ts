@@ -80,7 +80,7 @@ function sortOut(stored: Points, source: Points) {
   const [higher, lower, arrived]: [Pair[], Pair[], Points[]] = [[], [], []];
   for (const [key, now] of grouped(source, keyOf)) {
     const then = left.get(key);
-    if (!then || then[0]!.series.unit !== now[0]!.series.unit) {
+    if (!then || then[0].series.unit !== now[0].series.unit) {
       arrived.push(now);
       continue;
     }
