@@ -29,6 +29,7 @@ export interface ViewTarget {
   readonly filters: Readonly<Record<string, string>>;
   readonly clusterLabel: string;
   readonly signal: AbortSignal;
+  readonly progress?: () => void;
 }
 
 /** A series with a sample in every slot has no hole longer than {@link LONGEST_HOLE}. */
@@ -70,11 +71,7 @@ export class ClusterView {
 
   /** Every sample of a metric or selector in `span`. */
   samples(metric: string, namespaces: readonly string[], { begin, end }: Period): Promise<ResultSeries[]> {
-    return this.client.samples(
-      `${this.select(metric, namespaces)}[${end - begin}s]`,
-      end,
-      this.target.signal,
-    );
+    return this.client.samples(`${this.select(metric, namespaces)}[${end - begin}s]`, end, this.target);
   }
 
   /**
@@ -82,8 +79,8 @@ export class ClusterView {
    * the others.
    */
   private async readStates({ metric, object, labels = [] }: StateSeries): Promise<States> {
-    const { client, window } = this;
-    const { signal, clusterLabel } = this.target;
+    const { client, window, target } = this;
+    const { clusterLabel } = target;
     const begin = Math.floor((window.begin - LONGEST_HOLE) / SLOT) * SLOT;
     const end = Math.ceil((window.end + LONGEST_HOLE) / SLOT) * SLOT;
     const series = this.select(metric, object === 'node' ? undefined : this.target.namespaces);
@@ -95,14 +92,14 @@ export class ClusterView {
     const values = await client.instant(
       `max ${by([...identity, 'uid', ...labels])} (max_over_time(${whole}))`,
       end,
-      signal,
+      target,
     );
     if (values.length === 0) return states;
     const slots = `count_over_time(count_over_time(${series}[${SLOT}s])[${end - begin - 1}s:${SLOT}s])`;
     const restless = await client.instant(
       `count ${by(identity)} (changes(${whole}) > 0 or ${slots} < ${(end - begin) / SLOT})`,
       end,
-      signal,
+      target,
     );
     const add = (own: Labels, runs: Run[]): void => {
       const key = this.keyOf(own, object);
@@ -115,7 +112,7 @@ export class ClusterView {
     }
     for (const names of chunks(new Set(restless.map((each) => each.labels[object] ?? '')), NAMES_PER_QUERY)) {
       const narrowed = selector(series, [matcher(object, names)]);
-      for (const each of await client.samples(`${narrowed}[${end - begin}s]`, end, signal))
+      for (const each of await client.samples(`${narrowed}[${end - begin}s]`, end, target))
         if (changing.has(this.keyOf(each.labels, object))) add(each.labels, runsOf(each));
     }
     return states;

@@ -74,7 +74,7 @@ export class KubernetesCollector implements Collector<ExtraArgs> {
     const layout = layoutOf(metric, this.context.scopeKey);
     const idleScope = object === 'pod' ? scopeIds.find((id) => id === idle_scope) : undefined;
     const periodLength = periods[0]!.end - periods[0]!.begin;
-    const common = { metric, layout, periodLength, idleScope, progress, scopeIds: new Set(scopeIds) };
+    const common = { metric, layout, periodLength, idleScope, scopeIds: new Set(scopeIds) };
     const [ledger, idle] = [new Ledger(layout, periods), new Ledger(layout, periods)];
     const whole = { begin: periods[0]!.begin, end: periods.at(-1)!.end };
 
@@ -85,13 +85,18 @@ export class KubernetesCollector implements Collector<ExtraArgs> {
           { namespaces, window: { begin, end: Math.min(end, whole.end) } },
           halve,
           async (part) => {
-            const view = viewOf({ ...part, filters: metric.extraArgs.filters, clusterLabel, signal });
+            const view = viewOf({
+              ...part,
+              filters: metric.extraArgs.filters,
+              clusterLabel,
+              signal,
+              progress,
+            });
             // Kept apart until the part is whole, since one that is too large is read again in halves.
             const own = { ledger: new Ledger(layout, periods), idle: new Ledger(layout, periods) };
             await METERS[object]({ ...common, ...own, view, doubt: (doubt) => batch.doubt?.(doubt) });
             ledger.take(own.ledger);
             idle.take(own.idle);
-            progress?.();
           },
         );
       }

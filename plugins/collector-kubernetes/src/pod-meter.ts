@@ -36,7 +36,6 @@ export class PodMeter {
     const usage = usageOf(metric);
     for (const { namespaces, span: slice, stays: own } of planUse(stays, view.window)) {
       const use = usage && (await readUse(view, usage, namespaces, slice));
-      this.reading.progress?.();
       for (const stay of own) {
         const shared = { begin: Math.max(slice.begin, stay.begin), end: Math.min(slice.end, stay.end) };
         const curves = use?.get(stay.key);

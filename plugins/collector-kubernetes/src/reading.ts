@@ -16,6 +16,5 @@ export interface Reading {
   readonly ledger: Ledger;
   /** For each node, what it offers less what its pods take, which may be below zero. */
   readonly idle: Ledger;
-  readonly progress?: () => void;
   readonly doubt: (doubt: Doubt) => void;
 }

@@ -227,6 +227,20 @@ describe.each([
     expect(halved.rows).toEqual(alone.rows);
   });
 
+  test('each answer is reported as progress', async () => {
+    const proxy = await startFaultProxy(server.url, () => undefined);
+    const request = {
+      metric: metric('cpu'),
+      scopeIds: ['free'],
+      periods: PERIODS,
+      signal,
+      progress: jest.fn(),
+    };
+    await open(`${proxy.url}/api/v1`).collectBatch!(request);
+    proxy.stop();
+    expect(request.progress).toHaveBeenCalledTimes(proxy.statuses.length);
+  });
+
   describe('what is missing', () => {
     const review = { window: WINDOW, scopeIds: [...NAMESPACES, 'idle'], signal };
     async function doubtsOf(one: Metric) {
