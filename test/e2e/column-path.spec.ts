@@ -79,7 +79,7 @@ const SLOTS = [
 const rules = fc.uniqueArray(
   fc.tuple(
     fc.nat(SLOTS.length - 1),
-    fc.constantFrom('flat', 'flat', 'day', 'rate'),
+    fc.constantFrom('flat', 'flat', 'day', 'month', 'rate'),
     cost,
     fc.nat(HOURS),
     fc.nat(2),
@@ -91,7 +91,7 @@ const card = fc.tuple(rules, rules).map((lists) => {
     TYPES[index],
     list.map(([slot, kind, amount, at, bound]) => ({
       ...SLOTS[slot],
-      ...(kind === 'day' ? { flat: amount, per: 'day' } : { [kind]: amount }),
+      ...(kind === 'day' || kind === 'month' ? { flat: amount, per: kind } : { [kind]: amount }),
       ...[{}, { start: formatTime(hour(at)) }, { end: formatTime(hour(at + 5)) }][bound],
     })),
   ]);

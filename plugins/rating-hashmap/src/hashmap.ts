@@ -77,7 +77,7 @@ export class Hashmap implements RatingModule {
     const known = this.priceLists.get(revision);
     if (known) return known;
     const loading = this.book.termsAt(revision).then((rules) => {
-      const priceList = new PriceList(rules);
+      const priceList = new PriceList(rules, this.context.billingMonthOf);
       this.priceLists.set(revision, Promise.resolve(priceList), {
         size: Math.min(rules.length + 1, RULES_KEPT),
       });

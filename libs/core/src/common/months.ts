@@ -61,6 +61,14 @@ export function monthHolding(instant: Instant, boundsOf: (month: Month) => Perio
   return instant < begin ? addMonths(month, -1) : instant < end ? month : addMonths(month, 1);
 }
 
+/** Gives the bounds of the month that holds an instant. It is quickest for instants in a row. */
+export function monthFinder(timeZone: string): (instant: Instant) => Period {
+  const boundsOf = (month: Month) => monthBounds(timeZone, month);
+  let last: Period = { begin: 0, end: 0 };
+  return (instant) =>
+    last.begin <= instant && instant < last.end ? last : (last = boundsOf(monthHolding(instant, boundsOf)));
+}
+
 /** Found by bisection, because some zones have changed their clocks at that very midnight. */
 function dayBegin(timeZone: string, date: string): Instant {
   const key = `${date} ${timeZone}`;

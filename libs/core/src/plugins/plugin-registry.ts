@@ -2,6 +2,7 @@ import { ConfigurationError, messageOf, type Component, type Plugin, type Plugin
 import { Inject, Injectable } from '@nestjs/common';
 import { now } from '../common/clock';
 import { LOGGER, type HostLogger } from '../common/logger';
+import { monthFinder } from '../common/months';
 import { SETTINGS, type Settings } from '../config/settings';
 import { ensureSchemas, SCHEMA_PLAN, type Schema, type SchemaPlan } from '../database/schema';
 import { StateDatabase } from '../database/state-database';
@@ -80,6 +81,7 @@ export class PluginRegistry {
       now,
       scopeKey: settings.collect.scope_key,
       periodLength: settings.collect.period,
+      billingMonthOf: monthFinder(settings.billing.timezone),
       database,
       revisions,
     };

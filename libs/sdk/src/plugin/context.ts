@@ -1,4 +1,4 @@
-import type { Instant } from '../data/time';
+import type { Instant, Period } from '../data/time';
 import type { Database } from './database';
 
 /** Structured logging. Nothing secret may be passed to it. */
@@ -27,6 +27,8 @@ export interface PluginContext {
   readonly scopeKey: string;
   /** The length of a collect period, in seconds. */
   readonly periodLength: number;
+  /** The month that holds an instant, in the site's billing zone. Without it, take `monthOf`. */
+  readonly billingMonthOf?: (instant: Instant) => Period;
   readonly database: Database;
   readonly revisions: RuleRevisions;
 }

@@ -28,7 +28,7 @@ export class HashmapCard implements RateCardEditor {
 
   constructor(
     private readonly book: RuleBook,
-    private readonly context: Pick<PluginContext, 'now'>,
+    private readonly context: Pick<PluginContext, 'now' | 'billingMonthOf'>,
   ) {}
 
   async export(from: Instant): Promise<string> {
@@ -60,15 +60,18 @@ export class HashmapCard implements RateCardEditor {
     const stored = await this.book.atRevision(revision);
     const { ended, dropped, added } = differenceOf(card, stored);
     const kept = stored.filter((rule) => !dropped.has(rule));
-    return new PriceList([
-      ...kept.map((rule) => (ended.has(rule) ? { ...rule, end: ended.get(rule) ?? null } : rule)),
-      ...added.map((rule) => ({
-        ...rule,
-        start: startFrom(rule, card.from),
-        id: '',
-        name: `line ${rule.line}`,
-      })),
-    ]);
+    return new PriceList(
+      [
+        ...kept.map((rule) => (ended.has(rule) ? { ...rule, end: ended.get(rule) ?? null } : rule)),
+        ...added.map((rule) => ({
+          ...rule,
+          start: startFrom(rule, card.from),
+          id: '',
+          name: `line ${rule.line}`,
+        })),
+      ],
+      this.context.billingMonthOf,
+    );
   }
 
   /** Creates the services, fields and groups that the rules name. */

@@ -40,8 +40,8 @@ test.each([
   [card('- flat: 1', '  tenant:'), 'line 5: tenant has no value'],
   [card('- flat: 1', '  group: null'), 'line 5: group has no value'],
   [
-    card('- flat: 1', '  per: month'),
-    "line 5: per: 'month' should be one of: second, minute, hour, day, week",
+    card('- flat: 1', '  per: year'),
+    "line 5: per: 'year' should be one of: second, minute, hour, day, week, month",
   ],
   [card('- flat: 1', '  start: 01.02.2030'), "line 5: start: '01.02.2030' is not a time"],
   [card('- { flat: 1, start: 2030-01-01, end: 2030-01-01 }'), "line 4: 'start' must come before 'end'"],

@@ -1,7 +1,9 @@
 import {
   DataFrame,
+  monthOf,
   type DataPoint,
   type ExplanationStep,
+  type Instant,
   type Period,
   type RateSchedule,
   type RatingContext,
@@ -20,8 +22,13 @@ const NO_RULES = new Pricing([]);
 export class PriceList {
   readonly pointwise = true;
   private readonly services: ReadonlyMap<string, ServiceRules>;
+  private readonly hasMonthlyCosts: boolean;
 
-  constructor(rules: readonly NamedRule[]) {
+  constructor(
+    rules: readonly NamedRule[],
+    private readonly billingMonthOf: (instant: Instant) => Period = monthOf,
+  ) {
+    this.hasMonthlyCosts = rules.some(({ per }) => per === 'month');
     this.services = indexRules(rules);
   }
 
@@ -69,8 +76,16 @@ export class PriceList {
     if (!service) return undefined;
     // Scopes without rules of their own share a pricer.
     const tenant = service.parents.has(scopeId) ? scopeId : null;
-    const key = JSON.stringify([type, tenant, service.epochOf(period.begin), period.end - period.begin]);
-    return entryOf(pricers, key, () => new Pricer(service, tenant, period));
+    const month = this.hasMonthlyCosts ? this.billingMonthOf(period.begin) : undefined;
+    const monthSeconds = month && month.end - month.begin;
+    const key = JSON.stringify([
+      type,
+      tenant,
+      service.epochOf(period.begin),
+      period.end - period.begin,
+      monthSeconds,
+    ]);
+    return entryOf(pricers, key, () => new Pricer(service, tenant, { ...period, monthSeconds }));
   }
 }
 

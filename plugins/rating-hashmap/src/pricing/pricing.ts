@@ -3,7 +3,6 @@ import {
   type DataPoint,
   type Decimal,
   type ExplanationStep,
-  type Period,
   type RateTerms,
   type Series,
   type SeriesRate,
@@ -11,7 +10,7 @@ import {
 import { matchRules } from './match';
 import { entryOf, type ServiceRules } from './rule-index';
 import { describeCharge } from './steps';
-import { Tariff } from './tariff';
+import { Tariff, type RatedPeriod } from './tariff';
 
 /** Quantities either repeat soon, as sizes do, or never, as traffic. */
 const REMEMBERED_PRICES = 64;
@@ -63,7 +62,7 @@ export class Pricer implements RateTerms {
   constructor(
     private readonly service: ServiceRules,
     private readonly tenant: string | null,
-    private readonly period: Period,
+    private readonly period: RatedPeriod,
   ) {}
 
   price(point: DataPoint): DataPoint {

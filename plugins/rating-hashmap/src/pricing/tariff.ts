@@ -9,8 +9,13 @@ export interface Charge {
   readonly threshold?: Threshold;
 }
 
+export interface RatedPeriod extends Period {
+  /** The length of its billing month, if any rule is for a month. */
+  readonly monthSeconds?: number;
+}
+
 // Parsing a cost is dearer than multiplying by it, and periods are nearly always of one length.
-const costs = new WeakMap<NamedRule, { seconds: number; cost: Decimal }>();
+const costs = new WeakMap<NamedRule, { seconds: number; monthSeconds?: number; cost: Decimal }>();
 
 /** The arithmetic of one group for one series, with all that does not depend on the quantity worked out. */
 export class Tariff {
@@ -24,7 +29,7 @@ export class Tariff {
 
   constructor(
     readonly match: GroupMatch,
-    readonly period: Period,
+    readonly period: RatedPeriod,
   ) {
     for (const rule of match.mappings) {
       const cost = this.costOf(rule);
@@ -67,8 +72,10 @@ export class Tariff {
 
   costOf(rule: NamedRule): Decimal {
     const seconds = this.period.end - this.period.begin;
+    const { monthSeconds } = this.period;
     let known = costs.get(rule);
-    if (known?.seconds !== seconds) costs.set(rule, (known = { seconds, cost: periodCost(rule, seconds) }));
+    if (known?.seconds !== seconds || known.monthSeconds !== monthSeconds)
+      costs.set(rule, (known = { seconds, monthSeconds, cost: periodCost(rule, seconds, monthSeconds) }));
     return known.cost;
   }
 

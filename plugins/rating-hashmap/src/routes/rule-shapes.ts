@@ -86,7 +86,7 @@ export function ruleSchema(kind: RuleKind): ObjectSchema {
   };
 }
 
-/** The v1 API knows only costs for one period, so one written for an hour or a day is converted. */
+/** The v1 API knows only costs for one period, so one written for an hour or an average month is converted. */
 export function shownCost(rule: Rule, periodLength: number): Decimal {
   return periodCost(rule, periodLength).toDecimalPlaces(COST_PLACES);
 }

@@ -7,8 +7,15 @@ export type RuleKind = 'mapping' | 'threshold';
 export const COST_TYPES = ['flat', 'rate'] as const;
 export type CostType = (typeof COST_TYPES)[number];
 
-/** The lengths of time, in seconds, that a flat cost can be written for. */
-export const TIME_UNITS = { second: 1, minute: 60, hour: 3600, day: 86_400, week: 604_800 } as const;
+/** The lengths of time, in seconds, that a flat cost can be written for. That of a month is the average. */
+export const TIME_UNITS = {
+  second: 1,
+  minute: 60,
+  hour: 3600,
+  day: 86_400,
+  week: 604_800,
+  month: 730 * 3600,
+} as const;
 export type TimeUnit = keyof typeof TIME_UNITS;
 
 export const COST_PLACES = 28;
@@ -62,8 +69,13 @@ export function isOverlay(a: Terms, b: Terms): boolean {
 }
 
 /** The cost for one period of `seconds`. */
-export function periodCost({ cost, per }: Terms, seconds: number): Decimal {
-  return per === null ? new Decimal(cost) : new Decimal(cost).times(seconds).dividedBy(TIME_UNITS[per]);
+export function periodCost(
+  { cost, per }: Terms,
+  seconds: number,
+  monthSeconds: number = TIME_UNITS.month,
+): Decimal {
+  if (per === null) return new Decimal(cost);
+  return new Decimal(cost).times(seconds).dividedBy(per === 'month' ? monthSeconds : TIME_UNITS[per]);
 }
 
 export function byStart(a: Span, b: Span): number {
