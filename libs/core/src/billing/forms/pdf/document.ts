@@ -65,7 +65,7 @@ function writeHead(sheet: Sheet, statement: Statement): void {
   const facts = {
     Number: statement.number,
     Date: statement.issued_on,
-    Period: `${days.join(' to ')} (${timezone})`,
+    Period: `${days.join(' to ')}\n${timezone}`,
     Account: statement.account,
     Reference: statement.reference,
     [statement.total.isNegative() ? 'In your favour' : 'Total']:

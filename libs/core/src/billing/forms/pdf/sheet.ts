@@ -3,7 +3,7 @@ import PDFDocument from 'pdfkit';
 export const MARGIN = 56;
 const FOOTER_HEIGHT = 20;
 
-const FONTS = { regular: 'DejaVuSansCondensed', bold: 'DejaVuSansCondensed-Bold' };
+const FONTS = { regular: fontFile('DejaVuSansCondensed'), bold: fontFile('DejaVuSansCondensed-Bold') };
 
 export interface Style {
   readonly size?: number;
@@ -38,9 +38,8 @@ export class Sheet {
       bufferPages: true,
       lang: 'en',
       displayTitle: true,
-      font: fontFile('regular'),
+      font: FONTS.regular,
     });
-    this.pdf.registerFont('regular', fontFile('regular')).registerFont('bold', fontFile('bold'));
     this.width = this.pdf.page.width - 2 * MARGIN;
   }
 
@@ -97,15 +96,15 @@ export class Sheet {
       .replace(/\r\n?/g, '\n')
       .replace(/[^\P{Cc}\n]/gu, ' ')
       .trim();
-    this.pdf.font(bold ? 'bold' : 'regular').fontSize(size);
+    // By path: under a second name, the library would parse the font again at each call.
+    this.pdf.font(bold ? FONTS.bold : FONTS.regular).fontSize(size);
     if (oneLine)
       this.pdf.fontSize(Math.min(size, (0.98 * size * width) / this.pdf.widthOfString(text || ' ')));
     const height = (maxLines + 0.1) * this.pdf.currentLineHeight(true);
-    // Without ligatures, the text can be searched and copied as it was written.
-    return { text, options: { width, height, align, ellipsis: true, features: { liga: false } as never } };
+    return { text, options: { width, height, align, ellipsis: true } };
   }
 }
 
-function fontFile(weight: keyof typeof FONTS): string {
-  return require.resolve(`dejavu-fonts-ttf/ttf/${FONTS[weight]}.ttf`);
+function fontFile(name: string): string {
+  return require.resolve(`dejavu-fonts-ttf/ttf/${name}.ttf`);
 }
