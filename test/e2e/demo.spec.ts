@@ -47,6 +47,20 @@ describe('a running demo, early on the first of a month', () => {
     expect(results).toMatchObject([{ code: 'unpriced-usage', types: ['instance'], count: 144 }]);
   });
 
+  test('has closed last month, but for the account with unpriced usage, and prints a statement', async () => {
+    const { results } = (await api.ok('GET', '/v2/statements?month=2024-02')).body;
+    expect(results.map(({ account, status }: Json) => `${account} ${status}`)).toEqual([
+      'intranet final',
+      'shop final',
+      'university draft',
+    ]);
+    expect(demo.stdout).toContain('Statement DEMO-0002 for 2024-02: Example Shop GmbH');
+    for (const line of [/^network.egress, up to 100 .* 0\.00$/m, /^Credit: welcome +-20\.00$/m, /^VAT 19% /m])
+      expect(demo.stdout).toMatch(line);
+    const [, pdf] = /Statement +(http\S+)/.exec(demo.stdout);
+    expect((await api.ok('GET', pdf.slice(api.url.length))).text).toMatch(/^%PDF-/);
+  });
+
   test('has charges in the default window', async () => {
     expect(Number((await summary(''))[0].rate)).toBeGreaterThan(0);
   });
@@ -74,6 +88,11 @@ describe('a running demo, early on the first of a month', () => {
     expect(readdirSync(join(site.folder, 'tmp'))).toEqual(['.keep']);
     expect(existsSync(join(site.folder, 'real.db'))).toBe(false);
   });
+});
+
+test('on the 31st, when last month has no usage, it prints the draft of this one', async () => {
+  const { stdout } = await startDemo(['--no-serve'], clockAt('2024-03-31T12:00:00Z')).ended;
+  expect(stdout).toMatch(/^shop +Example Shop GmbH +final [^]*^Draft statement for 2024-03/m);
 });
 
 test("another run gives the same bill, whatever the date, the zone and the user's configuration", async () => {

@@ -42,7 +42,7 @@ export function printBill(
       charges.filter(({ project }) => project === name),
     ),
   );
-  print(`\nThe bill from ${formatTime(window.begin)} to ${formatTime(window.end)}\n`);
+  print(`\nThe rated charges from ${formatTime(window.begin)} to ${formatTime(window.end)}\n`);
   print(formatTable([...lines, line('Total', charges)]));
   print(`\nThe table is rounded to cents. The exact total is ${totalOf(charges).toFixed()}.`);
   for (const { type, labels, points } of unpriced) {

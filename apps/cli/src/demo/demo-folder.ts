@@ -12,6 +12,7 @@ export interface DemoFolder {
   /** The sample ends at the last full hour, so that it reaches into the current month. */
   readonly window: Period;
   readonly rateCard: string;
+  readonly billingFile: string;
 }
 
 /** A whole site in a scratch folder, which goes when the process ends. */
@@ -31,5 +32,10 @@ export function createDemoFolder(now: Instant): DemoFolder {
   install('margay.conf');
   install('metrics.yml');
   writeFileSync(join(path, 'usage.csv'), sampleUsage(begin));
-  return { path, window: { begin, end }, rateCard: install('rates.yml') };
+  return {
+    path,
+    window: { begin, end },
+    rateCard: install('rates.yml'),
+    billingFile: install('billing.yml'),
+  };
 }

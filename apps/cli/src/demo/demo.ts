@@ -3,12 +3,14 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { ApiSettings } from '@margay/api';
 import {
+  BillingModule,
   ChargesModule,
   createApplication,
   OPERATOR,
   PricingModule,
   RateCards,
   Reports,
+  TermsEditor,
   UnpricedUsage,
 } from '@margay/core';
 import { ConfigurationError, formatTime, messageOf, UnavailableError } from '@margay/sdk';
@@ -21,6 +23,7 @@ import { serveUntil } from '../host/serve';
 import { rateWhatIsDue } from '../pipeline/processor';
 import { printBill, readCharges, totalOf } from './demo-bill';
 import { createDemoFolder, type DemoFolder } from './demo-folder';
+import { closeLastMonth, lastMonthOf, pdfRouteOf, printStatements } from './demo-statements';
 
 export interface DemoOptions extends SiteOptions, OutputOptions {
   readonly port?: string;
@@ -76,39 +79,46 @@ async function checkPort({ listenHost, api: { port } }: ApiSettings): Promise<vo
 async function rateAndPrint(
   options: DemoOptions,
   session: Session,
-  { window, rateCard }: DemoFolder,
+  folder: DemoFolder,
   signal: AbortSignal,
 ): Promise<void> {
+  const { window, rateCard, billingFile } = folder;
   const host = await createApplication(session.site, session.logger, {
-    imports: [PricingModule, ChargesModule],
+    imports: [PricingModule, ChargesModule, BillingModule],
   });
   try {
     await host.get(RateCards).apply({ text: rateCard, from: window.begin, force: true }, 'demo');
+    await host.get(TermsEditor).apply(billingFile, lastMonthOf(folder), 'demo');
     if (!options.json) print('Rating 30 days of made-up usage...');
     const { points, problems } = await rateWhatIsDue(session, signal, window.end);
     if (signal.aborted) return;
     if (problems[0]) throw new UnavailableError(`the demo could not be rated: ${problems[0].error}`);
     const charges = await readCharges(host.get(Reports), window);
     const unpriced = await host.get(UnpricedUsage).find(OPERATOR, window, signal);
+    const statements = await closeLastMonth(host, folder);
     const span = { begin: formatTime(window.begin), end: formatTime(window.end) };
     const bill = {
       ...{ ...span, points, total: totalOf(charges), charges },
       unpriced: unpriced.map(({ type, labels, qty }) => ({ type, labels, qty })),
+      statement: statements.shown,
     };
     printResult(options, bill, () => {
       print(`Rated ${points} points.`);
       printBill(window, charges, unpriced);
+      printStatements(statements);
     });
   } finally {
     await host.close();
   }
 }
 
-function printTour(url: string, { path, window }: DemoFolder): void {
+function printTour(url: string, folder: DemoFolder): void {
+  const { path, window } = folder;
   const span = `begin=${formatTime(window.begin)}&end=${formatTime(window.end)}`;
   print(`\nMargay is listening on ${url}`);
   print(`  Console    ${url}/console/`);
   print(`  API        curl '${url}/v2/summary?groupby=project_id&${span}'`);
+  print(`  Statement  ${url}${pdfRouteOf(folder)}`);
   print(`  Commands   margay doctor --config-file ${join(path, 'margay.conf')}`);
-  print(`Its usage, metrics and prices are in ${path}, until you stop it with Ctrl-C.`);
+  print(`Its usage, prices, accounts and statement.pdf are in ${path}, until you stop it with Ctrl-C.`);
 }
