@@ -6,6 +6,7 @@ import { latencyWhileServing, type Latency } from './latency';
 import { atLeast, atMost, FLAT, MOST_MEGABYTES, ms, s, times, under, whole, type Line } from './line';
 import { helpSeconds, runMargay, type MargayRun } from './margay-run';
 import type { Setup } from './margay-site';
+import { measureMonthEnd } from './month-end';
 import { inTurns, logged, typicalOf } from './repetition';
 import { siteRows } from './site-rows';
 import { describeWorkload, manyRules, pointsOf, RULES, type Workload } from './workload';
@@ -81,6 +82,7 @@ export function createRows(scale: number, rounds = Infinity): Record<string, () 
     ...siteRows(sized, scale),
     kubernetes: () => measureKubernetes(Math.ceil(200 * scale)),
     ...fileRows(sized),
+    statements: () => measureMonthEnd(sized(10_000, 720)),
     async small() {
       const [ours, theirs] = [await smallInflux(), await peer()];
       const figures = `${speed(small, ours.seconds)}; CloudKitty 17 ${speed(small, theirs.seconds)}`;

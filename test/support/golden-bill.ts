@@ -91,6 +91,13 @@ export function expectGoldenPoints(points: Points) {
   expect(found.sort()).toEqual([...expected].sort());
 }
 
+/** The drafts under `billing.yml`, to the last word and digit. */
+async function expectGoldenStatements(api: ApiClient) {
+  await api.ok('POST', '/v2/billing/apply', { file: fixture('billing.yml'), from: '2026-11' });
+  const { text } = await api.ok('GET', '/v2/statements/export?month=2026-11');
+  expect(text.replaceAll('\r\n', '\n')).toBe(fixture('statements.csv'));
+}
+
 /**
  * Rates the golden cloud from a real Prometheus, checks the bill and gives its points. `conf` may
  * name a new, empty database or store.
@@ -116,6 +123,7 @@ export function checkGoldenBill(makeSite: SiteMaker, conf: Conf = {}): Promise<P
       ).exact;
       expect(plain(total.results[0].rate)).toBe(Decimal.sum(...points.map(({ price }) => price)).toFixed());
       await expectExportsMatchSummary(api, 'begin=2026-11-02&end=2026-11-03');
+      await expectGoldenStatements(api);
       return points;
     });
   });

@@ -1,0 +1,3 @@
+import { describeClosing } from '../support/suites/closing-suite';
+
+describeClosing(() => Promise.resolve(undefined));
