@@ -115,6 +115,24 @@ it('closes a month, and exits with 1 while an account has to wait', async () => 
   });
 });
 
+it('groups a summary by the account that each scope had in each month', async () => {
+  const pushed = hourFrame(24 * 100, {
+    usage: ['a', 'c'].map((project_id) => point('1', '1', { project_id })),
+  });
+  await admin.ok('POST', '/v2/dataframes', { dataframes: [pushed] });
+  await admin.ok('PUT', '/v2/accounts/late', { scopes: ['c'], effective: '2024-04' });
+  const rows = async (api: ApiClient, query: string) =>
+    (
+      await api.ok('GET', `/v2/summary?begin=2024-01-01&end=2025-01-01&filter=type:usage&${query}`)
+    ).body.results.map((row: Json[]) => row.slice(2).join(' '));
+  expect(await rows(admin, 'groupby=account')).toEqual(['1 40 c', '1 1 late', '3 81 physics']);
+  expect(
+    await rows(admin, 'groupby=type,billing_account&custom_fields=MIN(price),MAX(price)&limit=1&offset=2'),
+  ).toEqual(['1 40 usage physics']);
+  expect(await rows(callers.memberOfA, 'groupby=billing_account')).toEqual(['2 41 physics']);
+  await admin.ok('DELETE', '/v2/accounts/late?effective=2024-04');
+});
+
 it.each([
   ['finance', ['c', 'physics'], 120],
   ['payer', ['physics'], undefined],

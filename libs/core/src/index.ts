@@ -20,6 +20,7 @@ export { sectionOfPlugin } from './plugins/plugin-selection';
 export { PluginsModule } from './plugins/plugins.module';
 export { Revisions } from './plugins/revisions';
 
+export { BillingFacts } from './site/billing-facts';
 export { loadSite } from './site/load-site';
 export { METRIC_FIELDS } from './site/metric-fields';
 export { Site, selectedPlugins } from './site/site';

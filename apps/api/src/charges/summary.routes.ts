@@ -32,7 +32,7 @@ export class SummaryRoutes {
           ...PAGE_FIELDS,
           groupby: field.list(field.text(), {
             default: [],
-            description: 'Labels, type, time, time-d, time-w, time-m or time-y.',
+            description: 'Labels, type, billing_account, time, time-d, time-w, time-m or time-y.',
           }),
           response_format: field.choice(['table', 'object'], { default: 'table' }),
           custom_fields: field.text({

@@ -68,6 +68,7 @@ export const AUDIT = {
   ),
   fixable_periods: integer,
   scheduled_periods: integer,
+  warnings: schema.list(schema.text).describe('The closed months that a fix corrects.'),
 };
 
 export const AUDIT_LINE = schema.anyOf({ progress: { done: integer, total: integer } }, { result: AUDIT });

@@ -1,4 +1,4 @@
-import { Scopes, scopeView, type ScopeChanges, type ScopeFilter } from '@margay/core';
+import { BillingFacts, Scopes, scopeView, type ScopeChanges, type ScopeFilter } from '@margay/core';
 import {
   defineRoute,
   field,
@@ -11,6 +11,7 @@ import {
 import { Injectable } from '@nestjs/common';
 import { NAME, nameList, NOTHING_FOUND, PAGE_FIELDS, unlessEmpty } from '../http/inputs';
 import { pageOf } from '../http/schemas';
+import { accepted } from './accepted';
 import { SCOPE } from './schemas';
 
 const FILTER_FIELDS = {
@@ -35,7 +36,10 @@ const TIME_FIELDS = {
 
 @Injectable()
 export class ScopeRoutes {
-  constructor(private readonly scopes: Scopes) {}
+  constructor(
+    private readonly scopes: Scopes,
+    private readonly billing: BillingFacts,
+  ) {}
 
   routes(): Route[] {
     const path = '/v2/scope';
@@ -81,7 +85,8 @@ export class ScopeRoutes {
             throw new InvalidInputError(`Either all_scopes or a scope_id should be specified${both}.`);
           }
           if ((await this.scopes.reset(filter, timeOf(input))) === 0) throw new NotFoundError(NOTHING_FOUND);
-          return {};
+          const window = { begin: timeOf(input), end: Infinity };
+          return accepted(await this.billing.closedMonthWarnings(filter.scopeId ?? 'all', window));
         },
       }),
       defineRoute({

@@ -1,7 +1,8 @@
-import { Tasks, taskView, type TaskRequest } from '@margay/core';
+import { BillingFacts, Tasks, taskView, type TaskRequest } from '@margay/core';
 import { defineRoute, field, InvalidInputError, schema, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { nameList, PAGE_FIELDS, unlessEmpty } from '../http/inputs';
+import { accepted } from './accepted';
 import { TASK } from './schemas';
 
 const PATH = '/v2/task/reprocesses';
@@ -9,7 +10,10 @@ const EVERY_SCOPE = 'ALL';
 
 @Injectable()
 export class TaskRoutes {
-  constructor(private readonly tasks: Tasks) {}
+  constructor(
+    private readonly tasks: Tasks,
+    private readonly billing: BillingFacts,
+  ) {}
 
   routes(): Route[] {
     return [
@@ -42,8 +46,9 @@ export class TaskRoutes {
         status: 202,
         returns: {},
         handle: async (input, { caller }) => {
+          const scopeIds = targetsOf([...(input.scope_ids ?? []), ...(input.scope_id ?? [])]);
           await this.tasks.schedule({
-            scopeIds: targetsOf([...(input.scope_ids ?? []), ...(input.scope_id ?? [])]),
+            scopeIds,
             start: input.start_reprocess_time,
             end: input.end_reprocess_time,
             reason: input.reason,
@@ -52,7 +57,8 @@ export class TaskRoutes {
             keepPushed: input.keep_pushed,
             createdBy: caller.userId,
           });
-          return {};
+          const window = { begin: input.start_reprocess_time, end: input.end_reprocess_time + 1 };
+          return accepted(await this.billing.closedMonthWarnings(scopeIds, window));
         },
       }),
       defineRoute({

@@ -15,7 +15,11 @@ const reports = () => import('./reports.js');
 export function declareChargeCommands(program: Command): void {
   windowCommand(program, 'summary', 'sum quantities and prices')
     .option(...FILTER)
-    .option('-g, --groupby <keys>', 'labels, type, time, or time-d, -w, -m, -y; may be repeated', repeatable)
+    .option(
+      '-g, --groupby <keys>',
+      'labels, type, billing_account, time, or time-d, -w, -m, -y; may be repeated',
+      repeatable,
+    )
     .option('--fields <list>', "figures in place of the sums, such as 'MAX(qty) AS peak'")
     .option('--sort <figure>', 'order by this figure; -rate puts the dearest first')
     .action(async (options: SummaryOptions) => (await reports()).summary(options));

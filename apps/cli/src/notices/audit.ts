@@ -71,6 +71,7 @@ function printAudit(view: ReturnType<typeof auditView>, { fix }: AuditOptions): 
     if (differences.some((row) => row.kind === kind)) print(`${kind}: ${meaning}.`);
   for (const { begin, end, message } of view.unvouched)
     print(`Not vouched for from ${begin} to ${end}: ${printable(message)}`);
+  for (const warning of view.warnings) print(`Warning: ${warning}`);
   if (!fix && fixable > 0)
     print(`With --fix, ${counted(fixable, 'period')} would be reprocessed to match the source.`);
   if (!fix || agree) return;

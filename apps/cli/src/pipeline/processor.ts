@@ -1,4 +1,4 @@
-import { noticeView, type RunResult } from '@margay/core';
+import { counted, noticeView, type RunResult } from '@margay/core';
 import { processOnce, startProcessor } from '@margay/processor';
 import { InvalidInputError, parseTime, type Instant } from '@margay/sdk';
 import { print, printable, printResult, progressBar } from '../common/output';
@@ -71,7 +71,7 @@ function printRun({ points, skipped, unpriced, late, problems, notices }: RunRes
     `Rated ${points} points.`,
     unpriced > 0 && `${unpriced} had no price; 'margay unpriced' lists them, and a rate card prices them.`,
     skipped > 0 && `Skipped ${skipped} values that were NaN or infinite.`,
-    late > 0 && `Billed ${late} points that came late.`,
+    late > 0 && `Billed ${counted(late, 'point')} that came late.`,
   ];
   print(sentences.filter(Boolean).join(' '));
   const shown = notices.slice(0, NOTICES_SHOWN).map(noticeText);

@@ -296,6 +296,8 @@ export interface components {
       }[];
       fixable_periods: number;
       scheduled_periods: number;
+      /** @description The closed months that a fix corrects. */
+      warnings: string[];
     };
     'POST v2/audit application/x-ndjson':
       | {
@@ -344,6 +346,8 @@ export interface components {
             }[];
             fixable_periods: number;
             scheduled_periods: number;
+            /** @description The closed months that a fix corrects. */
+            warnings: string[];
           };
         };
     'GET v2/billing': {
@@ -995,7 +999,7 @@ export interface components {
         /** Format: decimal */
         cost: number;
         /** @description Null for one period. */
-        per: ('second' | 'minute' | 'hour' | 'day' | 'week') | null;
+        per: ('second' | 'minute' | 'hour' | 'day' | 'week' | 'month') | null;
         description: string | null;
         start: string | null;
         end: string | null;

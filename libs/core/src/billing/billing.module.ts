@@ -1,8 +1,12 @@
 import { Module } from '@nestjs/common';
 import { ChargesModule } from '../charges/charges.module';
 import { EventsModule } from '../events/events.module';
+import { NoticesModule } from '../notices/notices.module';
 import { CompletenessModule } from '../pipeline/completeness/completeness.module';
+import { PluginsModule } from '../plugins/plugins.module';
+import { RatingChainModule } from '../rating/rating.module';
 import { ScopesModule } from '../scopes/scopes.module';
+import { SiteModule } from '../site/site.module';
 import { BudgetWatch } from './alerts/budget-watch';
 import { BudgetReader } from './budgets/budget-reader';
 import { Budgets } from './budgets/budgets';
@@ -23,6 +27,7 @@ import { Statements } from './statements';
 import { Expiry } from './usage/expiry';
 import { PeriodLengths } from './usage/period-lengths';
 import { ScopeTotals } from './usage/scope-totals';
+import { UnpricedReview } from './usage/unpriced-review';
 import { UsageReader } from './usage/usage-reader';
 
 const SERVICES = [
@@ -38,12 +43,23 @@ const SERVICES = [
 ];
 
 @Module({
-  imports: [BillingRecordsModule, ScopesModule, ChargesModule, CompletenessModule, EventsModule],
+  imports: [
+    BillingRecordsModule,
+    ScopesModule,
+    ChargesModule,
+    CompletenessModule,
+    EventsModule,
+    NoticesModule,
+    PluginsModule,
+    RatingChainModule,
+    SiteModule,
+  ],
   providers: [
     ScopeTotals,
     PeriodLengths,
     UsageReader,
     Expiry,
+    UnpricedReview,
     MonthReader,
     Assessor,
     Reassessor,

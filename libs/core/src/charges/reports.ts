@@ -17,7 +17,9 @@ import {
 } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
+import { BillingFacts } from '../site/billing-facts';
 import { Site } from '../site/site';
+import { ACCOUNT_KEY, groupByAccount } from './account-groups';
 import { DEFAULT_AGGREGATES, evaluate, needsScan, sorterFor, type Aggregate } from './aggregates';
 import { compareGroups, parseGrouping, tallyGroups, type Group, type Grouping } from './groups';
 import { KeptTotals } from './kept-totals';
@@ -31,7 +33,7 @@ const MAX_GROUPS_AT_ONCE = 100_000;
 const COLUMN_BATCH_POINTS = 5000;
 
 export interface SummaryRequest extends Selection, Partial<Paging> {
-  /** Labels, `type`, `time`, or `time-d`, `-w`, `-m` and `-y`. */
+  /** Labels, `type`, `billing_account`, `time`, or `time-d`, `-w`, `-m` and `-y`. */
   readonly groupby?: readonly string[];
   /** Default: the sums of quantity and price, named `qty` and `rate`. */
   readonly aggregates?: readonly Aggregate[];
@@ -64,6 +66,7 @@ export class Reports {
     private readonly site: Site,
     private readonly kept: KeptTotals,
     private readonly periodEnds: PeriodEnds,
+    private readonly billing: BillingFacts,
   ) {}
 
   /** Exact sums for every group, in the same order whatever the store. */
@@ -75,7 +78,11 @@ export class Reports {
     const { aggregates = DEFAULT_AGGREGATES, offset = 0, limit = MAX_GROUPS } = request;
     const grouping = parseGrouping(request.groupby ?? []);
     const reorder = request.sort === undefined ? undefined : sorterFor(request.sort, aggregates);
-    const found = await this.groups(this.restrict(caller, request), grouping, aggregates.some(needsScan));
+    const found = await this.summaryGroups(
+      this.restrict(caller, request),
+      grouping,
+      aggregates.some(needsScan),
+    );
     const pacer = new Pacer(request.signal);
     const groups = (await reorder?.(found, pacer)) ?? found;
     const endOf = grouping.byPeriod ? await this.periodEnds.of(this.scopesOf(caller, request)) : undefined;
@@ -124,6 +131,34 @@ export class Reports {
   /** The scopes whose charges the caller would be given. */
   scopesOf(caller: Caller, selection: Selection): PointQuery['scopeIds'] {
     return this.restrict(caller, selection).scopeIds;
+  }
+
+  private async summaryGroups(
+    points: PointQuery,
+    grouping: Grouping,
+    withExtremes: boolean,
+  ): Promise<Group[]> {
+    const { groupby: keys } = grouping;
+    const { scope_key: scopeKey } = this.site.settings.collect;
+    const labels = [
+      scopeKey,
+      ...this.site.metrics.flatMap(({ groupby, metadata }) => [...groupby, ...metadata]),
+    ];
+    // A site that has a label of that name, as Slurm's do, keeps it.
+    const short =
+      keys.includes('account') && !labels.includes('account') && (await this.billing.hasAccounts());
+    if (!short && !keys.includes(ACCOUNT_KEY)) return this.groups(points, grouping, withExtremes);
+    return groupByAccount(
+      await this.billing.accountsIn(points),
+      {
+        keys,
+        accountKeys: short ? [ACCOUNT_KEY, 'account'] : [ACCOUNT_KEY],
+        scopeKey,
+        maxGroups: MAX_GROUPS,
+      },
+      (window, groupby) => this.groups({ ...points, ...window }, { ...grouping, groupby }, withExtremes),
+      new Pacer(points.signal),
+    );
   }
 
   private async groups(points: PointQuery, grouping: Grouping, withExtremes: boolean): Promise<Group[]> {

@@ -11,6 +11,7 @@ import { examples } from '../common/wording';
 /** A rated frame, with what the enabled modules say that they have a price for: in its period, and later. */
 export interface Priced extends ScopedFrame {
   readonly coverage: readonly RuleCoverage[];
+  readonly byPlan: RuleCoverage;
   readonly later: readonly RuleCoverage[];
 }
 
@@ -27,7 +28,9 @@ export function unpriced(type: string, rated: readonly Priced[], silent: readonl
   const covered = (modules: readonly RuleCoverage[], point: DataPoint) =>
     modules.some((module) => module.covers(point, type));
   const labelsOf = ({ coverage }: Priced) => coverage.flatMap((module) => module.labels?.(type) ?? []);
-  const bare = used.filter(({ point, frame }) => point.price.isZero() && !covered(frame.coverage, point));
+  const bare = used.filter(
+    ({ point, frame }) => point.price.isZero() && !covered([...frame.coverage, frame.byPlan], point),
+  );
   const early = bare.filter(({ point, frame }) => covered(frame.later, point));
   const lacking = bare.filter(
     ({ point, frame }) => !covered(frame.later, point) && (silent.length === 0 || labelsOf(frame).length > 0),

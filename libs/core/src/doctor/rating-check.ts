@@ -5,6 +5,7 @@ import { Revisions } from '../plugins/revisions';
 import { ModuleStates } from '../rating/module-states';
 import { RatingStep } from '../rating/rating-step';
 import { coverageOf } from '../rating/unpriced';
+import { BillingFacts } from '../site/billing-facts';
 import { Site } from '../site/site';
 import { unpriced, zeroBill, type Priced } from './price-findings';
 import type { Report } from './report';
@@ -25,6 +26,7 @@ export class RatingCheck {
     private readonly states: ModuleStates,
     private readonly revisions: Revisions,
     private readonly rating: RatingStep,
+    private readonly billing: BillingFacts,
   ) {}
 
   /** Without those that cannot be disabled, which set no prices. */
@@ -38,7 +40,9 @@ export class RatingCheck {
     const enabled = await this.enabledModules();
     const rated = (await report.attempt('rating', RATING_FAILED, () => this.rate(usage, signal))) ?? [];
     const points = rated.flatMap(({ frame }) => [...frame.iterPoints()].map(([, point]) => point));
-    const priced = points.filter(({ price }) => !price.isZero()).length;
+    const priced = rated.flatMap(({ frame, byPlan }) =>
+      [...frame.iterPoints()].filter(([type, point]) => !point.price.isZero() || byPlan.covers(point, type)),
+    ).length;
     if (enabled.length === 0 && priced === 0) {
       const [name = 'hashmap'] = this.switchable();
       findings.push({
@@ -76,6 +80,7 @@ export class RatingCheck {
   private async rate(usage: readonly ScopedFrame[], signal: AbortSignal): Promise<Priced[]> {
     const revision = await this.revisions.current();
     const chain = await this.rating.chain(revision);
+    const hasPlanPrice = await this.billing.planPrices();
     const priced: Priced[] = [];
     for (const { scopeId, frame } of await this.rating.rate(usage, { revision, signal })) {
       const { begin, end } = frame.period;
@@ -84,6 +89,7 @@ export class RatingCheck {
       priced.push({
         scopeId,
         frame,
+        byPlan: { covers: ({ series }, type) => hasPlanPrice(scopeId, type, series, begin) },
         coverage: await at(begin),
         later: [...(await at(now())), ...(await at(now() + YEAR))],
       });

@@ -1,4 +1,5 @@
 import { Module, type DynamicModule, type OnApplicationShutdown } from '@nestjs/common';
+import { BillingFactsModule } from '../billing/facts';
 import { LOGGER, type HostLogger } from '../common/logger';
 import { SETTINGS } from '../config/settings';
 import { DatabaseModule } from '../database/database.module';
@@ -15,8 +16,8 @@ export interface HostOptions {
   readonly upgrade?: boolean;
 }
 
-/** What every process starts with: the database and the plugins. Only the configuration and the logger are global. */
-@Module({ imports: [DatabaseModule, PluginsModule, SiteModule] })
+/** What every process starts with: the database and the plugins. Only the configuration, the logger and `BillingFacts` are global. */
+@Module({ imports: [DatabaseModule, PluginsModule, SiteModule, BillingFactsModule] })
 export class HostModule implements OnApplicationShutdown {
   constructor(
     private readonly database: StateDatabase,

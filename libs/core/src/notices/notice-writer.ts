@@ -39,6 +39,15 @@ export class NoticeWriter {
     return this.rewrite({ bases }, region, doubts);
   }
 
+  /** Puts `doubts` in the place of those in the region that have this one cause. */
+  reviseCause(
+    cause: Parameters<typeof keyOf>[0],
+    region: Region,
+    doubts: readonly FiledDoubt[],
+  ): Promise<void> {
+    return this.rewrite({ cause: keyOf(cause) }, region, doubts);
+  }
+
   /** Puts `doubts` in the place of those of the plugin's last review. */
   restate(origin: string, doubts: readonly Doubt[]): Promise<void> {
     const filed = doubts.map((doubt): FiledDoubt => ({ ...doubt, origin, basis: 'standing' }));

@@ -25,6 +25,7 @@ import { ScopeKeys } from '../scopes/scope-keys';
 import { Scopes } from '../scopes/scopes';
 import { Tasks } from '../scopes/tasks';
 import type { Timeline } from '../scopes/timeline';
+import { BillingFacts } from '../site/billing-facts';
 import { Site } from '../site/site';
 
 export interface CardRequest {
@@ -78,6 +79,7 @@ export class RateCards {
     private readonly reratings: Reratings,
     private readonly history: PeriodHistory,
     private readonly keys: ScopeKeys,
+    private readonly billing: BillingFacts,
   ) {}
 
   schema(module?: string): object {
@@ -97,13 +99,14 @@ export class RateCards {
   /** Changes the rules, enables the module and schedules any re-rating, all or nothing. */
   async apply(request: ApplyRequest, userId: string): Promise<AppliedCard> {
     const isPast = request.from !== undefined && request.from < now();
-    const { plan, card, editor, ranges, timelines } = await this.prepare(request);
+    const { plan, card, editor, ranges, timelines, closed } = await this.prepare(request);
     const changesSomething = plan.changes.length > 0 || plan.enablesModule;
     if (!changesSomething && !request.reprocess) return { ...plan, reprocessedScopes: 0 };
     if (isPast && !request.force) {
       throw new InvalidInputError(
         `${formatTime(card.from)} is in the past, so this needs 'force'. ` +
-          "Add 'reprocess' to give the new prices to the periods that are rated already.",
+          "Add 'reprocess' to give the new prices to the periods that are rated already." +
+          closed.map((warning) => ` ${warning}`).join(''),
       );
     }
     return this.revisions.change(async (revision) => {
@@ -154,16 +157,17 @@ export class RateCards {
     const [stored] =
       ranges.length === 0 ? [] : await this.reports.totals(OPERATOR, { begin: card.from, end: now() });
     const inactive = ranges.filter(({ active }) => !active).map(({ scopeId }) => scopeId);
+    const closed = await this.billing.closedMonthWarnings('all', { begin: card.from, end: Infinity });
     const plan: CardPlan = {
       module,
       from: card.from,
       changes,
-      warnings: inactive.length === 0 ? warnings : [...warnings, inactiveWarning(inactive)],
+      warnings: [...warnings, ...(inactive.length > 0 ? [inactiveWarning(inactive)] : []), ...closed],
       enablesModule: !(await this.states.get(module)).enabled,
       staleScopes: ranges.length,
       atStake: { points: stored?.count ?? 0, price: stored?.price ?? ZERO },
     };
-    return { plan, card, editor, ranges, timelines };
+    return { plan, card, editor, ranges, timelines, closed };
   }
 
   private async ratedSince(timelines: ReadonlyMap<string, Timeline>, from: Instant): Promise<RatedRange[]> {

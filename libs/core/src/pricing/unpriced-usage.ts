@@ -22,6 +22,7 @@ import { Revisions } from '../plugins/revisions';
 import { RatingLog } from '../rating/rating-log';
 import { RatingStep, type ChainLink } from '../rating/rating-step';
 import { coverageOf } from '../rating/unpriced';
+import { BillingFacts, type PlanPrices } from '../site/billing-facts';
 
 export interface UnpricedRequest extends Selection {
   /** Default: the labels that the rules of each type look at. */
@@ -54,7 +55,7 @@ interface Rules {
   readonly keysText: string;
 }
 
-/** Finds usage that was stored at zero because no rule had a price for it. */
+/** Finds usage that was stored at zero because no rule had a price for it, and that no plan prices. */
 @Injectable()
 export class UnpricedUsage {
   constructor(
@@ -62,11 +63,13 @@ export class UnpricedUsage {
     private readonly reports: Reports,
     private readonly log: RatingLog,
     private readonly revisions: Revisions,
+    private readonly billing: BillingFacts,
   ) {}
 
   /** As recorded when it was rated, or else judged by the rules of its period. The rows with the most points come first. */
   async find(caller: Caller, request: UnpricedRequest, signal: AbortSignal): Promise<UnpricedRow[]> {
     const coverageFor = await this.coverageFinder(signal);
+    const hasPlanPrice = await this.billing.planPrices();
     const tallies = new Map<string, Tally>();
     const pacer = new Pacer(signal);
     for await (const list of this.reports.scanColumns(caller, { ...request, signal, unpriced: true })) {
@@ -82,7 +85,7 @@ export class UnpricedUsage {
           ];
           return { modules, keys, keysText: JSON.stringify(keys) };
         };
-        await tallyColumns(tallies, columns, rulesOf, pacer);
+        await tallyColumns(tallies, columns, rulesOf, hasPlanPrice, pacer);
       }
     }
     return [...tallies]
@@ -125,6 +128,7 @@ async function tallyColumns(
   tallies: Map<string, Tally>,
   columns: readonly Column[],
   rulesOf: (period: Period) => Promise<Rules>,
+  hasPlanPrice: PlanPrices,
   pacer: Pacer,
 ): Promise<void> {
   const known = new Map<Instant, Rules & { seconds: number }>();
@@ -136,6 +140,7 @@ async function tallyColumns(
       const unjudged =
         provenance?.pricing === 'unpriced' ? undefined : new DataPoint({ series: column.series, qty });
       for (let begin = first; begin < first + count * seconds; begin += seconds) {
+        if (hasPlanPrice(column.scopeId, column.type, column.series, begin)) continue;
         let rules = known.get(begin);
         if (rules?.seconds !== seconds)
           known.set(begin, (rules = { ...(await rulesOf({ begin, end: begin + seconds })), seconds }));

@@ -20,3 +20,17 @@ export async function coverageOf(
   for (const { module } of chain) if (module.coverage) coverage.push(await module.coverage(period, context));
   return coverage;
 }
+
+/**
+ * Says whether a type's price of zero may be meant, as it may by a module that does not say what it covers,
+ * such as a script. Then only a type that rules price by its labels is known to lack one.
+ */
+export async function freeTypes(
+  chain: readonly ChainLink[],
+  period: Period,
+  context: RatingContext,
+): Promise<(type: string) => boolean> {
+  if (chain.every(({ module }) => module.coverage !== undefined)) return () => false;
+  const coverage = await coverageOf(chain, period, context);
+  return (type) => !coverage.some((module) => module.labels?.(type).length);
+}

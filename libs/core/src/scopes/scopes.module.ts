@@ -2,7 +2,7 @@ import { Module } from '@nestjs/common';
 import { ClusterModule } from '../cluster/cluster.module';
 import { DatabaseModule } from '../database/database.module';
 import { Backlog } from './backlog';
-import { ScopeDescriptions } from './descriptions';
+import { ScopeDescriptionsModule } from './descriptions.module';
 import { ScopeHistoryModule } from './history.module';
 import { ImportGuard } from './import-guard';
 import { Leases } from './leases';
@@ -11,11 +11,11 @@ import { TaskTable } from './task-table';
 import { Tasks } from './tasks';
 import { WorkQueue } from './work-queue';
 
-const SERVICES = [TaskTable, Scopes, Tasks, Leases, WorkQueue, Backlog, ImportGuard, ScopeDescriptions];
+const SERVICES = [TaskTable, Scopes, Tasks, Leases, WorkQueue, Backlog, ImportGuard];
 
 @Module({
-  imports: [DatabaseModule, ClusterModule, ScopeHistoryModule],
+  imports: [DatabaseModule, ClusterModule, ScopeHistoryModule, ScopeDescriptionsModule],
   providers: SERVICES,
-  exports: [...SERVICES, ScopeHistoryModule],
+  exports: [...SERVICES, ScopeHistoryModule, ScopeDescriptionsModule],
 })
 export class ScopesModule {}

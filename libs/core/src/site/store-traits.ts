@@ -5,8 +5,10 @@ import { Inject, Injectable } from '@nestjs/common';
 @Injectable()
 export class StoreTraits {
   readonly keepsScopeIds: boolean;
+  readonly keepsProvenance: boolean;
 
   constructor(@Inject(STORAGE_DRIVER) store: StorageDriver) {
     this.keepsScopeIds = store.keepsScopeIds === true;
+    this.keepsProvenance = store.keepsProvenance === true;
   }
 }

@@ -11,6 +11,7 @@ import { ClosureTable, type ClosureWrite } from '../records/closure-table';
 import type { Obstacle, Statement } from '../records/statement';
 import { StatementTable } from '../records/statement-table';
 import { Expiry } from '../usage/expiry';
+import { UnpricedReview } from '../usage/unpriced-review';
 import { closedEvent } from './closed-event';
 import { formatNumber } from './numbering';
 
@@ -46,6 +47,7 @@ export class Closing {
     private readonly bookkeeper: Bookkeeper,
     private readonly drafter: Drafter,
     private readonly expiry: Expiry,
+    private readonly unpriced: UnpricedReview,
     private readonly closures: ClosureTable,
     private readonly statements: StatementTable,
     private readonly outbox: Outbox,
@@ -55,6 +57,8 @@ export class Closing {
   close(request: CloseRequest): Promise<CloseResult> {
     const { month, account, closedBy, signal } = request;
     return this.bookkeeper.change(async (books) => {
+      // A scope's attributes may have given it another plan since it was rated.
+      if (claimsIn(books, month).matching) await this.unpriced.month(books, month);
       const { ready, held } = await this.sort(books, request);
       const alreadyClosed = await this.statements.count(month, account);
       const firstSerial = (await this.statements.lastSerial()) + 1;

@@ -12,6 +12,7 @@ import { describeRemarks, refuse, type LineFinder } from '../terms/remarks';
 import { contestedScopes, unknownNames } from '../terms/site-checks';
 import type { TermsEdit, TermsEntry } from '../terms/terms-history';
 import { writeBillingFile } from '../terms/write-file';
+import { UnpricedReview } from '../usage/unpriced-review';
 import { checkClosedTerms } from './closed-terms';
 
 export interface TermsPlan {
@@ -35,6 +36,7 @@ export class TermsEditor {
     private readonly table: TermsTable,
     private readonly closures: ClosureTable,
     private readonly scopes: ScopeTable,
+    private readonly unpriced: UnpricedReview,
   ) {}
 
   async export(month: Month): Promise<string> {
@@ -54,15 +56,18 @@ export class TermsEditor {
     return this.edit(() => file.terms, from, user, file.lineOf);
   }
 
-  edit(edit: TermsEdit, from: Month, user: string, lineOf?: LineFinder): Promise<TermsPlan> {
-    return this.bookkeeper.change(async (before) => {
+  async edit(edit: TermsEdit, from: Month, user: string, lineOf?: LineFinder): Promise<TermsPlan> {
+    const { before, ...plan } = await this.bookkeeper.change(async (before) => {
       const { books, entries, changes, warnings } = await this.propose(before, edit, from, lineOf);
-      const result = { from, changes, warnings };
+      const result = { from, changes, warnings, before };
       if (entries.length === 0) return { result };
       await checkClosedTerms(this.closures, before, books, from);
       const revision = { revision: books.history.revision, from, createdBy: user, changes };
       return { result, write: () => this.table.append(revision, entries) };
     });
+    // A whole file has every scope reviewed, so that applying it again finishes what a crash left.
+    await this.unpriced.since(await this.bookkeeper.open(), from, lineOf ? undefined : before);
+    return plan;
   }
 
   /** Throws if the result has faults. Stores nothing. */

@@ -5,6 +5,7 @@ import { StateDatabase } from '../../database/state-database';
 import { ScopeDescriptions, type Descriptions } from '../../scopes/descriptions';
 import { Site } from '../../site/site';
 import { Claims } from '../terms/claims';
+import { DEFAULT_PLAN, resolvePlan, type Price } from '../terms/plan';
 import type { TermsHistory } from '../terms/terms-history';
 import { Calendar } from './calendar';
 import { ClosureTable } from './closure-table';
@@ -24,6 +25,13 @@ export interface Books {
 
 export function claimsIn({ history, descriptions }: Books, month: Month): Claims {
   return Claims.of(history.at(month), descriptions);
+}
+
+/** Gives the `prices` of the plan that each scope's account has in the month. */
+export function pricesIn(books: Books, month: Month): (scope: string) => readonly Price[] {
+  const [{ plans, accounts }, claims] = [books.history.at(month), claimsIn(books, month)];
+  const prices = new Map([...plans.keys()].map((name) => [name, resolvePlan(plans, name).prices]));
+  return (scope) => prices.get(accounts.get(claims.accountOf(scope))?.plan ?? DEFAULT_PLAN) ?? [];
 }
 
 /** Long work is done without a lock, and is done again if the books changed meanwhile. */

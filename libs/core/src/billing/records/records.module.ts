@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { DatabaseModule } from '../../database/database.module';
-import { ScopesModule } from '../../scopes/scopes.module';
+import { ScopeDescriptionsModule } from '../../scopes/descriptions.module';
 import { Bookkeeper } from './books';
 import { ClosureTable } from './closure-table';
 import { SpendTable } from './spend-table';
@@ -10,5 +10,5 @@ import { TermsTable } from './terms-table';
 const SERVICES = [TermsTable, ClosureTable, StatementTable, SpendTable, Bookkeeper];
 
 /** Billing's tables. Needs the state database only. */
-@Module({ imports: [DatabaseModule, ScopesModule], providers: SERVICES, exports: SERVICES })
+@Module({ imports: [DatabaseModule, ScopeDescriptionsModule], providers: SERVICES, exports: SERVICES })
 export class BillingRecordsModule {}

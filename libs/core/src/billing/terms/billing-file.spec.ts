@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { stringifyJson } from '@margay/sdk';
 import { BillingFile } from './billing-file';
 import { writeBillingFile } from './write-file';
@@ -53,4 +55,12 @@ accounts:
   expect(flat(new BillingFile(writeBillingFile(terms)).terms)).toBe(flat(terms));
   for (const part of ['0.100000000000000001', '["010","true"]', '"007"', '["1e3","a, b"]', '"__proto__"'])
     expect(flat(terms)).toContain(part);
+});
+
+it('reads every example of the common price lists', () => {
+  const page = readFileSync(join(__dirname, '../../../../../docs/price-lists.md'), 'utf8');
+  const examples = [...page.matchAll(/^```yaml\n(.*?)^```/gms)].map(
+    ([, text]) => new BillingFile(`version: 1\n${text}`),
+  );
+  expect(examples).toHaveLength(8);
 });

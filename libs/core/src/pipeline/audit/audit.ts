@@ -18,6 +18,7 @@ import type { ScopeRow } from '../../scopes/rows';
 import { ScopeTable } from '../../scopes/scope-table';
 import { TaskTable } from '../../scopes/task-table';
 import { Tasks } from '../../scopes/tasks';
+import { BillingFacts } from '../../site/billing-facts';
 import { Site } from '../../site/site';
 import { Recollector } from '../recollection/recollector';
 import { Stretches } from '../recollection/stretches';
@@ -39,6 +40,8 @@ export interface AuditResult extends Period, AuditFindings {
   readonly fixable: number;
   /** How many of them this audit scheduled. The others have a task already. */
   readonly scheduled: number;
+  /** The closed months that a fix corrects. */
+  readonly warnings: readonly string[];
 }
 
 export type AuditEvent =
@@ -57,6 +60,7 @@ export class Audit {
     private readonly taskTable: TaskTable,
     private readonly tasks: Tasks,
     private readonly signals: WorkSignals,
+    private readonly billing: BillingFacts,
   ) {}
 
   /** The last event is the result. When `signal` aborts it rejects, and has scheduled nothing. */
@@ -99,6 +103,7 @@ export class Audit {
       periods: total,
       fixable: periodsIn(fixable),
       scheduled: periodsIn(scheduled),
+      warnings: await this.billing.closedMonthWarnings([...byScope(fixable).keys()], hullOf(fixable)),
     };
     yield { result: { begin, end, ...counts, ...tally.findings() } };
   }

@@ -25,6 +25,7 @@ export function auditView(result: AuditResult) {
     unvouched: unvouched.map((gap) => ({ code: gap.code, message: gap.message, ...boundsOf(gap) })),
     fixable_periods: fixable,
     scheduled_periods: scheduled,
+    warnings: result.warnings,
   };
 }
 

@@ -4,7 +4,8 @@ import { FROM_SOURCE, type FiledDoubt } from '../../notices/notice';
 import { NoticeWriter } from '../../notices/notice-writer';
 import { hullOf } from '../../notices/spans';
 import { RatingStep } from '../../rating/rating-step';
-import { coverageOf } from '../../rating/unpriced';
+import { freeTypes } from '../../rating/unpriced';
+import { BillingFacts } from '../../site/billing-facts';
 import { Newcomers } from './newcomers';
 import { ratedDoubts, UNPRICED } from './point-doubts';
 
@@ -33,11 +34,17 @@ export class BatchNotices {
     private readonly writer: NoticeWriter,
     private readonly newcomers: Newcomers,
     private readonly rating: RatingStep,
+    private readonly billing: BillingFacts,
   ) {}
 
   async prepare(outcome: BatchOutcome): Promise<PreparedNotices> {
-    const { scopeIds, periods, doubts, frames } = outcome;
-    const ofPoints = ratedDoubts(frames, await this.mayBeFree(outcome));
+    const { scopeIds, periods, doubts, frames, revision, signal } = outcome;
+    const mayBeFree = await freeTypes(await this.rating.chain(revision), periods[0]!, {
+      scopeId: scopeIds[0]!,
+      revision,
+      signal,
+    });
+    const ofPoints = frames.length > 0 ? ratedDoubts(frames, mayBeFree, await this.billing.planPrices()) : [];
     const all = [...(await this.newcomers.spare(scopeIds, periods, doubts ?? [])), ...ofPoints];
     const region = { scopeIds, window: hullOf(periods) };
     return {
@@ -54,21 +61,5 @@ export class BatchNotices {
   }: Pick<BatchOutcome, 'scopeIds' | 'periods' | 'doubts'>): Promise<() => Promise<void>> {
     const spared = await this.newcomers.spare(scopeIds, periods, doubts);
     return () => this.writer.revise(FROM_SOURCE, { scopeIds, window: hullOf(periods) }, spared);
-  }
-
-  /**
-   * A module that does not say what it covers, such as a script, may mean a price of zero. Then only a
-   * type that rules price by its labels is known to lack one.
-   */
-  private async mayBeFree({
-    scopeIds,
-    periods,
-    revision,
-    signal,
-  }: BatchOutcome): Promise<(type: string) => boolean> {
-    const chain = await this.rating.chain(revision);
-    if (chain.every(({ module }) => module.coverage !== undefined)) return () => false;
-    const coverage = await coverageOf(chain, periods[0]!, { scopeId: scopeIds[0]!, revision, signal });
-    return (type) => !coverage.some((module) => module.labels?.(type).length);
   }
 }

@@ -1,5 +1,6 @@
 import type { Column, DataPoint, Doubt, Period, ScopedFrame } from '@margay/sdk';
 import { HOST, type Basis, type FiledDoubt } from '../../notices/notice';
+import type { PlanPrices } from '../../site/billing-facts';
 
 export const UNPRICED = 'unpriced-usage';
 
@@ -29,6 +30,15 @@ export class PointDoubts {
   }
 }
 
+export function unpricedWords(type: string): Words {
+  return {
+    code: UNPRICED,
+    message: `Usage of '${type}' has no price: no rule covers it, so it was stored at zero.`,
+    advice:
+      "'margay unpriced' lists it. Give it a price, or 0 if it is free, with 'margay rates apply CARD --from TIME --force --reprocess'.",
+  };
+}
+
 /** Whether {@link ratedDoubts} may find something in it. */
 export function isDoubtful({ runs }: Column): boolean {
   return runs.some(({ qty, provenance }) => qty.startsWith('-') || provenance?.pricing === 'unpriced');
@@ -38,6 +48,7 @@ export function isDoubtful({ runs }: Column): boolean {
 export function ratedDoubts(
   frames: readonly ScopedFrame[],
   mayBeFree: (type: string) => boolean,
+  hasPlanPrice: PlanPrices,
 ): FiledDoubt[] {
   const negative = new PointDoubts('rated', (type) => ({
     code: 'negative-quantity',
@@ -45,19 +56,18 @@ export function ratedDoubts(
     advice:
       'If it is a counter that was reset, set counter: true in its extra_args and reprocess. If they are credits, accept this.',
   }));
-  const unpriced = new PointDoubts('rated', (type) => ({
-    code: UNPRICED,
-    message: `Usage of '${type}' has no price: no rule covers it, so it was stored at zero.`,
-    advice:
-      "'margay unpriced' lists it. Give it a price, or 0 if it is free, with 'margay rates apply CARD --from TIME --force --reprocess'.",
-  }));
+  const unpriced = new PointDoubts('rated', unpricedWords);
   for (const { scopeId, frame } of frames) {
     if (scopeId === null) continue;
     for (const [type, points] of frame.entries()) {
       let [belowZero, withoutPrice] = [0, 0];
       for (const point of points) {
         if (point.qty.isNegative() && wasCollectedNegative(point)) belowZero++;
-        if (point.provenance?.pricing === 'unpriced') withoutPrice++;
+        if (
+          point.provenance?.pricing === 'unpriced' &&
+          !hasPlanPrice(scopeId, type, point.series, frame.period.begin)
+        )
+          withoutPrice++;
       }
       negative.add(type, scopeId, frame.period, belowZero);
       if (withoutPrice > 0 && !mayBeFree(type)) unpriced.add(type, scopeId, frame.period, withoutPrice);

@@ -6,6 +6,7 @@ import { CollectStep } from '../../collection/collect-step';
 import { counted, examples } from '../../common/wording';
 import { PeriodHistory } from '../../scopes/period-history';
 import type { TaskRequest } from '../../scopes/tasks';
+import { BillingFacts } from '../../site/billing-facts';
 import { byPlace, pushedIn, sumOf, vanishedTypes, type Loss } from './loss';
 
 const SCOPES_IN_A_QUERY = 1000;
@@ -24,7 +25,7 @@ export interface Stake extends Amount {
   readonly window: Period;
   /** Those among them that were pushed, and will be dropped. */
   readonly pushed: Amount;
-  /** What will not come back. */
+  /** What will not come back, and which closed months will be corrected. */
   readonly warnings: readonly string[];
 }
 
@@ -35,6 +36,7 @@ export class Stakes {
     private readonly stored: StoredCharges,
     private readonly history: PeriodHistory,
     private readonly collectStep: CollectStep,
+    private readonly billing: BillingFacts,
   ) {}
 
   ofReset(scopeIds: readonly string[], begin: number): Promise<Stake> {
@@ -81,6 +83,7 @@ export class Stakes {
           "'margay reprocess --keep-pushed' keeps pushed points.",
       );
     }
+    warnings.push(...(await this.billing.closedMonthWarnings(scopeIds, window)));
     return { ...sumOf(totals), window, pushed, warnings };
   }
 

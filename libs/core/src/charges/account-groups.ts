@@ -1,0 +1,52 @@
+import { checkGroupCount, Decimal, type Pacer, type Period } from '@margay/sdk';
+import type { AccountSpan } from '../site/billing-facts';
+import { compareGroups, type Group } from './groups';
+
+/** The key that always stands for the billing account. */
+export const ACCOUNT_KEY = 'billing_account';
+
+/** Groups by `keys`, of which `accountKeys` stand for the account, from what `read` gives by scope. */
+export async function groupByAccount(
+  spans: readonly AccountSpan[],
+  {
+    keys,
+    accountKeys,
+    scopeKey,
+    maxGroups,
+  }: { keys: readonly string[]; accountKeys: readonly string[]; scopeKey: string; maxGroups: number },
+  read: (window: Period, groupby: string[]) => Promise<Group[]>,
+  pacer: Pacer,
+): Promise<Group[]> {
+  const stored = [...new Set([scopeKey, ...keys.filter((key) => !accountKeys.includes(key))])];
+  const merged = new Map<string, Group>();
+  for (const span of spans) {
+    await pacer.map(await read({ begin: span.begin, end: span.end }, stored), (found) => {
+      const account = span.accountOf(found.group[0] ?? null);
+      const group = keys.map((key) =>
+        accountKeys.includes(key) ? account : (found.group[stored.indexOf(key)] ?? null),
+      );
+      const id = JSON.stringify([found.begin, group]);
+      const earlier = merged.get(id);
+      checkGroupCount(merged.set(id, earlier ? added(earlier, found) : { ...found, group }).size, maxGroups);
+    });
+  }
+  return pacer.sort([...merged.values()], compareGroups);
+}
+
+function added(a: Group, b: Group): Group {
+  const extreme = (which: 'min' | 'max') => {
+    const [left, right] = [a[which], b[which]];
+    return (
+      left &&
+      right && { qty: Decimal[which](left.qty, right.qty), price: Decimal[which](left.price, right.price) }
+    );
+  };
+  return {
+    ...a,
+    qty: a.qty.plus(b.qty),
+    price: a.price.plus(b.price),
+    count: a.count + b.count,
+    min: extreme('min'),
+    max: extreme('max'),
+  };
+}
