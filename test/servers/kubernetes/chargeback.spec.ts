@@ -4,7 +4,7 @@ import { formatTime } from '@margay/sdk';
 import type { Json } from '../../support/api-client';
 import type { Pod } from '../../support/data/cluster/cluster';
 import { claimMean, podMean, steadyMean } from '../../support/data/cluster/plain-model';
-import { TestSite } from '../../support/margay';
+import { TestSite, testSites } from '../../support/margay';
 import { scratchFolders } from '../../support/scratch';
 import { START_TIMEOUT_MS, startPrometheus, type Prometheus } from '../../support/servers';
 import { BEGIN, HOUR } from '../prometheus/usage';
@@ -12,6 +12,7 @@ import { CLUSTER, clusterSamples, HOURS, INTERVAL } from './seeded-cluster';
 
 const SPAN = { from: 0, to: HOURS * HOUR };
 const PRICES = { cpu: 0.03, memory: 0.004, gpu: 0.95 } as const;
+const newSite = testSites();
 const folder = scratchFolders();
 let server: Prometheus;
 
@@ -61,4 +62,28 @@ test('config/kubernetes leads to statements by team, which add up to the whole c
     priced((resource) => steadyMean(node, node.offers[resource] ?? 0, SPAN, INTERVAL).mean),
   );
   expect(sum(totals)).toBeCloseTo(sum([...nodes, ...CLUSTER.claims.map(claimCost), balancer]), 1);
+});
+
+test('a card prices a pool of spot nodes by their label, and the doctor names one that is not exported', async () => {
+  const label = 'node_label_karpenter.sh/capacity-type';
+  const [begin, end] = [formatTime(BEGIN + HOUR), formatTime(BEGIN + 2 * HOUR)];
+  const site = newSite(
+    {
+      fetcher: { backend: 'kubernetes' },
+      collect: { collector: 'kubernetes', scope_key: 'namespace', first_period: begin },
+      collector_kubernetes: { prometheus_url: server.apiUrl },
+      orchestrator: { max_workers: 1 },
+    },
+    {
+      'metrics.yml': `metrics: {cpu: {unit: core, metadata: [${label}, node_label_zone]}}`,
+      'rates.yml': `version: 1\nservices: {cpu: [{per: hour, flat: 0.03}, {field: ${label}, rate: {spot: 0.35}}]}`,
+    },
+  );
+  await site.rate(end);
+  await site.ok(['rates', 'apply', 'rates.yml', '--from', begin, '--force', '--reprocess']);
+  await site.rate(end);
+  const { stdout } = await site.ok(['summary', '--begin', begin, '--end', end, '--groupby', 'namespace']);
+  expect(stdout).toMatch(/ 0\.042 +ml\b/);
+  expect(stdout).toMatch(/ 0\.0225 +free\b/);
+  expect((await site.run(['doctor'])).stdout).toMatch(/label_zone[^]*--metric-labels-allowlist=nodes=/);
 });
