@@ -144,6 +144,13 @@ test('the API tells a member of their own project only, and leaves notices and a
   await api.process.stop();
 });
 
+test('rows that come late to a file are billed by the next run', async () => {
+  const site = makeSite({}, { 'usage.jsonl': rows('a', (hour) => (hour < 20 ? 1 : undefined)) });
+  await site.ok(ONCE);
+  site.write({ 'usage.jsonl': rows('a') });
+  expect((await site.ok(ONCE)).stdout).toBe('Rated 0 points. Billed 4 points that came late.\n');
+});
+
 test('an audit exits with 2 where a file was corrected, and --fix brings the bill to it', async () => {
   const site = makeSite({}, { 'usage.jsonl': rows('a', () => 2) });
   await price(site, 1);
