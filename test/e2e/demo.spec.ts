@@ -47,6 +47,16 @@ describe('a running demo, early on the first of a month', () => {
     expect(results).toMatchObject([{ code: 'unpriced-usage', types: ['instance'], count: 144 }]);
   });
 
+  test('has a budget that last month exceeded, and the alerts for it', async () => {
+    const budgets = (await api.ok('GET', '/v2/budgets?month=2024-02')).body.results;
+    expect(budgets.map(({ id, state }: Json) => `${id} ${state}`)).toEqual([
+      'monthly exceeded',
+      'servers within',
+    ]);
+    const events = (await api.ok('GET', '/v2/events?type=budget.crossed')).body.results;
+    expect(events.map(({ data }: Json) => data.threshold)).toEqual([100, 80, 50]);
+  });
+
   test('has closed last month, but for the account with unpriced usage, and prints a statement', async () => {
     const { results } = (await api.ok('GET', '/v2/statements?month=2024-02')).body;
     expect(results.map(({ account, status }: Json) => `${account} ${status}`)).toEqual([

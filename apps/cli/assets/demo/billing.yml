@@ -20,7 +20,9 @@ accounts:
     scopes: [web-shop, analytics, build-farm]
     plan: business
     credits: [{id: welcome, amount: 20}]
+    budgets: [{id: monthly, amount: 550, alert_at: [50, 80, 100], forecast: true}]
   university:
     name: Example University
     scopes: [research]
     credits: [{id: grant, amount: 500}]
+    budgets: [{id: servers, amount: 300, types: [instance]}]
