@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { declareBillingCommands } from './billing/commands';
 import { declareChargeCommands, declareStorageCommands } from './charges/commands';
+import { declareCloudKittyCommands } from './cloudkitty/commands';
 import { printableLines } from './common/printable';
 import { declareConfigCommands } from './config/commands';
 import { declareDatabaseCommands } from './database/commands';
@@ -39,6 +40,7 @@ const FEATURES = [
   declareTokenCommands,
   declareStorageCommands,
   declareImportCommands,
+  declareCloudKittyCommands,
 ];
 
 /** Runs the `margay` command. Only commander is loaded until a command is chosen, so that help is instant. */

@@ -146,3 +146,4 @@ export { CORE_SCHEMA } from './host/core-schema';
 export { DeliveryModule } from './host/delivery.module';
 export { HostModule } from './host/host.module';
 export { openTestDatabase } from './host/test-database';
+export { upgradeAhead } from './host/upgrade-ahead';

@@ -1,5 +1,9 @@
-import { pythonExecutable } from './python';
+import { join } from 'node:path';
+import { LOOPBACK } from './loopback';
+import { answers } from './ports';
+import { pythonEnvironment, pythonExecutable } from './python';
 import { Sandbox, type ServerControl } from './sandbox';
+import { uwsgi } from './uwsgi';
 
 export type CloudKittyRelease = 'cloudkitty' | 'cloudkitty-17';
 
@@ -28,4 +32,41 @@ export function runCloudKittyUntil(
       ready: (log) => log().includes('Traceback') || reached(),
     }),
   );
+}
+
+/** Stores frames, each of one project, through the current CloudKitty's storage driver. */
+export function storeInCloudKitty(configFile: string, frames: readonly object[]): Promise<void> {
+  return Sandbox.open('cloudkitty', async (sandbox) => {
+    const script = join(__dirname, '../../fixtures/cloudkitty-store.py');
+    const file = await sandbox.write('frames.json', JSON.stringify(frames));
+    await sandbox.run(pythonExecutable('cloudkitty', 'python'), [script, configFile, file]);
+    await sandbox.close();
+  });
+}
+
+const PASTE = `[pipeline:cloudkitty+noauth]
+pipeline = api
+[pipeline:cloudkitty+keystone]
+pipeline = tokens api
+[app:api]
+paste.app_factory = cloudkitty.api.app:app_factory
+[filter:tokens]
+paste.filter_factory = cloudkitty.api.middleware:AuthTokenMiddleware.factory
+acl_public_routes = /
+`;
+
+/** The current CloudKitty's API. */
+export function startCloudKittyApi(configFile: string): Promise<ServerControl & { url: string }> {
+  return Sandbox.open('cloudkitty', async (sandbox) => {
+    const port = await sandbox.port();
+    const url = `http://${LOOPBACK}:${port}`;
+    const application = ['--module', 'cloudkitty.wsgi.api', '--pyargv', `--config-file ${configFile}`];
+    const control = await sandbox.daemon({
+      name: 'cloudkitty-api',
+      ...uwsgi(port, ['--virtualenv', pythonEnvironment('cloudkitty'), ...application]),
+      env: { OS_DEFAULT__API_PASTE_CONFIG: await sandbox.write('paste.ini', PASTE) },
+      ready: () => answers(url),
+    });
+    return { ...control, url };
+  });
 }

@@ -1,5 +1,11 @@
 export { startAetos } from './aetos';
-export { type CloudKittyRelease, installCloudKitty, runCloudKittyUntil } from './cloudkitty';
+export {
+  type CloudKittyRelease,
+  installCloudKitty,
+  runCloudKittyUntil,
+  startCloudKittyApi,
+  storeInCloudKitty,
+} from './cloudkitty';
 export { type Galera, startGalera } from './galera';
 export { type Gnocchi, type GnocchiOptions, startGnocchi } from './gnocchi';
 export { basicAuth, type Credentials, fetchOk, type JsonRequest, jsonRequests } from './http';

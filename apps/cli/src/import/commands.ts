@@ -11,6 +11,13 @@ export function declareImportCommands(program: Command): void {
       "CloudKitty's database (default: [import_cloudkitty] or else [database] connection)",
     )
     .option('--rated-frames', "copy the v1 table rated_data_frames even if the store is not 'sql'")
+    .option('--points-from <url>', "copy the rated points through the running CloudKitty's API")
+    .option('--points-since <time>', 'with --points-from, begin with this month (default: the oldest)')
+    .option(
+      '--longest-period <seconds>',
+      'with --points-from, the longest stored period (default: [collect] period)',
+    )
+    .option('--accept-differences', "with --points-from, go on although totals differ from CloudKitty's")
     .addOption(
       new Option(
         '--later-points <action>',
@@ -23,6 +30,7 @@ export function declareImportCommands(program: Command): void {
         'from',
         'ratedFrames',
         'laterPoints',
+        'pointsFrom',
       ]),
     )
     .action(async (options: ImportCommandOptions) =>

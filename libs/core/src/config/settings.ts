@@ -66,6 +66,11 @@ export const HOST_SECTIONS = {
       description:
         'SQLAlchemy URL of the CloudKitty database to import. Default: [database] connection. If it is set, nothing is rated before the import.',
     }),
+    auth_section: field.text({
+      default: 'keystone_authtoken',
+      description:
+        "Section with an administrator's Keystone credentials, and the HTTP options, for --points-from.",
+    }),
   },
   fetcher: {
     backend: field.text({

@@ -53,7 +53,11 @@ async function prepare(database: StateDatabase, step: Migration, logger?: Logger
   });
 }
 
-async function pendingMigrations(database: StateDatabase, schemas: readonly Schema[]): Promise<Migration[]> {
+/** Rejects if the database is of a newer release. */
+export async function pendingMigrations(
+  database: StateDatabase,
+  schemas: readonly Schema[],
+): Promise<Migration[]> {
   const rows = (await database.hasTable(MIGRATIONS_TABLE))
     ? await database.query<{ name: string }>(`SELECT name FROM ${MIGRATIONS_TABLE}`)
     : [];

@@ -13,6 +13,8 @@ import { LOOKS_MIGRATION } from '../pipeline/looks/migration';
 import { LOSS_MIGRATION } from '../pipeline/losses/loss-table';
 import { HISTORY_MIGRATION } from '../scopes/history-migration';
 import { DESCRIPTIONS_MIGRATION } from '../scopes/descriptions';
+import { schemaOf } from '../plugins/plugin-registry';
+import { selectedPlugins, type Site } from '../site/site';
 import { API_TOKENS_MIGRATION, TOKEN_GRANTS_MIGRATION } from '../tokens/api-tokens';
 
 /** The migrations of the host's features, in the order in which they run. A released one never changes: add another. */
@@ -37,3 +39,8 @@ export const CORE_SCHEMA: Schema = {
     BUDGETS_MIGRATION,
   ],
 };
+
+/** The host's tables, and those of the selected plugins. */
+export function schemasOf(site: Site): Schema[] {
+  return [CORE_SCHEMA, ...selectedPlugins(site).map(schemaOf)];
+}

@@ -5,11 +5,11 @@ import { SETTINGS } from '../config/settings';
 import { DatabaseModule } from '../database/database.module';
 import { SCHEMA_PLAN, type SchemaPlan } from '../database/schema';
 import { StateDatabase } from '../database/state-database';
-import { PluginRegistry, schemaOf } from '../plugins/plugin-registry';
+import { PluginRegistry } from '../plugins/plugin-registry';
 import { PluginsModule } from '../plugins/plugins.module';
-import { selectedPlugins, Site } from '../site/site';
+import { Site } from '../site/site';
 import { SiteModule } from '../site/site.module';
-import { CORE_SCHEMA } from './core-schema';
+import { schemasOf } from './core-schema';
 
 export interface HostOptions {
   /** Run missing migrations and prepare the store. The embedded database always migrates. */
@@ -25,7 +25,7 @@ export class HostModule implements OnApplicationShutdown {
   ) {}
 
   static forSite(site: Site, logger: HostLogger, { upgrade = false }: HostOptions = {}): DynamicModule {
-    const plan: SchemaPlan = { schemas: [CORE_SCHEMA, ...selectedPlugins(site).map(schemaOf)], upgrade };
+    const plan: SchemaPlan = { schemas: schemasOf(site), upgrade };
     const providers = [
       { provide: Site, useValue: site },
       { provide: SETTINGS, useValue: site.settings },

@@ -1,12 +1,10 @@
 import {
   DataFrame,
-  DataPoint,
   InvalidInputError,
   isRecord,
   messageOf,
   parseJson,
   parseTime,
-  provenanceOf,
   type CloudKittyRow,
   type Instant,
 } from '@margay/sdk';
@@ -15,6 +13,7 @@ import { toScopedFrames } from '../charges/pushed-frames';
 import { WriteGate } from '../charges/write-gate';
 import { RatingLog } from '../rating/rating-log';
 import { Site } from '../site/site';
+import { flatPoint } from './flat-point';
 import type { Ledger } from './ledger';
 import type { CloudKittySource } from './source';
 import { firstBegin, type TheirScope } from './their-scopes';
@@ -62,6 +61,8 @@ export class FrameImport {
     before: Ledger,
     { dryRun, ratedFrames, onProgress }: FrameOptions,
   ): Promise<FrameRecord> {
+    // The same points, read through the API, have other units and would count twice.
+    if (before.mark('points-until', '') !== undefined) return () => undefined;
     const stretches = await stretchesOf(source);
     const total = stretches.reduce((sum, { size }) => sum + size, 0);
     if (total === 0) return () => undefined;
@@ -107,24 +108,13 @@ export class FrameImport {
     };
   }
 
-  /** The table keeps all labels together, so the metric's definition says which are metadata. */
   private frameOf(row: CloudKittyRow, begin: Instant): DataFrame {
     try {
       const type = row.res_type as string;
       const desc = parseJson(row.desc as string);
       if (!isRecord(desc)) throw new InvalidInputError('desc is not an object');
-      const { scope_key } = this.site.settings.collect;
-      const labels = Object.entries(row.tenant_id === null ? desc : { ...desc, [scope_key]: row.tenant_id });
-      const described = this.site.metrics.find((metric) => metric.type === type)?.metadata ?? [];
-      const isMetadata = ([name]: [string, unknown]) => name !== scope_key && described.includes(name);
-      const point = new DataPoint({
-        unit: row.unit as string,
-        qty: row.qty as string,
-        price: row.rate as string,
-        provenance: provenanceOf('collected', 'unjudged'),
-        groupby: Object.fromEntries(labels.filter((label) => !isMetadata(label))),
-        metadata: Object.fromEntries(labels.filter(isMetadata)),
-      });
+      const { unit, qty, rate: price } = row as Record<'unit' | 'qty' | 'rate', string>;
+      const point = flatPoint(this.site, { type, scopeId: row.tenant_id ?? null, desc, unit, qty, price });
       return new DataFrame({ begin, end: parseTime(row.end as string) }, [[type, [point]]]);
     } catch (cause) {
       throw new InvalidInputError(`row ${row.id} of ${TABLE}: ${messageOf(cause)}`, { cause });

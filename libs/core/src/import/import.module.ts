@@ -6,6 +6,7 @@ import { PluginsModule } from '../plugins/plugins.module';
 import { RatingChainModule } from '../rating/rating.module';
 import { ScopesModule } from '../scopes/scopes.module';
 import { SiteModule } from '../site/site.module';
+import { PointImport } from './api/point-import';
 import { FrameImport } from './frame-import';
 import { Importer } from './importer';
 import { ScopeImport } from './scope-import';
@@ -23,7 +24,7 @@ import { UnmarkedPeriods } from './unmarked-periods';
     RatingChainModule,
     ChargesModule,
   ],
-  providers: [Importer, SwitchImport, ScopeImport, TaskImport, FrameImport, UnmarkedPeriods],
+  providers: [Importer, SwitchImport, ScopeImport, TaskImport, FrameImport, PointImport, UnmarkedPeriods],
   exports: [Importer],
 })
 export class ImportModule {}

@@ -7,6 +7,8 @@ import { StateDatabase } from '../database/state-database';
 import { Revisions } from '../plugins/revisions';
 import { CLOUDKITTY_SCOPES_TABLE, ImportGuard } from '../scopes/import-guard';
 import { Site } from '../site/site';
+import { refuseDifferences, type MonthTotal } from './api/compare';
+import { PointImport, type PointOptions } from './api/point-import';
 import { FrameImport, type FrameOptions } from './frame-import';
 import { Ledger, type ImportCount } from './ledger';
 import { ScopeImport, takesCursor } from './scope-import';
@@ -16,10 +18,12 @@ import { TaskImport } from './task-import';
 import { readScopes, type TheirScope } from './their-scopes';
 import { UnmarkedPeriods, type LaterPoints } from './unmarked-periods';
 
-export interface ImportOptions extends FrameOptions {
+export interface ImportOptions extends FrameOptions, PointOptions {
   /** The URL of CloudKitty's database, in place of the configured one. */
   readonly from?: string;
   readonly laterPoints?: LaterPoints;
+  /** Complete the import although copied totals differ from CloudKitty's. */
+  readonly acceptDifferences?: boolean;
 }
 
 export interface ImportReport {
@@ -27,6 +31,8 @@ export interface ImportReport {
   readonly source: string;
   readonly counts: readonly ImportCount[];
   readonly notes: readonly string[];
+  /** Only if points were copied through the API. */
+  readonly totals?: readonly MonthTotal[];
 }
 
 interface Plan {
@@ -54,6 +60,7 @@ export class Importer {
     private readonly scopes: ScopeImport,
     private readonly tasks: TaskImport,
     private readonly frames: FrameImport,
+    private readonly points: PointImport,
     private readonly unmarked: UnmarkedPeriods,
   ) {}
 
@@ -61,34 +68,46 @@ export class Importer {
     const target = this.target(options.from);
     const source = await CloudKittySource.open(target);
     try {
-      const { counts, notes } = await this.importFrom(source, options);
-      return { source: source.place, counts, notes: [...target.warnings, ...notes] };
+      const [{ counts, notes }, totals] = await this.importFrom(source, options);
+      return { source: source.place, counts, notes: [...target.warnings, ...notes], totals };
     } finally {
       await source.database.close();
     }
   }
 
-  private async importFrom(source: CloudKittySource, options: ImportOptions): Promise<Ledger> {
+  private async importFrom(
+    source: CloudKittySource,
+    options: ImportOptions,
+  ): Promise<[Ledger, (readonly MonthTotal[])?]> {
     const scopeRows = await source.rows(CLOUDKITTY_SCOPES_TABLE);
     const before = await Ledger.load(this.database);
-    const plan = await this.plan(readScopes(scopeRows, this.site), before, options);
+    const recorded = readScopes(scopeRows, this.site);
+    let plan = await this.plan(recorded, before, options);
     // Tried first, so that no point is copied by an import that is then refused.
     const rehearsal = await this.rehearse(source, plan);
-    const recordFrames = await this.frames.run(source, plan.scopes, before, options);
+    const copy =
+      options.pointsFrom === undefined ? undefined : await this.points.run(source, recorded, options);
+    const recordFrames = copy?.record ?? (await this.frames.run(source, plan.scopes, before, options));
     if (options.dryRun) {
       recordFrames(rehearsal);
-      return rehearsal;
+      return [rehearsal];
     }
     if (!isDeepStrictEqual(await source.rows(CLOUDKITTY_SCOPES_TABLE), scopeRows)) {
       throw new ConflictError('CloudKitty is still rating: stop all its processors, and import again');
     }
-    return this.revisions.change(async () => {
+    if (copy) {
+      if (!options.acceptDifferences) refuseDifferences(copy.totals);
+      // The copy may have brought points past a cursor.
+      plan = await this.plan(recorded, before, options);
+    }
+    const written = await this.revisions.change(async () => {
       const ledger = await this.write(source, plan);
       recordFrames(ledger);
       await ledger.save(this.database);
       await this.guard.lift();
       return ledger;
     });
+    return [written, copy?.totals];
   }
 
   private async plan(recorded: TheirScope[], before: Ledger, { laterPoints }: ImportOptions): Promise<Plan> {

@@ -19,7 +19,7 @@ export type ImportCount = { kind: string } & Record<'added' | 'updated' | 'uncha
 export type Outcome = Exclude<keyof ImportCount, 'kind'>;
 
 /** Numbers that are remembered beside the items, and are no items themselves. */
-type Mark = 'cursor' | 'frames-until' | 'task-id';
+type Mark = 'cursor' | 'frames-until' | 'points-until' | 'task-id';
 const MARK_PREFIX = 'mark:';
 
 /**
@@ -37,6 +37,16 @@ export class Ledger {
   static async load(database: StateDatabase): Promise<Ledger> {
     const rows = await database.query<Record<'kind' | 'id' | 'value', string>>(`SELECT * FROM ${TABLE}`);
     return new Ledger(new Map(rows.map(({ kind, id, value }) => [keyOf(kind, id), value])));
+  }
+
+  /** Saves a mark at once, for work that an interruption must not undo. It never lowers one. */
+  static async raiseMark(database: StateDatabase, mark: Mark, id: string, value: number): Promise<void> {
+    const kind = MARK_PREFIX + mark;
+    const sql = `SELECT value FROM ${TABLE} WHERE kind = ? AND id = ?`;
+    const [row] = await database.query<{ value: string }>(sql, [kind, id]);
+    if (row && Number(row.value) >= value) return;
+    const merge = { key: ['kind', 'id'], set: ['value'] };
+    await insertRows(database, TABLE, [{ kind, id, value: String(value) }], { merge });
   }
 
   get counts(): ImportCount[] {

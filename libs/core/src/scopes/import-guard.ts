@@ -38,9 +38,10 @@ export class ImportGuard {
     this.settledAt = counters.named('cloudkitty_import_settled_at');
   }
 
-  /** Why nothing may be rated, if that is so. */
-  async objection(): Promise<Finding | undefined> {
-    this.lifted ||= (await this.settledAt.get()) !== undefined || !(await this.hasPredecessor());
+  /** Why nothing may be rated, if that is so. `hasTables` is false before Margay's first migration. */
+  async objection({ hasTables = true } = {}): Promise<Finding | undefined> {
+    this.lifted ||=
+      (hasTables && (await this.settledAt.get()) !== undefined) || !(await this.hasPredecessor());
     return this.lifted ? undefined : IMPORT_PENDING;
   }
 
