@@ -140,13 +140,11 @@ export class Reports {
   ): Promise<Group[]> {
     const { groupby: keys } = grouping;
     const { scope_key: scopeKey } = this.site.settings.collect;
-    const labels = [
-      scopeKey,
-      ...this.site.metrics.flatMap(({ groupby, metadata }) => [...groupby, ...metadata]),
-    ];
+    const isLabel = (key: string) =>
+      key === scopeKey ||
+      this.site.metrics.some(({ groupby, metadata }) => [...groupby, ...metadata].includes(key));
     // A site that has a label of that name, as Slurm's do, keeps it.
-    const short =
-      keys.includes('account') && !labels.includes('account') && (await this.billing.hasAccounts());
+    const short = keys.includes('account') && !isLabel('account') && (await this.billing.hasAccounts());
     if (!short && !keys.includes(ACCOUNT_KEY)) return this.groups(points, grouping, withExtremes);
     return groupByAccount(
       await this.billing.accountsIn(points),
