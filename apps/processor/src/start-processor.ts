@@ -6,6 +6,7 @@ import {
   createApplication,
   DeliveryModule,
   Dispatcher,
+  limitHeapGrowth,
   PipelineModule,
   SingleRun,
   Timetable,
@@ -15,7 +16,6 @@ import {
   type Site,
 } from '@margay/core';
 import { backOff, isMargayError, messageOf } from '@margay/sdk';
-import { limitHeapGrowth } from './heap-growth';
 import { WorkerScaler } from './worker-scaler';
 import type { WorkerOrder } from './worker-process';
 

@@ -26,6 +26,7 @@ export { METRIC_FIELDS } from './site/metric-fields';
 export { Site, selectedPlugins } from './site/site';
 export { descriptorsOf, surveyPlugins } from './site/survey';
 
+export { limitHeapGrowth } from './common/heap-growth';
 export { ClusterModule } from './cluster/cluster.module';
 export { guardChannels } from './cluster/guard-channels';
 export { Heartbeat } from './cluster/heartbeat';

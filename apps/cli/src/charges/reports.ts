@@ -2,6 +2,7 @@ import { open, rename, rm, stat } from 'node:fs/promises';
 import {
   CompletenessModule,
   Exporter,
+  limitHeapGrowth,
   OPERATOR,
   parseAggregates,
   Reports,
@@ -49,6 +50,7 @@ export async function summary(options: SummaryOptions): Promise<void> {
 
 export async function exportCharges(options: ExportOptions): Promise<void> {
   const selection = selectionOption(options);
+  limitHeapGrowth();
   await withHost(options, CompletenessModule, async (host) => {
     await warnIfIncomplete(host, selection);
     const texts = host.get(Exporter).export(OPERATOR, selection, options.format);

@@ -1,4 +1,5 @@
 import {
+  limitHeapGrowth,
   OPERATOR,
   PricingModule,
   simulationDocument,
@@ -39,6 +40,7 @@ export async function simulate(file: string, options: SimulateOptions): Promise<
 /** Gives nothing if it is interrupted. */
 async function run(simulator: Simulator, request: SimulationRequest): Promise<Simulation | undefined> {
   const signal = stopSignal();
+  limitHeapGrowth();
   const bar = progressBar('points');
   try {
     for await (const event of simulator.run(OPERATOR, request, signal)) {
