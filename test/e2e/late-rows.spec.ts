@@ -6,12 +6,12 @@ import type { Files } from '../support/scratch';
 const makeSite = testSites();
 const HEADER = 'time,metric,project_id,id,value\n';
 
-async function newSite(files: Files, options = {}, metric = 'usage') {
+async function newSite(files: Files, options = {}, metric = 'usage', extraArgs = '{}') {
   const site = makeSite(
     { collector_file: { path: 'in', ...options }, fetcher_file: { path: undefined } },
     {
       ...files,
-      'metrics.yml': `metrics: {${metric}: {unit: unit, groupby: [id]}}`,
+      'metrics.yml': `metrics: {${metric}: {unit: unit, groupby: [id], extra_args: ${extraArgs}}}`,
       'rates.yml': `version: 1\nservices: {${metric}: [{flat: 1}]}`,
     },
   );
@@ -59,6 +59,43 @@ test('late rows are billed, the others are counted, and an archived file stays b
   expect(await billOf(site)).toEqual([321, 'rows-before-start 1', 'skipped-file 1', 'undefined-metric 2']);
   for (const name of ['b.csv', 'c.txt']) rmSync(join(site.folder, 'in', name));
   expect(await billOf(site)).toEqual([321]);
+});
+
+describe('a period whose file was archived', () => {
+  const old = `${HEADER}2026-11-02 09:00,usage,a,vm,3\n`;
+  const month = ['--begin', '2026-11-01', '--end', '2026-12-01'];
+
+  async function archivedBeside(files: Files) {
+    const site = await newSite({ 'in/old.csv': old, ...files }, {}, 'usage', '{kind: amount}');
+    await site.rate('2026-11-04');
+    rmSync(join(site.folder, 'in/old.csv'));
+    return site;
+  }
+
+  test('is held by a notice when a greater sum comes late, and is right once the file is back', async () => {
+    const site = await archivedBeside({});
+    site.write({ 'in/late.csv': `${HEADER}2026-11-02 09:30,usage,a,vm,5\n` });
+    await site.rate('2026-11-04');
+    expect(await billOf(site)).toEqual([5, 'archived-file null']);
+    expect(JSON.parse((await site.ok(['notice', 'list', '--json'])).stdout)).toMatchObject([
+      {
+        message: expect.stringContaining('old.csv'),
+        begin: '2026-11-02T09:00:00Z',
+        end: '2026-11-02T10:00:00Z',
+      },
+    ]);
+    expect(await billOf(site.write({ 'in/back.csv': old }))).toEqual([8]);
+  });
+
+  test('is not lowered by an audit, and by a task only with a notice', async () => {
+    const site = await archivedBeside({ 'in/rest.csv': `${HEADER}2026-11-02 09:30,usage,a,vm,5\n` });
+    const audit = await site.run(['audit', ...month, '--fix', '--json']);
+    expect(JSON.parse(audit.stdout)).toMatchObject({ differences: [{ kind: 'gone' }], scheduled_periods: 0 });
+    expect(await billOf(site)).toEqual([8]);
+    await site.ok(['reprocess', 'a', '--from', '2026-11-02', '--to', '2026-11-03', '--reason', 'test']);
+    expect(await billOf(site)).toEqual([5, 'archived-file null']);
+    expect(await billOf(site.write({ 'in/old.csv': old }))).toEqual([8]);
+  });
 });
 
 test('a running job is billed as far as it is known, and the rest with the next export', async () => {

@@ -15,6 +15,7 @@ import type {
   VouchRequest,
 } from '@margay/sdk';
 import { UsageFiles, type Usage } from '@margay/usage-file';
+import { Ledger } from './ledger/ledger';
 import { measure } from './measuring/measure';
 import { checkRows } from './measuring/slips';
 import type { ExtraArgs, Options } from './options';
@@ -27,6 +28,7 @@ import { unreadMetrics } from './review/unbilled-rows';
 /** What has been worked out of one state of the files. */
 interface Known {
   readonly freshness: Freshness;
+  readonly ledger: Ledger;
   readonly checkedMetrics: Set<string>;
   doubts?: { readonly question: string; readonly answer: Doubt[] };
 }
@@ -37,7 +39,7 @@ export class FileCollector implements Collector<ExtraArgs> {
 
   constructor(
     private readonly options: Options,
-    private readonly site: Pick<PluginContext, 'scopeKey' | 'periodLength'>,
+    private readonly site: Pick<PluginContext, 'scopeKey' | 'periodLength' | 'database'>,
   ) {
     this.files = UsageFiles.open(options, site.scopeKey);
   }
@@ -59,16 +61,15 @@ export class FileCollector implements Collector<ExtraArgs> {
   }
 
   async vouch({ metric, periods }: VouchRequest<ExtraArgs>): Promise<Testimony> {
-    // With the option off, the operator has said that the files are complete.
-    if (!this.options.wait_for_updates) return { witnessed: true, gaps: [] };
-    return {
-      witnessed: true,
-      gaps: this.knownOf(await this.files.read()).freshness.gaps(metric.name, periods),
-    };
+    const { freshness, ledger } = this.knownOf(await this.files.read());
+    // With the option off, the operator has said that the files are up to date.
+    const stale = this.options.wait_for_updates ? freshness.gaps(metric.name, periods) : [];
+    return { witnessed: true, gaps: [...stale, ...(await ledger.gaps(metric, periods))] };
   }
 
   async changes(request: ChangesRequest<ExtraArgs>): Promise<SourceChanges> {
     const usage = await this.files.read();
+    for (const metric of request.metrics) await this.knownOf(usage).ledger.record(metric, request.signal);
     const unread = unreadMetrics(usage, request.metrics, this.options.ignore_metrics);
     return changesSince(usage, request, [...new Set(unread.map(({ metric }) => metric))]);
   }
@@ -97,7 +98,11 @@ export class FileCollector implements Collector<ExtraArgs> {
   }
 
   private knownOf(usage: Usage): Known {
-    const known = this.known.get(usage) ?? { freshness: new Freshness(usage), checkedMetrics: new Set() };
+    const known = this.known.get(usage) ?? {
+      freshness: new Freshness(usage),
+      ledger: new Ledger(usage, this.site.database),
+      checkedMetrics: new Set(),
+    };
     this.known.set(usage, known);
     return known;
   }

@@ -3,8 +3,10 @@ import collectorPlugin from '@margay/collector-file';
 import fetcherPlugin from '@margay/fetcher-file';
 import { Decimal, faultOfDoubt, labelText, parseTime, type Doubt, type Period } from '@margay/sdk';
 import { createPlugin, sampleMetric } from '@margay/testkit';
+import { pluginDatabases } from './plugin-database';
 
 export const BEGIN = parseTime('2026-11-02T00:00:00Z');
+const newDatabase = pluginDatabases(collectorPlugin);
 const signal = new AbortController().signal;
 
 /** Hours are counted from `BEGIN`. */
@@ -39,13 +41,17 @@ export function brief(doubt: Doubt): string {
 }
 
 /** The file fetcher and collector on `path`, asked as the host asks them. */
-export function fileSource(path: string, options: Record<string, unknown> = {}) {
+export function fileSource(path: string, options: Record<string, unknown> = {}, database = newDatabase()) {
   const {
     ignore_metrics,
     wait_for_updates = false,
     ...shared
   } = { path, settle_seconds: 0, ...options } as typeof options;
-  const collector = createPlugin(collectorPlugin, { ...shared, ignore_metrics, wait_for_updates });
+  const collector = createPlugin(
+    collectorPlugin,
+    { ...shared, ignore_metrics, wait_for_updates },
+    { database },
+  );
   const fetcher = createPlugin(fetcherPlugin, shared);
   const window = { begin: BEGIN, end: BEGIN + 48 * 3600 };
   const scopes = async () => [...(await fetcher.fetchScopes({ window, signal }))].sort();
@@ -78,6 +84,7 @@ export function fileSource(path: string, options: Record<string, unknown> = {}) 
   }
 
   return {
+    database,
     scopes,
     collect,
     total: async (spec: MetricSpec, periods?: Period[]) => (await collect(spec, periods)).total,
