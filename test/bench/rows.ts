@@ -1,5 +1,6 @@
 import { runCloudKitty } from './cloudkitty-run';
 import { fileRows } from './file-rows';
+import { measureConsole } from './console';
 import { measureFloor } from './floor';
 import { measureKubernetes } from './kubernetes';
 import { latencyWhileServing, type Latency } from './latency';
@@ -83,6 +84,8 @@ export function createRows(scale: number, rounds = Infinity): Record<string, () 
     kubernetes: () => measureKubernetes(Math.ceil(200 * scale)),
     ...fileRows(sized),
     statements: () => measureMonthEnd(sized(10_000, 720)),
+    console: () => measureConsole('a month of 10,000 resources', sized(200, 720)),
+    'console-accounts': () => measureConsole('a day', sized(10_000, 24), 1),
     async small() {
       const [ours, theirs] = [await smallInflux(), await peer()];
       const figures = `${speed(small, ours.seconds)}; CloudKitty 17 ${speed(small, theirs.seconds)}`;

@@ -116,6 +116,9 @@ export { BillingModule } from './billing/billing.module';
 export { Budgets } from './billing/budgets/budgets';
 export { BUDGET_STATES, budgetView, burnDownView } from './billing/budgets/views';
 export { Closing, type CloseResult } from './billing/closing/closing';
+export { Costs } from './billing/costs/costs';
+export { costsCsv } from './billing/costs/csv';
+export { currencyOf } from './billing/drafts/account-terms';
 export { Accounts } from './billing/editing/accounts';
 export { PlanPreview } from './billing/editing/plan-preview';
 export { TermsEditor, type TermsPlan } from './billing/editing/terms-editor';
@@ -126,7 +129,14 @@ export { Statements } from './billing/statements';
 export { ACCOUNT_FIELDS, CREDIT_FIELDS } from './billing/terms/account';
 export { month as monthField } from './billing/terms/fields';
 export { PLAN_FIELDS } from './billing/terms/plan';
-export { closeView, revisionView, statementFileName, statementSummary, totalsOf } from './billing/views';
+export {
+  closeView,
+  progressOf,
+  revisionView,
+  statementFileName,
+  statementSummary,
+  totalsOf,
+} from './billing/views';
 
 export { ApiTokens, type ApiToken, type TokenGrant } from './tokens/api-tokens';
 export { TokensModule } from './tokens/tokens.module';

@@ -18,7 +18,7 @@ import { importHashmap } from './cloudkitty-import';
 import { diagnoseRules } from './diagnosis';
 import { PriceList } from './pricing/price-list';
 import { catalogRoutes } from './routes/catalog-routes';
-import { overviewRoute } from './routes/overview-route';
+import { overviewRoutes } from './routes/overview-route';
 import { ruleRoutes } from './routes/rule-routes';
 import { RuleBook } from './rules/rule-book';
 
@@ -70,7 +70,7 @@ export class Hashmap implements RatingModule {
 
   routes(): Route[] {
     const { book, context } = this;
-    return [...catalogRoutes(book, context), ...ruleRoutes(book, context), overviewRoute(book, context)];
+    return [...catalogRoutes(book, context), ...ruleRoutes(book, context), ...overviewRoutes(book, context)];
   }
 
   private priceListAt(revision: number): Promise<PriceList> {

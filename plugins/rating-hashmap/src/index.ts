@@ -1,6 +1,6 @@
 import { defineRatingModule } from '@margay/sdk';
 import { Hashmap } from './hashmap';
-import { OVERVIEW_POLICY } from './routes/overview-route';
+import { OVERVIEW_POLICIES } from './routes/overview-route';
 import { MIGRATIONS } from './rules/tables';
 
 export default defineRatingModule({
@@ -10,6 +10,6 @@ export default defineRatingModule({
   sdk: '^1.0.0',
   hotConfig: true,
   migrations: MIGRATIONS,
-  policies: [OVERVIEW_POLICY],
+  policies: OVERVIEW_POLICIES,
   create: (_options, context) => new Hashmap(context),
 });

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { accessibilityFaults, openTab, settled, startBrowser } from '../../support/clients/browser';
+import { consoleLocators } from '../../support/clients/console';
 import { eventually, testSites } from '../../support/margay';
 import { KEYSTONE_PASSWORD, START_TIMEOUT_MS, startKeystone } from '../../support/servers';
 
@@ -75,17 +76,7 @@ async function signIn(who, path, options = {}) {
   await settled(page);
 }
 
-const button = (name, within = page) => within.getByRole('button', { name, exact: true });
-const link = (name) => page.getByRole('link', { name, exact: true });
-const dialog = () => page.getByRole('dialog');
-const figure = (name) => page.getByRole('group', { name, exact: true }).locator('data');
-const rowsOf = (name) => page.getByRole('table', { name, exact: true }).locator('tbody tr');
-async function cellsOf(name) {
-  await rowsOf(name).first().waitFor();
-  return (await rowsOf(name).allInnerTexts()).map((row) =>
-    row.split('\t').map((cell) => cell.replace(/\s+/g, ' ').trim()),
-  );
-}
+const { button, link, dialog, figure, rowsOf, cellsOf } = consoleLocators(() => page);
 const apiTotal = async (query) => (await api.ok('GET', `/v2/summary?${query}`)).exact.results[0][3];
 
 describe('costs', () => {
@@ -98,8 +89,8 @@ describe('costs', () => {
     ]);
     expect(await figure('Previous window').innerText()).toBe('9.70');
     expect(await cellsOf('By scope')).toEqual([
-      ['beta', '16', '57.7%', '11.20'],
-      ['alpha', '24', '42.3%', '8.20'],
+      ['beta', 'instance 24 instance', '57.7%', '+5.60', '11.20'],
+      ['alpha', 'instance 16 instance volume 2,000 GiB', '42.3%', '+4.10', '8.20'],
     ]);
     await page.getByText('1 kind of usage had no price').waitFor();
     expect(await accessibilityFaults(page, 'costs')).toEqual([]);
@@ -114,7 +105,7 @@ describe('costs', () => {
     expect(await figure('Month-end projection').innerText()).toBe('271.60');
     await page.getByLabel('Group by').selectOption('flavor');
     await page.reload();
-    expect((await cellsOf('By flavor')).map((row) => `${row[0]} ${row[3]}`)).toEqual([
+    expect((await cellsOf('By flavor')).map((row) => `${row[0]} ${row[4]}`)).toEqual([
       'large 25.20',
       'none 2.70',
       'small 1.20',
@@ -148,6 +139,8 @@ describe('costs', () => {
     ]);
     await button('Close').click();
     await button('Export…').click();
+    // As in a browser that lets no page write a file.
+    await page.evaluate('window.showSaveFilePicker = undefined');
     const [download] = await Promise.all([page.waitForEvent('download'), button('JSON Lines').click()]);
     const lines = readFileSync(await download.path(), 'utf8')
       .trim()
@@ -173,7 +166,7 @@ describe('costs', () => {
 
   it('fit a narrow screen, as the other pages do', async () => {
     await signIn('admin', `/console/?${DAYS}&groupby=id`, { viewport: { width: 360, height: 740 } });
-    for (const name of ['Costs', 'Prices', 'Operations']) {
+    for (const name of ['Costs', 'Accounts', "Month's end", 'Prices', 'Operations']) {
       if (name !== 'Costs') await link(name).click();
       expect(await accessibilityFaults(page, `narrow-${name}`)).toEqual([]);
       expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
@@ -184,9 +177,13 @@ describe('costs', () => {
 describe('signing in', () => {
   it('shows a member their own project and nothing else', async () => {
     await signIn('member', `/console/?${DAYS}&groupby=project_id`);
-    expect(await cellsOf('By scope')).toEqual([['alpha', '36', '100.0%', '12.30']]);
+    expect(await cellsOf('By scope')).toEqual([
+      ['alpha', 'instance 24 instance volume 3,000 GiB', '100.0%', '+12.30', '12.30'],
+    ]);
     expect(await page.getByRole('navigation', { name: 'Pages' }).getByRole('link').allInnerTexts()).toEqual([
       'Costs',
+      'Accounts',
+      'Prices',
       'API',
     ]);
     expect(await accessibilityFaults(page, 'member')).toEqual([]);

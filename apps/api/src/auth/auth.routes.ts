@@ -1,4 +1,4 @@
-import { Site } from '@margay/core';
+import { currencyOf, Site } from '@margay/core';
 import { defineRoute, field, formatTime, NotFoundError, schema, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { definePublicRoute, type PublicRoute } from '../http/endpoint';
@@ -20,6 +20,8 @@ const IDENTITY = {
   allowed: list(text).describe('The policy rules that the caller passes on their own project.'),
   scope_key: text,
   period: integer.describe('In seconds.'),
+  currency: text,
+  digits: integer.describe("The currency's decimal places."),
 };
 
 const name = <const O extends object>(options: O) => field.text({ minLength: 1, maxLength: 255, ...options });
@@ -56,6 +58,7 @@ export class AuthRoutes {
             .filter((rule) => this.authorizer.allows(rule, caller)),
           scope_key: this.site.settings.collect.scope_key,
           period: this.site.settings.collect.period,
+          ...currencyOf(this.site.settings),
         }),
       }),
     ];

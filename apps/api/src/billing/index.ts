@@ -3,6 +3,7 @@ import type { Feature } from '../feature';
 import { ADMIN, FINANCE_OR_ADMIN, OPEN, rule } from '../policy/rule';
 import { AccountRoutes } from './account.routes';
 import { BudgetRoutes } from './budget.routes';
+import { CostRoutes } from './cost.routes';
 import { StatementRoutes } from './statement.routes';
 import { TermsRoutes } from './terms.routes';
 
@@ -11,7 +12,7 @@ const PAYER = 'rule:summary:get_summary or rule:context_is_finance or is_account
 
 export const billing: Feature = {
   imports: [BillingModule],
-  routes: [StatementRoutes, AccountRoutes, BudgetRoutes, TermsRoutes],
+  routes: [StatementRoutes, AccountRoutes, BudgetRoutes, CostRoutes, TermsRoutes],
   policies: [
     rule('statements:get', PAYER, "Read one's own statements; with finance or as an admin, everyone's."),
     rule('statements:close', ADMIN, 'Make the statements of a month final.'),

@@ -26,6 +26,13 @@ export const STATEMENT_SUMMARY = {
   total: decimal,
 };
 
+export const PROGRESS = schema.object({
+  final: integer,
+  ready: integer,
+  held: integer,
+  obstacles: list({ code: choice(OBSTACLE_CODES), accounts: integer }),
+});
+
 export const STATEMENT = {
   ...STATEMENT_SUMMARY,
   address: text.orNull(),

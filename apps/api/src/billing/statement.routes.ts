@@ -2,6 +2,7 @@ import {
   closeView,
   Closing,
   monthField,
+  progressOf,
   STATEMENT_EXPORT_FORMATS,
   StatementForms,
   Statements,
@@ -9,12 +10,12 @@ import {
   statementSummary,
   totalsOf,
 } from '@margay/core';
-import { defineRoute, field, reply, type Route } from '@margay/sdk';
+import { defineRoute, field, formatTime, reply, schema, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { NAME, PAGE_FIELDS } from '../http/inputs';
 import { pageOf } from '../http/schemas';
 import { ACCOUNT_ID, THIS_MONTH } from './inputs';
-import { CLOSING, MONTH, STATEMENT, STATEMENT_SUMMARY, TOTALS } from './schemas';
+import { CLOSING, MONTH, PROGRESS, STATEMENT, STATEMENT_SUMMARY, TOTALS } from './schemas';
 
 const PATH = '/v2/statements';
 const SELECTION = {
@@ -27,6 +28,7 @@ const FILES = {
   csv: { mediaType: CSV, extension: 'csv' },
   focus: { mediaType: CSV, extension: 'focus.csv' },
   jsonl: { mediaType: 'application/x-ndjson', extension: 'jsonl' },
+  zip: { mediaType: 'application/zip', extension: 'zip' },
   pdf: { mediaType: 'application/pdf', extension: 'pdf' },
 };
 
@@ -49,29 +51,67 @@ export class StatementRoutes {
         input: {
           ...SELECTION,
           search: field.text({ description: 'Only those whose account, name or number holds this text.' }),
+          complete: field.boolean({ description: 'Only those that are, or only those that are held.' }),
           ...PAGE_FIELDS,
         },
-        returns: { month: MONTH, ...pageOf(STATEMENT_SUMMARY), totals: TOTALS.describe('Of all pages.') },
-        handle: async ({ status, search = '', offset, limit, ...input }, { caller, signal }) => {
+        returns: {
+          month: MONTH,
+          ...pageOf(STATEMENT_SUMMARY),
+          totals: TOTALS.describe('Of all pages.'),
+          progress: PROGRESS.describe('Of all pages.'),
+        },
+        handle: async ({ status, search = '', complete, offset, limit, ...input }, { caller, signal }) => {
           const month = input.month ?? (await this.statements.currentMonth());
           const found = (await this.statements.list(caller, { month, status, signal })).filter(
-            ({ account, name, number }) =>
+            ({ account, name, number, complete: own }) =>
+              own === (complete ?? own) &&
               [account, name, number].some((text) => text?.toLowerCase().includes(search.toLowerCase())),
           );
           const results = found.slice(offset, offset + limit).map(statementSummary);
-          return { month, total: found.length, results, totals: totalsOf(found) };
+          return {
+            month,
+            total: found.length,
+            results,
+            totals: totalsOf(found),
+            progress: progressOf(found),
+          };
+        },
+      }),
+      defineRoute({
+        method: 'GET',
+        path: `${PATH}/month`,
+        summary: 'Get the bounds of a billing month',
+        policy: 'statements:get',
+        input: { month: THIS_MONTH },
+        returns: { month: MONTH, begin: schema.time, end: schema.time },
+        handle: async (input) => {
+          const month = input.month ?? (await this.statements.currentMonth());
+          const { begin, end } = await this.statements.boundsOf(month);
+          return { month, begin: formatTime(begin), end: formatTime(end) };
         },
       }),
       defineRoute({
         method: 'GET',
         path: `${PATH}/export`,
-        summary: "Get a month's statements as CSV or JSON Lines, or the final ones as FOCUS 1.2",
+        summary:
+          "Get a month's statements as CSV, JSON Lines or a ZIP of PDFs, or the final ones as FOCUS 1.2",
         policy: 'statements:get',
         heavy: true,
-        input: { ...SELECTION, format: field.choice(STATEMENT_EXPORT_FORMATS, { default: 'csv' }) },
-        responses: [{ mediaType: 'text/csv' }, { mediaType: 'application/x-ndjson', body: STATEMENT }],
+        input: {
+          ...SELECTION,
+          format: field.choice([...STATEMENT_EXPORT_FORMATS, 'pdf'], { default: 'csv' }),
+        },
+        responses: [
+          { mediaType: 'text/csv' },
+          { mediaType: 'application/x-ndjson', body: STATEMENT },
+          { mediaType: 'application/zip' },
+        ],
         handle: async ({ status, format, ...input }, { caller, signal }) => {
           const month = input.month ?? (await this.statements.currentMonth());
+          if (format === 'pdf') {
+            const bytes = await this.forms.zip(caller, { month, status, signal });
+            return reply({ headers: headersOf(`statements-${month}`, 'zip'), bytes });
+          }
           const { text, drafts } = await this.forms.export(caller, { month, status, signal }, format);
           return file(`statements-${month}`, format, Buffer.from(text), { 'margay-drafts': String(drafts) });
         },
@@ -139,11 +179,11 @@ export class StatementRoutes {
   }
 }
 
-function file(name: string, format: keyof typeof FILES, bytes: Buffer, headers = {}) {
+function headersOf(name: string, format: keyof typeof FILES) {
   const { mediaType, extension } = FILES[format];
-  const disposition = `attachment; filename="${name}.${extension}"`;
-  return reply({
-    headers: { 'content-type': mediaType, 'content-disposition': disposition, ...headers },
-    bytes,
-  });
+  return { 'content-type': mediaType, 'content-disposition': `attachment; filename="${name}.${extension}"` };
+}
+
+function file(name: string, format: keyof typeof FILES, bytes: Buffer, headers = {}) {
+  return reply({ headers: { ...headersOf(name, format), ...headers }, bytes });
 }

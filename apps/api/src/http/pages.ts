@@ -6,7 +6,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Responder } from './responder';
 
 /** Each site's folder in the console's build, and the further addresses of its one page. */
-const SITES = { console: ['prices', 'operations'], docs: [] };
+const SITES = { console: ['accounts', 'month-end', 'prices', 'operations'], docs: [] };
 
 const CONTENT_TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',

@@ -23,7 +23,8 @@ export class Responder {
     const status = rest.status ?? endpoint.status ?? (body === undefined && !stream && !bytes ? 204 : 200);
     let payload: Readable | Buffer | string | undefined;
     if (stream) payload = await this.open(stream, response);
-    else if (bytes) payload = Buffer.from(bytes);
+    else if (bytes)
+      payload = Symbol.asyncIterator in bytes ? await this.open(bytes, response) : Buffer.from(bytes);
     else if (body !== undefined)
       payload = await stringifyLargeJson(status < 300 ? checkOutput(endpoint, body) : body, new Pacer());
     if (payload !== undefined) response.type(JSON_TYPE);
@@ -50,9 +51,9 @@ export class Responder {
       .send(wouldCutOff(response) ? Readable.from(lingering(body, response.request.raw)) : body);
   }
 
-  /** Waits for the first text, so that a failure before it still gets a status of its own. */
-  private async open(texts: AsyncIterable<string>, response: FastifyReply): Promise<Readable> {
-    const iterator = texts[Symbol.asyncIterator]();
+  /** Waits for the first part, so that a failure before it still gets a status of its own. */
+  private async open(parts: AsyncIterable<string | Uint8Array>, response: FastifyReply): Promise<Readable> {
+    const iterator = parts[Symbol.asyncIterator]();
     const first = await iterator.next();
     if (response.request.method === 'HEAD') {
       await iterator.return?.();

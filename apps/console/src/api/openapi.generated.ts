@@ -582,6 +582,39 @@ export interface components {
         }[];
       }[];
     };
+    'GET v2/costs': {
+      /** @description On all pages. */
+      total: number;
+      results: {
+        /** @description A value for each key of `groupby`. */
+        group: (string | null)[];
+        /** @description For each of those that is a scope or an account with a name. */
+        names: (string | null)[];
+        /** Format: decimal */
+        cost: number;
+        quantities: {
+          type: string;
+          /** Format: decimal */
+          qty: number;
+          unit: string;
+        }[];
+        /**
+         * Format: decimal
+         * @description 0 if no earlier window is given.
+         */
+        previous_cost: number;
+        /**
+         * Format: decimal
+         * @description The part of the change that quantities explain, at the earlier prices.
+         */
+        usage_change: number;
+        /**
+         * Format: decimal
+         * @description The rest of the change.
+         */
+        price_change: number;
+      }[];
+    };
     'GET v2/dataframes': {
       total: number;
       dataframes: {
@@ -846,6 +879,9 @@ export interface components {
       scope_key: string;
       /** @description In seconds. */
       period: number;
+      currency: string;
+      /** @description The currency's decimal places. */
+      digits: number;
     };
     'GET v2/notices': {
       /** @description On all pages. */
@@ -962,6 +998,28 @@ export interface components {
       };
       reprocessed_scopes: number;
     };
+    'GET v2/rates/own': {
+      total: number;
+      results: {
+        id: string;
+        /** @enum {string} */
+        kind: 'mapping' | 'threshold';
+        service: string;
+        field: string | null;
+        value: string | null;
+        group: string | null;
+        tenant: string | null;
+        level: number | null;
+        /** @enum {string} */
+        type: 'flat' | 'rate';
+        /** Format: decimal */
+        cost: number;
+        /** @description Null for one period. */
+        per: ('second' | 'minute' | 'hour' | 'day' | 'week' | 'month') | null;
+        start: string | null;
+        end: string | null;
+      }[];
+    };
     'POST v2/rates/plan': {
       module: string;
       /** Format: date-time */
@@ -1000,9 +1058,9 @@ export interface components {
         cost: number;
         /** @description Null for one period. */
         per: ('second' | 'minute' | 'hour' | 'day' | 'week' | 'month') | null;
-        description: string | null;
         start: string | null;
         end: string | null;
+        description: string | null;
         created_at: string | null;
         created_by: string | null;
         updated_by: string | null;
@@ -1270,6 +1328,27 @@ export interface components {
         /** Format: decimal */
         total: number;
       }[];
+      /** @description Of all pages. */
+      progress: {
+        final: number;
+        ready: number;
+        held: number;
+        obstacles: {
+          /** @enum {string} */
+          code:
+            | 'month-running'
+            | 'unrated'
+            | 'paused'
+            | 'pending-work'
+            | 'notice'
+            | 'contested-scope'
+            | 'undescribed'
+            | 'earlier-month'
+            | 'later-month'
+            | 'shared-month';
+          accounts: number;
+        }[];
+      };
     };
     'POST v2/statements/close': {
       closed: {
@@ -1440,6 +1519,14 @@ export interface components {
         /** Format: decimal */
         remaining: number;
       }[];
+    };
+    'GET v2/statements/month': {
+      /** @description Such as 2026-11. */
+      month: string;
+      /** Format: date-time */
+      begin: string;
+      /** Format: date-time */
+      end: string;
     };
     'GET v2/statements/{month}/{account}': {
       account: string;

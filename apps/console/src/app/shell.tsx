@@ -1,5 +1,7 @@
+import { AccountsPage } from '../accounts/accounts-page';
 import { setToken } from '../api/token';
 import { CostsPage } from '../costs/costs-page';
+import { MonthEndPage } from '../month-end/month-end-page';
 import { OperationsPage } from '../operations/operations-page';
 import { PricesPage } from '../prices/prices-page';
 import { CrashBoundary, Empty } from '../ui/states';
@@ -8,10 +10,13 @@ import { Link, useLocation } from '../session/location';
 import logo from './logo.svg';
 import { chooseTheme, useTheme } from '../session/theme';
 
+/** A page is offered to whoever passes one of its rules. */
 const PAGES = [
-  { path: '', title: 'Costs', rule: 'summary:get_summary', Page: CostsPage },
-  { path: 'prices', title: 'Prices', rule: 'rating:module_config', Page: PricesPage },
-  { path: 'operations', title: 'Operations', rule: 'scope:get_state', Page: OperationsPage },
+  { path: '', title: 'Costs', rules: ['summary:get_summary'], Page: CostsPage },
+  { path: 'accounts', title: 'Accounts', rules: ['statements:get'], Page: AccountsPage },
+  { path: 'month-end', title: "Month's end", rules: ['notices:get'], Page: MonthEndPage },
+  { path: 'prices', title: 'Prices', rules: ['rates:list_rules', 'rates:list_own_rules'], Page: PricesPage },
+  { path: 'operations', title: 'Operations', rules: ['scope:get_state'], Page: OperationsPage },
 ];
 
 function signOut(): void {
@@ -23,8 +28,8 @@ export function Shell({ canSignOut }: { canSignOut: boolean }) {
   const { allowed, user_name, project_name, project_id } = useIdentity();
   const path = useLocation().pathname.split('/').pop()?.replace('index.html', '');
   const otherTheme = useTheme() === 'dark' ? 'light' : 'dark';
-  const pages = PAGES.filter(({ rule }) => allowed.includes(rule));
-  const page = pages.find((candidate) => candidate.path === path);
+  const pages = PAGES.filter(({ rules }) => rules.some((rule) => allowed.includes(rule)));
+  const page = pages.find((candidate) => candidate.path === path) ?? (path ? undefined : pages[0]);
   return (
     <>
       <title>{page ? `${page.title} · Margay` : 'Margay'}</title>

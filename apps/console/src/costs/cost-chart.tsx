@@ -1,22 +1,23 @@
 import { useQuery } from '@tanstack/react-query';
-import { BarController, BarElement, CategoryScale, Chart, LinearScale, Tooltip } from 'chart.js';
-import { useEffect, useRef } from 'react';
+import { BarController, BarElement, Chart } from 'chart.js';
+import { useMemo } from 'react';
+import { useScopeNames } from '../api/scope-names';
 import { fetchSummary } from '../api/summary';
-import { useTheme } from '../session/theme';
+import { useIdentity } from '../session/identity';
 import { Card } from '../ui/blocks';
+import { Canvas, chartOptions, colorIn } from '../ui/chart';
 import { Empty, Loaded } from '../ui/states';
 import { LabelText } from '../ui/values';
-import { formatMoney } from '../values/amounts';
+import { formatMoney, type Amount } from '../values/amounts';
 import { stackOf, type Series, type Stack } from './series';
-import { pairOf, splitPair, UNGROUPED, type View } from './view';
+import { ACCOUNT, pairOf, splitPair, UNGROUPED, type View } from './view';
 
-Chart.register(BarController, BarElement, CategoryScale, LinearScale, Tooltip);
+Chart.register(BarController, BarElement);
 
 const MOST_SERIES = 6;
 
 /** Only the largest groups are fetched over time, however many there are. */
-async function fetchStack({ span, filter, groupby }: View, signal: AbortSignal): Promise<Stack | null> {
-  const key = groupby === UNGROUPED ? 'type' : groupby;
+async function fetchStack({ span, filter }: View, key: string, signal: AbortSignal): Promise<Stack | null> {
   const [totals, largest] = await Promise.all([
     fetchSummary({ span, filter, groupby: ['time'] }, signal),
     fetchSummary({ span, filter, groupby: [key], sort: '-rate', limit: MOST_SERIES }, signal),
@@ -35,11 +36,17 @@ async function fetchStack({ span, filter, groupby }: View, signal: AbortSignal):
 }
 
 export function CostChart({ view }: { view: View }) {
-  const stack = useQuery({ queryKey: ['chart', view], queryFn: ({ signal }) => fetchStack(view, signal) });
+  const { span, filter, groupby } = view;
+  // The API cannot filter on an account, so the largest ones could not be fetched alone.
+  const key = groupby === UNGROUPED || groupby === ACCOUNT ? 'type' : groupby;
+  const stack = useQuery({
+    queryKey: ['chart', span, filter, key],
+    queryFn: ({ signal }) => fetchStack(view, key, signal),
+  });
   return (
     <Card title={stack.data ? `Cost per ${stack.data.unit}` : 'Cost over time'} className="chart-card">
       <Loaded query={stack}>
-        {(data) => (data ? <Bars stack={data} /> : <Empty>No charges in this window.</Empty>)}
+        {(data) => (data ? <Bars stack={data} of={key} /> : <Empty>No charges in this window.</Empty>)}
       </Loaded>
     </Card>
   );
@@ -47,26 +54,24 @@ export function CostChart({ view }: { view: View }) {
 
 const colorOf = ({ isRest }: Series, index: number) => (isRest ? 'series-rest' : `series-${index + 1}`);
 
-function Bars({ stack }: { stack: Stack }) {
-  const canvas = useRef<HTMLCanvasElement>(null);
-  const theme = useTheme();
-  useEffect(() => {
-    const chart = canvas.current && draw(canvas.current, stack);
-    return () => chart?.destroy();
-  }, [stack, theme]);
+function Bars({ stack, of }: { stack: Stack; of: string }) {
+  const { scope_key, digits } = useIdentity();
+  const nameOf = useScopeNames(
+    of === scope_key ? stack.series.flatMap(({ name, isRest }) => (isRest ? [] : name)) : [],
+  );
+  const names = stack.series.map(({ name }) => nameOf(name) ?? name);
+  const drawing = useMemo(() => ({ ...stack, names, digits }), [stack, JSON.stringify(names)]);
   return (
     <>
-      <div className="chart">
-        <canvas
-          ref={canvas}
-          role="img"
-          aria-label={`Stacked bars of the cost per ${stack.unit}. The table below has the figures.`}
-        />
-      </div>
+      <Canvas
+        label={`Stacked bars of the cost per ${stack.unit}. The table below has the figures.`}
+        data={drawing}
+        draw={draw}
+      />
       <ul className="legend">
         {stack.series.map((series, index) => (
           <li key={index} className={colorOf(series, index)}>
-            <LabelText value={series.name} />
+            <LabelText value={names[index] ?? null} />
           </li>
         ))}
       </ul>
@@ -74,50 +79,24 @@ function Bars({ stack }: { stack: Stack }) {
   );
 }
 
-function draw(canvas: HTMLCanvasElement, { buckets, series }: Stack): Chart {
-  const style = getComputedStyle(canvas);
-  const color = (name: string) => style.getPropertyValue(`--${name}`);
-  const ticks = { color: color('muted'), font: { family: style.fontFamily } };
+function draw(
+  canvas: HTMLCanvasElement,
+  { buckets, series, names, digits }: Stack & { names: readonly string[]; digits: Amount },
+): Chart {
   return new Chart(canvas, {
     type: 'bar',
     data: {
       labels: [...buckets],
       datasets: series.map((each, index) => ({
         data: each.amounts.map((amount) => amount.toNumber()),
-        backgroundColor: color(colorOf(each, index)),
+        backgroundColor: colorIn(canvas, colorOf(each, index)),
         maxBarThickness: 48,
         categoryPercentage: 0.86,
       })),
     },
-    options: {
-      animation: false,
-      locale: 'en',
-      maintainAspectRatio: false,
-      interaction: { mode: 'index', intersect: false },
-      scales: {
-        x: {
-          stacked: true,
-          grid: { display: false },
-          border: { color: color('line') },
-          ticks: { ...ticks, maxRotation: 0, autoSkipPadding: 24 },
-        },
-        y: {
-          stacked: true,
-          grid: { color: color('line') },
-          border: { display: false },
-          ticks: { ...ticks, maxTicksLimit: 6 },
-        },
-      },
-      plugins: {
-        tooltip: {
-          callbacks: {
-            label: ({ datasetIndex, dataIndex }) => {
-              const { name = '', amounts = [] } = series[datasetIndex] ?? {};
-              return ` ${name.slice(0, 60)}: ${formatMoney(amounts[dataIndex] ?? '0')}`;
-            },
-          },
-        },
-      },
-    },
+    options: chartOptions(canvas, ({ datasetIndex, dataIndex }) => {
+      const amount = series[datasetIndex]?.amounts[dataIndex] ?? '0';
+      return ` ${names[datasetIndex]?.slice(0, 60)}: ${formatMoney(amount, digits)}`;
+    }),
   });
 }

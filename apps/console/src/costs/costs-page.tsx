@@ -1,5 +1,5 @@
 import { useRecentMonth } from '../api/recent-month';
-import { useIdentity } from '../session/identity';
+import { useIdentity, useReadsEverything } from '../session/identity';
 import { useLocation } from '../session/location';
 import { UnpricedNotice } from '../prices/unpriced';
 import { PageHeading } from '../ui/blocks';
@@ -7,15 +7,18 @@ import { Loaded, Problem } from '../ui/states';
 import { formatSpan, monthOf, parseTime } from '../values/time';
 import { Breakdown } from './breakdown';
 import { Charges } from './charges';
+import { useEarlierSpan } from './comparison';
 import { CostChart } from './cost-chart';
 import { ExplanationDialog } from './explanation';
 import { ExportControl } from './export-control';
 import { Totals } from './totals';
 import { UNGROUPED, type View } from './view';
 import { FilterTrail, GroupingControl, SpanControl } from './view-controls';
+import { WhatChanged } from './what-changed';
 
 export function CostsPage() {
-  const { is_admin, scope_key } = useIdentity();
+  const { scope_key } = useIdentity();
+  const seesScopes = useReadsEverything();
   const { searchParams } = useLocation();
   const [begin, end] = ['begin', 'end']
     .map((name) => searchParams.get(name) || undefined)
@@ -24,7 +27,8 @@ export function CostsPage() {
   const recent = useRecentMonth(!isGiven);
   const rest = {
     filter: searchParams.getAll('filter'),
-    groupby: searchParams.get('groupby') || (is_admin ? scope_key : 'type'),
+    groupby: searchParams.get('groupby') || (seesScopes ? scope_key : 'type'),
+    thenby: searchParams.get('thenby') || undefined,
   };
   if (!isGiven) return <Loaded query={recent}>{(span) => <Costs view={{ ...rest, span }} />}</Loaded>;
   const month = monthOf(begin ?? Number(end) - 1);
@@ -38,6 +42,7 @@ export function CostsPage() {
 }
 
 function Costs({ view }: { view: View }) {
+  const earlier = useEarlierSpan(view);
   return (
     <>
       <div className="row spread heading">
@@ -50,9 +55,10 @@ function Costs({ view }: { view: View }) {
       </div>
       <FilterTrail view={view} />
       <UnpricedNotice span={view.span} filter={view.filter} />
-      <Totals view={view} />
+      <Totals view={view} earlier={earlier} />
       <CostChart view={view} />
-      {view.groupby === UNGROUPED ? <Charges view={view} /> : <Breakdown view={view} />}
+      {view.groupby === UNGROUPED ? <Charges view={view} /> : <Breakdown view={view} earlier={earlier} />}
+      <WhatChanged view={view} earlier={earlier} />
       <ExplanationDialog />
     </>
   );

@@ -12,12 +12,9 @@ const onDay = (day, rate, ...group) => {
 
 it('adds and rounds amounts as decimals', () => {
   expect(sum(['0.1', '0.1', '0.1']).toFixed()).toBe('0.3');
-  expect(['1.005', '-0.001', '-1234.5', '123456789012345678.995'].map(formatMoney)).toEqual([
-    '1.01',
-    '0.00',
-    '-1,234.50',
-    '123,456,789,012,345,679.00',
-  ]);
+  expect(
+    ['1.005', '-0.001', '-1234.5', '123456789012345678.995'].map((amount) => formatMoney(amount)),
+  ).toEqual(['1.01', '0.00', '-1,234.50', '123,456,789,012,345,679.00']);
   expect(formatNumber('1234.0000001e-0')).toBe('1,234.0000001');
 });
 

@@ -1,28 +1,31 @@
+import { shortfallOf, unratedFrom } from '../api/completeness';
 import { useSummary, type SummaryRow } from '../api/summary';
-import { Figure } from '../ui/blocks';
+import { useIdentity } from '../session/identity';
+import { Badge, Figure } from '../ui/blocks';
 import { Loaded } from '../ui/states';
 import { Money } from '../ui/values';
-import { countOf, percentOf, sum, type Decimal } from '../values/amounts';
-import { formatDate, formatSpan, monthOf, previousSpan } from '../values/time';
+import { percentOf, sum, type Decimal } from '../values/amounts';
+import { formatDate, formatSpan, monthOf, type Span } from '../values/time';
+import { useViewCompleteness } from './comparison';
 import { projectMonth } from './projection';
 import type { View } from './view';
 
 const totalOf = (rows: readonly SummaryRow[]) => sum(rows.map(({ rate }) => rate));
 
-function Headline({ amount, note }: { amount?: Decimal; note: string }) {
+function Headline({ amount, note }: { amount?: Decimal; note?: string }) {
+  const { currency } = useIdentity();
   return (
     <>
-      <strong>{amount ? <Money amount={amount} /> : '–'}</strong>
-      <small>{note}</small>
+      <strong>{amount ? <Money amount={amount} currency={currency} /> : '–'}</strong>
+      {note && <small>{note}</small>}
     </>
   );
 }
 
-export function Totals({ view }: { view: View }) {
+export function Totals({ view, earlier }: { view: View; earlier?: Span }) {
   const { span, filter } = view;
-  const earlier = previousSpan(span);
   const current = useSummary({ span, filter });
-  const previous = useSummary({ span: earlier, filter });
+  const previous = useSummary({ span: earlier ?? span, filter, groupby: [] }, earlier !== undefined);
   const comparison = (before: Decimal) => {
     const share = current.data && percentOf(totalOf(current.data.results), before);
     return share ? `; this window is ${share.toFixed(0)}% of it` : '';
@@ -32,14 +35,20 @@ export function Totals({ view }: { view: View }) {
       <Figure title="Total">
         <Loaded query={current}>
           {({ results }) => (
-            <Headline amount={totalOf(results)} note={countOf(results[0]?.points ?? 0, 'charge')} />
+            <>
+              <Headline amount={totalOf(results)} />
+              <Standing view={view} />
+            </>
           )}
         </Loaded>
       </Figure>
       <Figure title="Previous window">
         <Loaded query={previous}>
           {({ results }) => (
-            <Headline amount={totalOf(results)} note={formatSpan(earlier) + comparison(totalOf(results))} />
+            <Headline
+              amount={totalOf(results)}
+              note={earlier && formatSpan(earlier) + comparison(totalOf(results))}
+            />
           )}
         </Loaded>
       </Figure>
@@ -50,25 +59,44 @@ export function Totals({ view }: { view: View }) {
   );
 }
 
-function Projection({ view }: { view: View }) {
-  const month = monthOf(Math.max(view.span.begin, Math.min(view.span.end - 1, Date.now())));
+function Standing({ view }: { view: View }) {
+  const state = useViewCompleteness(view);
+  if (!state.isEnabled) return null;
+  return (
+    <Loaded query={state}>
+      {(found) => (
+        <small>
+          {found.complete ? <Badge tone="good">Complete</Badge> : <Badge tone="warn">Incomplete</Badge>}{' '}
+          {shortfallOf(found)}
+        </small>
+      )}
+    </Loaded>
+  );
+}
+
+function Projection({ view: { span, filter } }: { view: View }) {
+  const month = monthOf(Math.max(span.begin, Math.min(span.end - 1, Date.now())));
   const name = formatDate(month.begin, { month: 'long' });
-  const charges = useSummary({ span: month, filter: view.filter, groupby: ['time'] });
+  const state = useViewCompleteness({ span: month, filter });
+  const charges = useSummary({ span: month, filter, groupby: ['time'] });
   // How far the month is rated shows only in all charges: a resource's own end when it is deleted.
   const everything = useSummary({ span: month, filter: [], groupby: ['time'] });
   const headline = (own: readonly SummaryRow[], all: readonly SummaryRow[]) => {
     const [first, last] = [all[0], all.at(-1)];
     if (!first || !last) return <Headline note={`Nothing is rated in ${name}`} />;
-    if (month.end <= Date.now())
-      return <Headline amount={totalOf(own)} note={`${name} has ended; this is its total`} />;
-    const amount = projectMonth(own, { begin: first.begin, end: last.end }, month.end);
+    const isBehind = state.data && unratedFrom(state.data) !== undefined && last.end < month.end;
+    if (month.end <= Date.now() && !isBehind) {
+      const note = state.data?.complete ? 'this is its total' : 'its total may still change';
+      return <Headline amount={totalOf(own)} note={`${name} has ended; ${note}`} />;
+    }
     return (
       <Headline
-        amount={amount}
+        amount={projectMonth(own, { begin: first.begin, end: last.end }, month.end)}
         note={`${name}, at the pace of the week to ${formatDate(last.end - 1, { day: 'numeric', month: 'short' })}`}
       />
     );
   };
+  if (state.isLoading) return <Loaded query={state}>{() => null}</Loaded>;
   return (
     <Loaded query={charges}>
       {(own) => <Loaded query={everything}>{(all) => headline(own.results, all.results)}</Loaded>}

@@ -5,7 +5,8 @@ import { Dialog } from '../ui/blocks';
 import { Field, TimeField } from '../ui/fields';
 import { LabelText } from '../ui/values';
 import { DAY, formatSpan, monthOf, type Span } from '../values/time';
-import { hrefOf, splitPair, UNGROUPED, useDimensions, type View } from './view';
+import { useFilterNames } from './file-name';
+import { ACCOUNT, hrefOf, splitPair, UNGROUPED, useDimensions, type View } from './view';
 
 function presets(now: number): [string, Span][] {
   const tomorrow = now - (now % DAY) + DAY;
@@ -124,7 +125,10 @@ export function GroupingControl({ view }: { view: View }) {
   const { scope_key } = useIdentity();
   const { labels, nameOf } = useDimensions();
   const [other, setOther] = useState<string>();
-  const keys = new Set([scope_key, 'type', ...labels, view.groupby, UNGROUPED]);
+  const keys = new Set([scope_key, ACCOUNT, 'type', ...labels, view.groupby, UNGROUPED]);
+  const seconds = [...new Set([...keys, view.thenby ?? UNGROUPED])].filter(
+    (key) => key !== view.groupby && key !== UNGROUPED,
+  );
   return (
     <>
       <Choice
@@ -135,6 +139,22 @@ export function GroupingControl({ view }: { view: View }) {
         onChoose={(groupby) => navigate(hrefOf({ ...view, groupby }))}
         onOther={() => setOther('')}
       />
+      {view.groupby !== UNGROUPED && (
+        <label className="field">
+          <span>Then by</span>
+          <select
+            value={view.thenby ?? ''}
+            onChange={({ target }) => navigate(hrefOf({ ...view, thenby: target.value || undefined }))}
+          >
+            <option value="">Nothing</option>
+            {seconds.map((key) => (
+              <option key={key} value={key}>
+                {nameOf(key)}
+              </option>
+            ))}
+          </select>
+        </label>
+      )}
       {other !== undefined && (
         <ViewDialog
           title="Group by another label"
@@ -151,6 +171,7 @@ export function GroupingControl({ view }: { view: View }) {
 /** The way that the drill-down has come. Each step leads back to the list from which the next was chosen. */
 export function FilterTrail({ view }: { view: View }) {
   const { nameOf } = useDimensions();
+  const valueOf = useFilterNames(view.filter);
   const steps = view.filter.map(splitPair);
   const backTo = (depth: number) =>
     hrefOf({ ...view, filter: view.filter.slice(0, depth), groupby: steps[depth]?.[0] ?? view.groupby });
@@ -158,11 +179,11 @@ export function FilterTrail({ view }: { view: View }) {
   return (
     <nav aria-label="Filters" className="trail">
       <Link href={backTo(0)}>All costs</Link>
-      {steps.map(([key, value], index) => (
+      {steps.map(([key], index) => (
         <span key={index}>
           <bdi className="muted">{nameOf(key)}</bdi>{' '}
           <Link href={backTo(index + 1)} aria-current={index === steps.length - 1 ? 'page' : undefined}>
-            <LabelText value={value} />
+            <LabelText value={valueOf(view.filter[index] ?? '')} />
           </Link>
         </span>
       ))}

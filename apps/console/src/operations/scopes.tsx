@@ -1,13 +1,14 @@
 import { useState } from 'react';
 import { useChange } from '../api/change';
 import { call, useApi } from '../api/client';
+import { useScopeNames } from '../api/scope-names';
 import { useAllowed, useIdentity } from '../session/identity';
 import { navigate, useLocation, useOffset, withParameters } from '../session/location';
 import { Badge, Card } from '../ui/blocks';
 import { Check, SearchField } from '../ui/fields';
 import { Empty, Loaded, Problem } from '../ui/states';
 import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
-import { LabelText } from '../ui/values';
+import { Named } from '../ui/values';
 import { countOf } from '../values/amounts';
 import { formatDuration, formatTime, parseTime } from '../values/time';
 import { ReprocessDialog } from './reprocess-dialog';
@@ -125,6 +126,7 @@ function ScopeTable({
   const pausing = useChange(({ scope_id, active }: Scope) =>
     call('v2/scope', { method: 'PATCH', body: { scope_id, active: !active } }),
   );
+  const nameOf = useScopeNames(scopes.map(({ scope_id }) => scope_id));
   const box = (label: string, rows: readonly Scope[]) => {
     const active = rows.filter((scope) => scope.active);
     const checked = active.length > 0 && active.every(({ scope_id }) => selection.has(scope_id));
@@ -153,7 +155,7 @@ function ScopeTable({
       className: 'narrow',
       cell: (scope) => box(`Select ${scope.scope_id}`, [scope]),
     },
-    { title: 'Scope', cell: ({ scope_id }) => <LabelText value={scope_id} /> },
+    { title: 'Scope', cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} /> },
     { title: 'State', cell: (scope) => <State scope={scope} /> },
     {
       title: 'Rated until',

@@ -1,28 +1,19 @@
-import { useMutation } from '@tanstack/react-query';
-import { useEffect, useRef, useState } from 'react';
+import { useState } from 'react';
 import { useApi } from '../api/client';
+import { useLongRequest } from '../api/progress';
 import { useAllowed } from '../session/identity';
 import { Card } from '../ui/blocks';
+import { useDraft, YamlField } from '../ui/draft';
 import { TimeField } from '../ui/fields';
-import { Loaded, Problem } from '../ui/states';
+import { Done, Loaded, Problem } from '../ui/states';
 import type { Span, Time } from '../values/time';
 import { ApplyDialog } from './apply-dialog';
-import { simulate, type Progress } from './simulation';
+import { simulate } from './simulation';
 import { SimulationReport } from './simulation-report';
-
-const DRAFT_KEY = 'margay.draft';
 
 export function DraftCard({ span }: { span: Span }) {
   const current = useApi('v2/rates');
-  const [edited, setEdited] = useState(() => sessionStorage.getItem(DRAFT_KEY));
-  const [outcome, setOutcome] = useState<string>();
-  const edit = (text: string | null, message?: string) => {
-    if (text === null) sessionStorage.removeItem(DRAFT_KEY);
-    else sessionStorage.setItem(DRAFT_KEY, text);
-    setEdited(text);
-    setOutcome(message);
-  };
-  const discard = edited !== null && <button onClick={() => edit(null)}>Discard the draft</button>;
+  const { edited, edit, outcome, discard } = useDraft('margay.draft');
   return (
     <Card title="Draft rate card" actions={discard}>
       <p className="muted">
@@ -38,11 +29,7 @@ export function DraftCard({ span }: { span: Span }) {
           />
         )}
       </Loaded>
-      {outcome && (
-        <p className="notice good" role="status">
-          {outcome}
-        </p>
-      )}
+      <Done message={outcome} />
     </Card>
   );
 }
@@ -54,50 +41,11 @@ interface EditorProps {
   onApplied: (message: string) => void;
 }
 
-/** Faults are reported by line, so it says which line the cursor is on. */
-function CardText({ card, onEdit }: Pick<EditorProps, 'card' | 'onEdit'>) {
-  const [line, setLine] = useState(1);
-  return (
-    <div className="field">
-      <span>YAML, line {line}</span>
-      <textarea
-        aria-label="Rate card"
-        rows={14}
-        wrap="off"
-        spellCheck={false}
-        value={card}
-        onChange={({ target }) => onEdit(target.value)}
-        onSelect={({ currentTarget: { value, selectionStart } }) =>
-          setLine(value.slice(0, selectionStart).split('\n').length)
-        }
-      />
-    </div>
-  );
-}
-
-function useSimulation() {
-  const running = useRef<AbortController>(null);
-  const [progress, setProgress] = useState<Progress>();
-  const simulation = useMutation({
-    mutationFn: ({ span, ...draft }: { card: string; from?: Time; span: Span }) => {
-      running.current = new AbortController();
-      setProgress(undefined);
-      return simulate(draft, span, running.current.signal, setProgress);
-    },
-  });
-  useEffect(() => () => running.current?.abort(), []);
-  const cancel = () => {
-    running.current?.abort();
-    simulation.reset();
-  };
-  return { simulation, progress, cancel };
-}
-
 function Editor({ card, usage, onEdit, onApplied }: EditorProps) {
   const [from, setFrom] = useState<Time>();
   const [bounds, setBounds] = useState<Partial<Span>>(usage);
   const [isConfirming, setConfirming] = useState(false);
-  const { simulation, progress, cancel } = useSimulation();
+  const { request: simulation, progress, cancel } = useLongRequest(simulate);
   const { begin = NaN, end = NaN } = bounds;
   // What was simulated is what gets applied: any further edit asks for another simulation.
   const simulated =
@@ -110,7 +58,7 @@ function Editor({ card, usage, onEdit, onApplied }: EditorProps) {
   };
   return (
     <>
-      <CardText card={card} onEdit={onEdit} />
+      <YamlField label="Rate card" text={card} onEdit={onEdit} />
       <div className="row spread controls">
         <div className="row controls">
           <TimeField

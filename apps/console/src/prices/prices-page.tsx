@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { useRecentMonth } from '../api/recent-month';
-import { useAllowed } from '../session/identity';
+import { useAllowed, useIdentity } from '../session/identity';
 import { useLocation } from '../session/location';
 import { PageHeading } from '../ui/blocks';
 import { Loaded } from '../ui/states';
@@ -24,7 +24,7 @@ export function PricesPage() {
     isGiven ? show(given) : <Loaded query={recent}>{show}</Loaded>;
   return (
     <>
-      <PageHeading title="Prices" note="Times are in UTC" />
+      <PageHeading title="Prices" note={`In ${useIdentity().currency}; times are in UTC`} />
       {seesUnpriced && overUsage((span) => <UnpricedCard span={span} />)}
       <Rules />
       {mayDraft && overUsage((span) => <DraftCard span={span} />)}

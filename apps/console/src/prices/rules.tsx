@@ -1,15 +1,18 @@
 import { useApi } from '../api/client';
 import type { Row } from '../api/replies';
-import { Link, useLocation, useOffset, withParameters } from '../session/location';
+import { useAllowed } from '../session/identity';
+import { useLocation, useOffset } from '../session/location';
 import { Card } from '../ui/blocks';
 import { SearchField } from '../ui/fields';
+import { Segments } from '../ui/segments';
 import { Empty, Loaded } from '../ui/states';
 import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
 import { Labels } from '../ui/values';
 import { formatNumber } from '../values/amounts';
 import { formatTime } from '../values/time';
 
-type Rule = Row<'GET v2/rates/rules'>;
+/** A member is given the price alone. */
+type Rule = Row<'GET v2/rates/own'> & Partial<Row<'GET v2/rates/rules'>>;
 
 const STATUSES = { current: 'In force', planned: 'Planned', ended: 'Ended' };
 
@@ -62,42 +65,43 @@ const COLUMNS: Column<Rule>[] = [
   },
   { title: 'From', className: 'tight', cell: ({ start }) => (start ? formatTime(start) : '–') },
   { title: 'Until', className: 'tight', cell: ({ end }) => (end ? formatTime(end) : '–') },
-  { title: 'History', className: 'optional', cell: (rule) => <History rule={rule} /> },
 ];
+
+const HISTORY: Column<Rule> = {
+  title: 'History',
+  className: 'optional',
+  cell: (rule) => <History rule={rule} />,
+};
 
 export function Rules() {
   const { searchParams } = useLocation();
   const status = searchParams.get('status') ?? 'current';
   const search = searchParams.get('search') ?? undefined;
-  const rules = useApi('v2/rates/rules', {
-    status,
+  const seesAll = useAllowed('rates:list_rules');
+  const rules = useApi(seesAll ? 'v2/rates/rules' : 'v2/rates/own', {
+    status: seesAll ? status : undefined,
     search,
     offset: useOffset('offset'),
     limit: PAGE_SIZE,
   });
   const actions = (
     <>
-      <nav aria-label="Which rules" className="segments">
-        {Object.entries(STATUSES).map(([name, title]) => (
-          <Link
-            key={name}
-            href={withParameters({ status: name, offset: undefined })}
-            aria-current={name === status}
-          >
-            {title}
-          </Link>
-        ))}
-      </nav>
+      {seesAll && <Segments label="Which rules" parameter="status" value={status} titles={STATUSES} />}
       <SearchField label="Search the rules" />
     </>
   );
   return (
     <Card title="Rules" actions={actions}>
+      {!seesAll && (
+        <p className="muted">
+          A rule for your scope replaces the same rule for everyone. Your account may have further terms.
+        </p>
+      )}
       <Loaded query={rules}>
         {({ total, results }) => (
           <>
             {results.length > 0 ? (
-              <Table label="Rules" rows={results} columns={COLUMNS} />
+              <Table<Rule> label="Rules" rows={results} columns={[...COLUMNS, seesAll && HISTORY]} />
             ) : (
               <Empty>No such rules.</Empty>
             )}

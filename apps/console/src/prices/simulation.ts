@@ -1,4 +1,5 @@
-import { ApiError, call, parseExact, send } from '../api/client';
+import { call } from '../api/client';
+import { callWithProgress } from '../api/progress';
 import type { Reply } from '../api/replies';
 import { isoTime, spanQuery, type Span, type Time } from '../values/time';
 
@@ -33,29 +34,11 @@ export function fetchPlan(draft: Draft, signal: AbortSignal): Promise<Plan> {
 }
 
 export async function simulate(
-  draft: Draft,
-  span: Span,
+  { span, ...draft }: Draft & { span: Span },
   signal: AbortSignal,
   onProgress: (progress: Progress) => void,
 ): Promise<Simulation> {
   const plan = await fetchPlan(draft, signal);
-  const body = { card: draft.card, ...spanQuery(span), limit: DIFFERENCES_SHOWN, progress: true };
-  for await (const line of linesOf(await send('v2/rates/simulate', { method: 'POST', body, signal }))) {
-    const event = parseExact<SimulationLine>(line);
-    if ('result' in event) return { draft, span, plan, result: event.result };
-    onProgress(event.progress);
-  }
-  throw new ApiError(0, "The simulation broke off. The server's log has the reason.");
-}
-
-/** A reply that breaks off just ends. */
-async function* linesOf({ body }: Response): AsyncGenerator<string> {
-  const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
-  for (let rest = ''; ;) {
-    const chunk = await reader?.read().catch(() => undefined);
-    if (chunk?.value === undefined) return;
-    const lines = (rest + chunk.value).split('\n');
-    rest = lines.pop() ?? '';
-    yield* lines;
-  }
+  const body = { card: draft.card, ...spanQuery(span), limit: DIFFERENCES_SHOWN };
+  return { draft, span, plan, result: await callWithProgress('v2/rates/simulate', body, signal, onProgress) };
 }

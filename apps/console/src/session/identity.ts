@@ -15,3 +15,8 @@ export function useIdentity(): Identity {
 export function useAllowed(rule: string): boolean {
   return useIdentity().allowed.includes(rule);
 }
+
+export function useReadsEverything(): boolean {
+  const { is_admin, is_finance } = useIdentity();
+  return is_admin || is_finance;
+}

@@ -3,7 +3,9 @@ import { useEffect, useId, useRef, type ReactNode } from 'react';
 export function PageHeading({ title, note }: { title: string; note: string }) {
   return (
     <div>
-      <h1>{title}</h1>
+      <h1>
+        <bdi>{title}</bdi>
+      </h1>
       <p className="muted">{note}</p>
     </div>
   );

@@ -16,6 +16,16 @@ export function Problem({ error, retry }: { error: Error | null; retry?: () => u
   );
 }
 
+export function Done({ message }: { message?: string }) {
+  return (
+    message && (
+      <p className="notice good" role="status">
+        {message}
+      </p>
+    )
+  );
+}
+
 /** What a query gave, or that it is loading, or why it failed. A failure never looks like an empty result. */
 export function Loaded<T>({
   query,

@@ -1,14 +1,33 @@
+import { useIdentity } from '../session/identity';
 import { Decimal, formatMoney, type Amount } from '../values/amounts';
 
-/** Two decimals, with every digit in the tooltip. */
-export function Money({ amount, signed = false }: { amount: Amount | Decimal; signed?: boolean }) {
+interface MoneyProps {
+  amount: Amount | Decimal;
+  signed?: boolean;
+  /** Default: those of the site's currency. */
+  digits?: Amount;
+  /** Shown after the amount. */
+  currency?: string;
+}
+
+/** Rounded, with every digit in the tooltip. */
+export function Money({ amount, signed = false, digits, currency }: MoneyProps) {
+  const site = useIdentity();
   const value = new Decimal(amount);
   return (
-    <data value={value.toFixed()} title={value.toFixed()}>
-      {signed && value.gt(0) && '+'}
-      {formatMoney(value)}
-    </data>
+    <span>
+      <data value={value.toFixed()} title={value.toFixed()}>
+        {signed && value.gt(0) && '+'}
+        {formatMoney(value, digits ?? site.digits)}
+      </data>
+      {currency && <span className="currency"> {currency}</span>}
+    </span>
   );
+}
+
+/** A scope or an account by its name, if it has one. The id is then in the tooltip. */
+export function Named({ id, name }: { id: string | null; name?: string | null }) {
+  return name ? <bdi title={id ?? undefined}>{name}</bdi> : <LabelText value={id} />;
 }
 
 /** A label's value, isolated so that right-to-left text cannot reorder what stands around it. */

@@ -14,9 +14,8 @@ function withSeparators(digits: string): string {
   return digits.replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
-/** Rounded to two decimals. */
-export function formatMoney(amount: Amount | Decimal): string {
-  return withSeparators(new Decimal(amount).toDecimalPlaces(2).toFixed(2));
+export function formatMoney(amount: Amount | Decimal, digits: Amount = '2'): string {
+  return withSeparators(new Decimal(amount).toDecimalPlaces(Number(digits)).toFixed(Number(digits)));
 }
 
 /** With every digit, or with at most `places` decimals. */

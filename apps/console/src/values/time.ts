@@ -60,3 +60,12 @@ export function formatDuration(seconds: number): string {
   if (seconds < 7200) return `${Math.ceil(seconds / 60)} min`;
   return seconds < 172_800 ? `${Math.floor(seconds / 3600)} h` : `${Math.floor(seconds / 86_400)} days`;
 }
+
+/** A month is written as 2026-11. */
+export function addMonths(month: string, count: number): string {
+  return isoTime(monthOf(parseTime(`${month}-01`), count).begin).slice(0, 7);
+}
+
+export function formatMonth(month: string): string {
+  return formatDate(parseTime(`${month}-01`), { month: 'long', year: 'numeric' });
+}

@@ -13,6 +13,7 @@ import { Budgets } from './budgets/budgets';
 import { BurnDown } from './budgets/burn-down';
 import { CoverageReader } from './budgets/coverage';
 import { Closing } from './closing/closing';
+import { Costs } from './costs/costs';
 import { Assessor } from './drafts/assessor';
 import { Drafter } from './drafts/drafter';
 import { MonthReader } from './drafts/month-reader';
@@ -37,6 +38,7 @@ const SERVICES = [
   TermsEditor,
   PlanPreview,
   Accounts,
+  Costs,
   Budgets,
   BudgetWatch,
   StatementAttachments,

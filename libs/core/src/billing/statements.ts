@@ -1,4 +1,4 @@
-import { ForbiddenError, NotFoundError, type Caller } from '@margay/sdk';
+import { ForbiddenError, NotFoundError, type Caller, type Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { readsEverything } from '../charges/selection';
 import { now } from '../common/clock';
@@ -31,6 +31,10 @@ export class Statements {
 
   async currentMonth(): Promise<Month> {
     return (await this.bookkeeper.open()).calendar.monthAt(now());
+  }
+
+  async boundsOf(month: Month): Promise<Period> {
+    return (await this.bookkeeper.open()).calendar.boundsOf(month);
   }
 
   /** In the order of their accounts. An account with nothing to bill and nothing to wait for has none. */

@@ -28,6 +28,19 @@ export function totalsOf(statements: readonly Statement[]) {
   }));
 }
 
+/** How far a month's end has come, and how many accounts each kind of obstacle holds. */
+export function progressOf(statements: readonly Statement[]) {
+  const drafts = statements.filter(({ status }) => status === 'draft');
+  const ready = drafts.filter(({ complete }) => complete).length;
+  const codes = drafts.flatMap(({ obstacles }) => [...new Set(obstacles.map(({ code }) => code))]);
+  return {
+    final: statements.length - drafts.length,
+    ready,
+    held: drafts.length - ready,
+    obstacles: [...grouped(codes, (code) => code)].map(([code, { length }]) => ({ code, accounts: length })),
+  };
+}
+
 export function closeView({ closed, alreadyClosed, held }: CloseResult) {
   return { closed: closed.map(statementSummary), already_closed: alreadyClosed, held };
 }

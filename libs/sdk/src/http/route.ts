@@ -89,8 +89,8 @@ export interface Reply {
   readonly body?: unknown;
   /** Text to send in place of a JSON body. If it throws halfway, the connection is cut, not ended. */
   readonly stream?: AsyncIterable<string>;
-  /** A file to send in place of a JSON body. Give its `content-type` among the headers. */
-  readonly bytes?: Uint8Array;
+  /** A file to send in place of a JSON body, whole or in parts. Give its `content-type` among the headers. */
+  readonly bytes?: Uint8Array | AsyncIterable<Uint8Array>;
 }
 
 const REPLY_TAG = Symbol.for('margay.reply');

@@ -35,6 +35,9 @@ export class Accounts {
     const books = await this.bookkeeper.open();
     const [{ plans, accounts }, claims] = [books.history.at(month), claimsIn(books, month)];
     return (only === undefined ? [...accounts.keys()].sort() : [only]).flatMap((id) => {
+      // A member's project that is in no account is one of its own, and they may read its plan.
+      if (!accounts.has(id) && id === caller.projectId && claims.accountOf(id) === id)
+        return { id, account: {}, members: [id], plan: resolvePlan(plans, DEFAULT_PLAN) };
       const [account, members] = [accounts.get(id), claims.claimedBy(id)];
       if (!account || !mayReadAccount(caller, id, members)) return [];
       return { id, account, members, plan: resolvePlan(plans, account.plan ?? DEFAULT_PLAN) };

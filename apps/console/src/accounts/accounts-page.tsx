@@ -1,0 +1,45 @@
+import { useAllowed, useReadsEverything } from '../session/identity';
+import { useLocation } from '../session/location';
+import { PageHeading } from '../ui/blocks';
+import { Loaded } from '../ui/states';
+import { formatMonth } from '../values/time';
+import { Account } from './account';
+import { BillingFile } from './billing-file';
+import { BudgetList } from './budgets';
+import { MonthControl, WithMonth, type BillingMonth } from './month';
+import { StatementList, useStatements } from './statement-list';
+
+export function AccountsPage() {
+  const account = useLocation().searchParams.get('account');
+  const List = useReadsEverything() ? Overview : OwnAccount;
+  return (
+    <WithMonth back={0}>
+      {(month) => (account === null ? <List month={month} /> : <Account id={account} month={month} />)}
+    </WithMonth>
+  );
+}
+
+function Overview({ month }: { month: BillingMonth }) {
+  return (
+    <>
+      <div className="row spread heading">
+        <PageHeading title="Accounts" note={formatMonth(month.month)} />
+        <MonthControl {...month} />
+      </div>
+      <StatementList month={month.month} />
+      {useAllowed('budgets:get') && <BudgetList month={month.month} />}
+      {useAllowed('billing:export') && <BillingFile key={month.month} month={month.month} />}
+    </>
+  );
+}
+
+/** Most members have one account, and are spared a list of one. */
+function OwnAccount({ month }: { month: BillingMonth }) {
+  return (
+    <Loaded query={useStatements(month.month)}>
+      {({ results: [only, another] }) =>
+        only && !another ? <Account id={only.account} month={month} /> : <Overview month={month} />
+      }
+    </Loaded>
+  );
+}

@@ -1,0 +1,86 @@
+import type { UseQueryResult } from '@tanstack/react-query';
+import { useApi } from '../api/client';
+import type { Reply } from '../api/replies';
+import { Link, useLocation, useOffset } from '../session/location';
+import { Card } from '../ui/blocks';
+import { SearchField } from '../ui/fields';
+import { Segments } from '../ui/segments';
+import { Empty, Loaded } from '../ui/states';
+import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
+import { Money, Named } from '../ui/values';
+import { accountHref, StatementFile, StatementState, type StatementSummary } from './statement-parts';
+
+const TITLES = { all: 'All', held: 'Held', ready: 'Ready', final: 'Final' };
+const QUERIES = new Map<string, object>([
+  ['held', { complete: false }],
+  ['ready', { complete: true, status: 'draft' }],
+  ['final', { status: 'final' }],
+]);
+
+/** The first page of all statements, unless `narrowing` says otherwise. */
+export function useStatements(month: string, narrowing = {}): UseQueryResult<Reply<'GET v2/statements'>> {
+  return useApi('v2/statements', { month, offset: 0, limit: PAGE_SIZE, ...narrowing });
+}
+
+const COLUMNS: Column<StatementSummary>[] = [
+  {
+    title: 'Account',
+    cell: ({ account, name, month }) => (
+      <Link href={accountHref(account, month)}>
+        <Named id={account} name={name} />
+      </Link>
+    ),
+  },
+  { title: 'State', cell: (statement) => <StatementState statement={statement} /> },
+  {
+    title: 'Number, or what holds it',
+    className: 'optional',
+    cell: ({ number, obstacles, warnings }) => (
+      <>
+        {number}
+        {[...obstacles.map(({ message }) => message), ...warnings].map((message) => (
+          <small key={message}>{message}</small>
+        ))}
+      </>
+    ),
+  },
+  {
+    title: 'Total',
+    className: 'number',
+    cell: ({ total, digits, currency }) => <Money amount={total} digits={digits} currency={currency} />,
+  },
+  {
+    title: 'File',
+    className: 'number optional',
+    cell: (statement) => <StatementFile statement={statement} format="pdf" className="quiet" />,
+  },
+];
+
+export function StatementList({ month }: { month: string }) {
+  const { searchParams } = useLocation();
+  const state = searchParams.get('state') ?? 'all';
+  const search = searchParams.get('search') ?? undefined;
+  const statements = useStatements(month, { ...QUERIES.get(state), search, offset: useOffset('offset') });
+  const actions = (
+    <>
+      <Segments label="Which statements" parameter="state" value={state} titles={TITLES} />
+      <SearchField label="Search the accounts" />
+    </>
+  );
+  return (
+    <Card title="Statements" actions={actions}>
+      <Loaded query={statements}>
+        {({ total, results }) => (
+          <>
+            {results.length > 0 ? (
+              <Table label="Statements" rows={results} columns={COLUMNS} keyOf={({ account }) => account} />
+            ) : (
+              <Empty>No such statements in this month.</Empty>
+            )}
+            <Pager count={results.length} total={total} />
+          </>
+        )}
+      </Loaded>
+    </Card>
+  );
+}
