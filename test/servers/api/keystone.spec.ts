@@ -21,6 +21,7 @@ const FOR_ANY_TOKEN = [
     'POST /v2/rating/modules',
     'POST /v2/explain/quote',
     'GET /v2/rates/schema',
+    'GET /v2/billing/schema',
     'GET /v2/identity',
   ],
 ];
@@ -32,6 +33,13 @@ const FOR_READERS = [
   '/v2/dataframes',
   '/v2/export',
   '/v2/explain',
+  '/v2/costs',
+  '/v2/completeness',
+  '/v2/rates/own',
+  '/v2/scope/descriptions',
+  ...['', '/month', '/export', '/{month}/{account}'].map((path) => `/v2/statements${path}`),
+  ...['', '/{account}', '/{account}/statements'].map((path) => `/v2/accounts${path}`),
+  ...['', '/{account}/{id}'].map((path) => `/v2/budgets${path}`),
 ].map((path) => `GET ${path}`);
 
 let keystone, strict, loose, operations, tokens;

@@ -326,6 +326,7 @@ it('fetches and draws only a page of 10,000 scopes', async () => {
 
 it('shows the API reference with nothing from outside', async () => {
   await visit('/docs');
+  await page.getByPlaceholder('Filter by tag').fill('v2 summary');
   await page.getByText('Sum quantities and prices, by group').click();
   await page.getByText('summary:get_summary').first().waitFor();
   const { headers } = await api.ok('GET', '/console/');

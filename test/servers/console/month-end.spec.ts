@@ -235,7 +235,7 @@ it('shows a member their account, budget and prices, and nothing of the others',
   await signIn('member', 'accounts?month=2025-12', { viewport: { width: 360, height: 740 } });
   expect(await pages()).toEqual(['Costs', 'Accounts', 'Prices', 'API']);
   expect(await textOf('Amount due')).toBe('Total 50.60 CHF');
-  expect(await cellsOf('Budgets')).toEqual([['monthly Each month', 'Exceeded', '41.00', '40.00 CHF']]);
+  expect(await cellsOf('Budgets')).toEqual([['monthly Each month', 'Exceeded', '41.00 103%']]);
   await page.getByRole('img', { name: 'What was left of monthly' }).waitFor();
   expect(await cellsOf('Terms')).toEqual([['VAT', '10%']]);
   expect(ends(await cellsOf('Final statements'))).toEqual([['November 2025', 'PDF']]);

@@ -5,6 +5,7 @@ import { Badge, Card } from '../ui/blocks';
 import { Loaded } from '../ui/states';
 import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
 import { Money, Named } from '../ui/values';
+import { formatNumber } from '../values/amounts';
 import { formatMonth } from '../values/time';
 import { BurnDown } from './burn-down';
 import { accountHref } from './statement-parts';
@@ -41,7 +42,16 @@ const COLUMNS: Column<Budget>[] = [
       </>
     ),
   },
-  { title: 'Spent', className: 'number', cell: ({ spent }) => <Money amount={spent} /> },
+  {
+    title: 'Spent',
+    className: 'number',
+    cell: ({ spent, percent }) => (
+      <>
+        <Money amount={spent} />
+        {percent && <small>{formatNumber(percent, 0)}%</small>}
+      </>
+    ),
+  },
   {
     title: 'Forecast',
     className: 'number optional',
@@ -49,7 +59,7 @@ const COLUMNS: Column<Budget>[] = [
   },
   {
     title: 'Amount',
-    className: 'number',
+    className: 'number optional',
     cell: ({ amount, currency }) => <Money amount={amount} currency={currency} />,
   },
 ];

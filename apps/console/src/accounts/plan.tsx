@@ -25,7 +25,7 @@ export function PlanCard({ account, month }: { account: string; month: string })
                 rows={terms}
                 columns={[
                   { title: 'For', cell: ([subject]) => <bdi>{subject}</bdi> },
-                  { title: 'Terms', cell: ([, text]) => text },
+                  { title: 'Charge', cell: ([, text]) => text },
                 ]}
               />
             </Card>

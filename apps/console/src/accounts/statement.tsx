@@ -25,7 +25,7 @@ function Description({ line, account }: { line: Line; account: string }) {
       <bdi className="whole">{line.description}</bdi>
       <small>
         {line.explanation}{' '}
-        {line.query && seesCosts && <Link href={chargesHref(line.query)}>See the charges</Link>}
+        {line.query && seesCosts && <Link href={chargesHref(line.query)}>See the charges</Link>}{' '}
         {line.month && <Link href={accountHref(account, line.month)}>See that statement</Link>}
       </small>
     </>

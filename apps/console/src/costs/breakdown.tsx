@@ -126,7 +126,7 @@ export function Breakdown({ view, earlier }: { view: View; earlier?: Span }) {
                     ),
                   },
                   { title: 'Share', className: 'number optional', cell: shareCell },
-                  { title: 'Change', className: 'number', cell: (row) => <Change {...row} /> },
+                  { title: 'Change', className: 'number optional', cell: (row) => <Change {...row} /> },
                   {
                     title: `Cost, ${currency}`,
                     className: 'number',

@@ -76,7 +76,7 @@ export function Notices({ month: { begin, end } }: { month: BillingMonth }) {
                     className: 'optional',
                     cell: (notice) => <Concerns notice={notice} />,
                   },
-                  mayAccept && { title: 'Or', className: 'number', cell: accept },
+                  mayAccept && { title: 'Action', className: 'number', cell: accept },
                 ]}
               />
               <Pager parameter="notices" count={results.length} total={total} />

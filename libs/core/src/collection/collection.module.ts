@@ -6,11 +6,10 @@ import { SiteModule } from '../site/site.module';
 import { CollectStep } from './collect-step';
 import { CollectorRouting } from './collector-routing';
 import { Collectors } from './collectors';
-import { MetricHistory } from './metric-history';
 
 @Module({
   imports: [DatabaseModule, PluginsModule, SiteModule, ScopesModule],
-  providers: [CollectorRouting, Collectors, CollectStep, MetricHistory],
-  exports: [CollectorRouting, Collectors, CollectStep, MetricHistory],
+  providers: [CollectorRouting, Collectors, CollectStep],
+  exports: [CollectorRouting, Collectors, CollectStep],
 })
 export class CollectionModule {}

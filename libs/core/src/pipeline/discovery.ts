@@ -12,7 +12,7 @@ import {
 import { Inject, Injectable } from '@nestjs/common';
 import { Provenances } from '../charges/provenance/provenances';
 import { SharedMetrics } from '../cluster/shared-metrics';
-import { MetricHistory } from '../collection/metric-history';
+import { MetricHistory } from './write/metric-history';
 import { now } from '../common/clock';
 import { withDeadline } from '../common/deadline';
 import { grouped } from '../common/grouped';

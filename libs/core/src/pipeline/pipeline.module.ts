@@ -32,6 +32,7 @@ import { ReprocessStep } from './reprocess-step';
 import { SingleRun } from './single-run';
 import { Cursors } from './write/cursors';
 import { Journal } from './write/journal';
+import { MetricHistory } from './write/metric-history';
 import { LateWrites } from './write/late-writes';
 import { WriteStep } from './write/write-step';
 
@@ -58,6 +59,7 @@ import { WriteStep } from './write/write-step';
     Sizing,
     FailurePolicy,
     Journal,
+    MetricHistory,
     Cursors,
     WriteStep,
     LateWrites,

@@ -35,6 +35,8 @@ interface Group {
   readonly types: Map<string, Compared>;
   cost: Decimal;
   previous: Decimal;
+  /** It has points in the window itself. */
+  isUsed?: boolean;
 }
 
 /** Rated charges as people read them: by name, with quantities in their units, and beside an earlier window. */
@@ -56,7 +58,8 @@ export class Costs {
       const texts = search ? [...found.group, ...namesOf(found.group)] : [];
       if (search && !texts.some((text) => text?.toLowerCase().includes(search))) return;
       const rank = sort === 'cost' ? found.cost : found.cost.minus(found.previous).abs();
-      if (sort === 'cost' || !rank.isZero()) ranked.push({ found, rank });
+      const isListed = sort === 'cost' ? found.isUsed || !found.previous.isZero() : !rank.isZero();
+      if (isListed) ranked.push({ found, rank });
     });
     const page = (await pacer.sort(ranked, (a, b) => b.rank.cmp(a.rank))).slice(offset, offset + limit);
     const units = await this.units(caller, request, page);
@@ -88,10 +91,11 @@ export class Costs {
       await new Pacer(signal).map(rows, ({ figures: [qty = ZERO, price = ZERO], group: values }) => {
         const group = values.slice(0, keys.length);
         const id = JSON.stringify(group);
-        const found = groups.get(id) ?? { group, types: new Map(), cost: ZERO, previous: ZERO };
+        const found: Group = groups.get(id) ?? { group, types: new Map(), cost: ZERO, previous: ZERO };
         const type = values[typeAt] ?? '';
         groups.set(id, found);
         found.types.set(type, { ...found.types.get(type), [side]: { qty, price } });
+        found.isUsed ||= side === 'now';
         if (side === 'now') found.cost = found.cost.plus(price);
         else found.previous = found.previous.plus(price);
       });

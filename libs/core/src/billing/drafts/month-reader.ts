@@ -128,7 +128,10 @@ export class MonthReader {
       const ahead = (basis: ScopeBasis) =>
         Math.min(bases.get(basis.scope)?.ratedUntil ?? 0, window.end) > (basis.ratedUntil ?? Infinity);
       const obstacles = [
-        ...obstaclesOf(own.map((scope) => states.get(scope)!)),
+        ...obstaclesOf(
+          own.map((scope) => states.get(scope)!),
+          (scope) => books.descriptions.get(scope)?.name ?? scope,
+        ),
         ...(books.undescribed &&
         claims.matching &&
         !closures.has(id) &&

@@ -19,7 +19,10 @@ export function scopesNamed(scopes: readonly string[]): string {
 }
 
 /** One obstacle for each cause. They name no other scopes than these, since the account's members read them. */
-export function obstaclesOf(scopes: readonly ScopeCompleteness[]): Obstacle[] {
+export function obstaclesOf(
+  scopes: readonly ScopeCompleteness[],
+  nameOf: (scope: string) => string,
+): Obstacle[] {
   if (scopes.every(({ complete }) => complete)) return [];
   const pending = scopes.flatMap(({ scopeId, pending }) => pending.map((work) => ({ ...work, scopeId })));
   const causes = grouped(pending, ({ kind }) => (kind === 'not-due' ? 'unrated' : kind));
@@ -32,7 +35,7 @@ export function obstaclesOf(scopes: readonly ScopeCompleteness[]): Obstacle[] {
       const since = works.reduce((earliest, { begin }) => Math.min(earliest, begin), Infinity);
       return {
         code,
-        message: `${scopesNamed([...new Set(works.map(({ scopeId }) => scopeId))])}: ${words(formatTime(since))}.`,
+        message: `${scopesNamed([...new Set(works.map(({ scopeId }) => scopeId))].map(nameOf))}: ${words(formatTime(since))}.`,
       };
     }),
     ...[...doubts].map(([id, code]) => ({

@@ -12,7 +12,7 @@ import {
 import { Inject, Injectable } from '@nestjs/common';
 import { CollectorRouting } from '../../collection/collector-routing';
 import { Collectors } from '../../collection/collectors';
-import { MetricHistory } from '../../collection/metric-history';
+import { MetricHistory } from '../write/metric-history';
 import { now } from '../../common/clock';
 import { withDeadline } from '../../common/deadline';
 import { LOGGER, type HostLogger } from '../../common/logger';

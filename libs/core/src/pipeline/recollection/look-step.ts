@@ -1,7 +1,7 @@
 import type { ScopedFrame } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { StoredCharges } from '../../charges/stored-charges';
-import { MetricHistory } from '../../collection/metric-history';
+import { MetricHistory } from '../write/metric-history';
 import type { FiledDoubt } from '../../notices/notice';
 import { byScope, hullOf } from '../../notices/spans';
 import { LeaseLostError, Leases, type Lease } from '../../scopes/leases';

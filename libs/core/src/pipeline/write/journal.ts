@@ -1,4 +1,4 @@
-import type { Period } from '@margay/sdk';
+import type { Instant, Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { LATE_WRITE_SECONDS } from '../../charges/change-log';
 import { insertRows, placeholders } from '../../database/sql';
@@ -90,6 +90,13 @@ export class Journal {
       if (!partsByEntry.get(key)?.push(row)) partsByEntry.set(key, [row]);
     }
     return [...partsByEntry.values()].map(toEntry);
+  }
+
+  /** Unconfirmed entries lie beyond their scopes' cursors. 0 if there is none. */
+  async lastEnd(): Promise<Instant> {
+    const sql = 'SELECT MAX(span_end) AS last_end FROM margay_journal WHERE applied = 0';
+    const [row] = await this.database.query<{ last_end: number | null }>(sql);
+    return Number(row?.last_end ?? 0);
   }
 
   async forget({ scopeId, leaseId }: JournalEntry): Promise<void> {

@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { Instant } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { Counters, type CounterFamily } from '../database/counters';
-import { ScopeTable } from '../scopes/scope-table';
-import { Site, type MetricDefinition } from '../site/site';
+import { Counters, type CounterFamily } from '../../database/counters';
+import { ScopeTable } from '../../scopes/scope-table';
+import { Site, type MetricDefinition } from '../../site/site';
+import { Journal } from './journal';
 
 /** Remembers since when each metric has been measured as it is now. Earlier quantities may have meant something else. */
 @Injectable()
@@ -14,13 +15,14 @@ export class MetricHistory {
   constructor(
     private readonly site: Site,
     private readonly scopes: ScopeTable,
+    private readonly journal: Journal,
     counters: Counters,
   ) {
     this.digests = counters.family('metric_digest');
     this.starts = counters.family('metric_since');
   }
 
-  /** By type. A definition that is new starts at the latest cursor, so call this before rating by it. */
+  /** By type. A definition that is new starts after all that is rated, so call this before rating by it. */
   async definedSince(): Promise<Map<string, Instant>> {
     const since = new Map<string, Instant>();
     let latest: Instant | undefined;
@@ -30,7 +32,7 @@ export class MetricHistory {
       if ((await this.digests.of(type).get()) !== digest) {
         latest ??= (await this.scopes.presences()).reduce(
           (last, { nextBegin }) => Math.max(last, nextBegin),
-          0,
+          await this.journal.lastEnd(),
         );
         await this.starts.of(type).set(latest);
         await this.digests.of(type).set(digest);
