@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { counterGrowth, type CounterRules } from './counter';
+import { counterGrowth, growthBetween, type CounterRules } from './counter';
 import { Decimal, ZERO } from './decimal';
 
 const periodsOf = (count: number) =>
@@ -52,4 +52,10 @@ test('the periods add up to what was used, however they are cut into batches', (
     expect(texts(values)).toEqual(texts(expected));
   });
   fc.assert(property, { seed: 16, numRuns: 200 });
+});
+
+test('growth between two samples is their difference, or the later one after a reset', () => {
+  const growth = (earlier: string, later: string) =>
+    growthBetween(new Decimal(earlier), new Decimal(later)).toFixed();
+  expect([growth('0.1', '0.3'), growth('7', '2'), growth('7', '-2')]).toEqual(['0.2', '2', '0']);
 });
