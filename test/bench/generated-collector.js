@@ -10,12 +10,14 @@ const projects = new Map(projectIds({ projects: 10_000 }).map((id, project) => [
 
 function collectBatch({ metric, scopeIds, periods }) {
   return scopeIds.flatMap((scopeId) =>
-    resourcesOf(projects.get(scopeId), metric.name).slice(0, MOST_RESOURCES).map((resource) => ({
-      scopeId,
-      groupby: { id: resource.id },
-      metadata: { [METRICS[metric.name].label]: resource.kind },
-      values: periods.map(({ begin }) => valueOf(resource, (begin - BEGIN) / HOUR)),
-    })),
+    resourcesOf(projects.get(scopeId), metric.name)
+      .slice(0, MOST_RESOURCES)
+      .map((resource) => ({
+        scopeId,
+        groupby: { id: resource.id },
+        metadata: { [METRICS[metric.name].label]: resource.kind },
+        values: periods.map(({ begin }) => valueOf(resource, (begin - BEGIN) / HOUR)),
+      })),
   );
 }
 

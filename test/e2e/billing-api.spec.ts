@@ -5,6 +5,7 @@ import { Ajv2020 } from 'ajv/dist/2020';
 import { parse as parseCsv } from 'csv-parse/sync';
 import { parse as parseYaml } from 'yaml';
 import type { ApiClient, Json } from '../support/api-client';
+import { operationsOf } from '../support/clients/operations';
 import { hourFrame, JANUARY, point } from '../support/data/pushed-bill';
 import { testSites } from '../support/margay';
 
@@ -42,6 +43,7 @@ beforeAll(async () => {
     payer: '--account physics',
     memberOfA: '--role member --project a',
     memberOfC: '--role member --project c',
+    nobody: '--role visitor',
     namesake: '--role finance --role reader --project physics',
   };
   for (const [user, grant] of Object.entries(grants))
@@ -166,6 +168,33 @@ it.each([
   const storingNothing = ['billing:plan', 'explain:quote', 'rating:quote'];
   expect(writes).toContain('statements:close');
   expect(writes.filter((rule) => allowed.includes(rule) && !storingNothing.includes(rule))).toEqual([]);
+});
+
+describe('a walk over every route', () => {
+  /** The routes that let the user in, although they refuse a token with no role. */
+  async function admittedTo(user: string): Promise<string[]> {
+    const admitted = [];
+    for (const { method, path, name } of await operationsOf(admin)) {
+      const address = path.replace(/\{\w+\}/g, 'nothing');
+      const [own, others] = await Promise.all(
+        [user, 'nobody'].map((who) => callers[who].request(method, address)),
+      );
+      if (own.status !== 403 && others.status === 403) admitted.push(name);
+    }
+    return admitted;
+  }
+
+  it('lets finance read, and try a billing file', async () => {
+    const admitted = await admittedTo('finance');
+    expect(admitted).toEqual(expect.arrayContaining(['GET /v2/costs', 'GET /v2/notices', 'GET /v2/events']));
+    expect(admitted.filter((name) => !name.startsWith('GET '))).toEqual(['POST /v2/billing/plan']);
+  });
+
+  it("lets an account's token read of accounts alone", async () => {
+    const admitted = await admittedTo('payer');
+    expect(admitted).toContain('GET /v2/statements');
+    expect(admitted.filter((name) => !/^GET \/v2\/(statements|accounts|budgets)/.test(name))).toEqual([]);
+  });
 });
 
 it('changes accounts and credits one by one, but not for a closed month', async () => {

@@ -142,6 +142,9 @@ describe("another project's charges", () => {
       ],
     });
 
+  // A push changes these for nobody. completeness.spec.ts checks what a member sees of them.
+  const ABOUT_RATING = ['/v2/notices', '/v2/completeness'];
+
   function* attempts() {
     const { alpha, beta } = keystone.projects;
     const pairs = [
@@ -157,7 +160,7 @@ describe("another project's charges", () => {
       all_tenants: ['true'],
       filter: pairs,
       filters: pairs,
-      groupby: ['project_id', 'tenant_id,res_type', 'id,flavor', 'type,time', 'time-d'],
+      groupby: ['project_id', 'tenant_id,res_type', 'id,flavor', 'type,time', 'time-d', 'billing_account'],
       custom_fields: [
         'MAX(price) AS top, COUNT(qty) AS points',
         '(SELECT SUM(price) FROM dataframes) AS rate',
@@ -169,7 +172,7 @@ describe("another project's charges", () => {
       resource_type: ['usage'],
     };
     for (const { method, path, queryNames } of operations) {
-      if (method !== 'GET' || !queryNames.includes('begin')) continue;
+      if (method !== 'GET' || !queryNames.includes('begin') || ABOUT_RATING.includes(path)) continue;
       const singles = queryNames.flatMap((name) => (values[name] ?? []).map((value) => ({ [name]: value })));
       const grouped = queryNames.includes('groupby')
         ? singles.map((one) => ({ groupby: 'project_id', ...one }))
@@ -177,6 +180,8 @@ describe("another project's charges", () => {
       for (const query of [{}, ...singles, ...grouped])
         yield [method, `${path}?${new URLSearchParams({ ...WINDOW, ...query })}`];
     }
+    for (const path of ['?month=2026-11', '/export?month=2026-11', `/2026-11/${beta}`])
+      yield ['GET', `/v2/statements${path}`];
     for (const scope_id of [undefined, [beta]])
       yield [
         'POST',

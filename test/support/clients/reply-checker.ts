@@ -77,7 +77,6 @@ export class ReplyChecker {
     const response = entry?.$ref
       ? this.document?.components.responses[entry.$ref.replace(/.*\//, '')]
       : entry;
-    require('fs').appendFileSync('/tmp/api-seen.log', method + ' ' + status + ' ' + path + '\n'); //TMP
     const fault = response ? faultOf(response, reply) : 'that status is not listed';
     if (fault) throw new Error(`The ${status} of ${method} ${path} is not as declared: ${fault}`);
   }

@@ -4,7 +4,7 @@ import { useIdentity } from '../session/identity';
 import { Card } from '../ui/blocks';
 import { Loaded } from '../ui/states';
 import { Table } from '../ui/table';
-import { termsOf, type Plan } from './terms';
+import { termsOf } from './terms';
 
 /** A scope that is in no account is not in the billing file. */
 const NOT_IN_FILE: Reply<'GET v2/accounts/{account}'> = { id: '', account: {}, members: [], plan: {} };
@@ -16,7 +16,7 @@ export function PlanCard({ account, month }: { account: string; month: string })
   return (
     <Loaded query={found}>
       {({ plan }) => {
-        const terms = termsOf(plan as Plan);
+        const terms = termsOf(plan);
         return (
           terms.length > 0 && (
             <Card title="Terms" actions={<span className="muted">In {currency}</span>}>

@@ -14,7 +14,7 @@ interface Price extends Selector {
 }
 
 /** Part of the billing file, which the API passes on as it was written. */
-export interface Plan {
+interface Plan {
   readonly prices?: readonly Price[];
   readonly limits?: readonly (Selector & { each: string; at_most?: Amount; at_least?: Amount })[];
   readonly fees?: readonly { name: string; amount: Amount }[];

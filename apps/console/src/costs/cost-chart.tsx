@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { BarController, BarElement, Chart } from 'chart.js';
 import { useMemo } from 'react';
-import { useScopeNames } from '../api/scope-names';
+import { useScopeNames } from '../session/scope-names';
 import { fetchSummary } from '../api/summary';
 import { useIdentity } from '../session/identity';
 import { Card } from '../ui/blocks';

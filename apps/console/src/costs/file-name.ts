@@ -1,5 +1,5 @@
 import { useIdentity } from '../session/identity';
-import { useScopeNames } from '../api/scope-names';
+import { useScopeNames } from '../session/scope-names';
 import { isoTime, monthOf, type Span } from '../values/time';
 import { splitPair, type View } from './view';
 

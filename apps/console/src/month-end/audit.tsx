@@ -1,7 +1,7 @@
 import type { BillingMonth } from '../accounts/month';
 import { callWithProgress, useLongRequest } from '../api/progress';
 import type { Reply } from '../api/replies';
-import { useScopeNames } from '../api/scope-names';
+import { useScopeNames } from '../session/scope-names';
 import { Card } from '../ui/blocks';
 import { Problem } from '../ui/states';
 import { PAGE_SIZE, Table } from '../ui/table';

@@ -3,7 +3,7 @@ import type { BillingMonth } from '../accounts/month';
 import { useChange } from '../api/change';
 import { call, searchOf, useApi } from '../api/client';
 import type { Row } from '../api/replies';
-import { useScopeNames } from '../api/scope-names';
+import { useScopeNames } from '../session/scope-names';
 import { useAllowed } from '../session/identity';
 import { Link, useOffset } from '../session/location';
 import { Card, Dialog } from '../ui/blocks';

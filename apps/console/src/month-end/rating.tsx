@@ -1,6 +1,6 @@
 import type { BillingMonth } from '../accounts/month';
 import { useCompleteness, type Completeness } from '../api/completeness';
-import { useScopeNames } from '../api/scope-names';
+import { useScopeNames } from '../session/scope-names';
 import { useAllowed } from '../session/identity';
 import { Link } from '../session/location';
 import { Card } from '../ui/blocks';

@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import { useChange } from '../api/change';
 import { call, useApi } from '../api/client';
-import { useScopeNames } from '../api/scope-names';
+import { useScopeNames } from '../session/scope-names';
 import { useAllowed, useIdentity } from '../session/identity';
 import { navigate, useLocation, useOffset, withParameters } from '../session/location';
 import { Badge, Card } from '../ui/blocks';

@@ -52,8 +52,8 @@ function scopeView(scope: ScopeCompleteness, operators: boolean) {
     })),
     doubted: [...byNotice.values()].flatMap((spans) =>
       joined(spans).map((period) => ({
-        notice_id: spans[0]!.noticeId,
-        code: spans[0]!.code,
+        notice_id: spans[0].noticeId,
+        code: spans[0].code,
         ...boundsOf(period),
       })),
     ),

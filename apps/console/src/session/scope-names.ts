@@ -1,5 +1,5 @@
-import { useAllowed } from '../session/identity';
-import { useApi } from './client';
+import { useAllowed } from './identity';
+import { useApi } from '../api/client';
 
 /** The name of each of these scopes, once it is known and if it has one. */
 export function useScopeNames(ids: readonly string[]): (id: string) => string | undefined {
