@@ -156,12 +156,13 @@ describe.each(CLIENTS)('the cloudkitty command of $environment', ({ environment,
       'Scope ID': scopeId,
       State: hour(2),
     });
-    useQuantity('4');
+    // More usage would be billed unasked; less takes a person.
+    useQuantity('0.2');
     await cloudkitty.run(`scope state reset --scope-id ${scopeId} ${hour(2)}`);
     const window = `--start-reprocess-time ${hour(0)} --end-reprocess-time ${hour(0)}`;
     await cloudkitty.run(`tasks reprocessing create --scope-id ${scopeId} ${window} --reason backfill`);
     await site.rate(hour(3));
-    expect(await rates()).toEqual([2, 0.5, 2]);
+    expect(await rates()).toEqual([0.1, 0.5, 0.1]);
     expect(await cloudkitty.table(`tasks reprocessing get --scope-id ${scopeId}`)).toMatchObject([
       { Reason: 'backfill', 'Current reprocessing time': '2026-11-02T00:00:00' },
     ]);

@@ -125,8 +125,8 @@ describe('generated plugins', () => {
     [
       'storage',
       'table-storage',
-      'qty: point.qty, price: point.price }',
-      'qty: Number(point.qty), price: point.price }',
+      '...series, qty, price, past }',
+      '...series, qty: Number(qty), price, past }',
       'sums are exact',
     ],
   ])(

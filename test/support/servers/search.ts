@@ -91,7 +91,7 @@ export function startElasticsearch(options: ElasticsearchOptions = {}): Promise<
     });
     const url = `${tls ? 'https' : 'http'}://${LOOPBACK}:${port}`;
     const request = jsonRequests(url, () => (auth ? basicAuth(auth) : {}));
-    return { ...control, url, port, caFile: tls ? sandbox.path('cert.pem') : undefined, request };
+    return { ...control, url, port, caFile: tls ? sandbox.path('localhost-cert.pem') : undefined, request };
   });
 }
 
@@ -144,8 +144,8 @@ async function enableTls(sandbox: Sandbox): Promise<Settings> {
   await sandbox.run('/bin/cp', [certFile, keyFile, sandbox.path('home', 'config')]);
   return {
     'xpack.security.http.ssl.enabled': true,
-    'xpack.security.http.ssl.certificate': 'cert.pem',
-    'xpack.security.http.ssl.key': 'key.pem',
+    'xpack.security.http.ssl.certificate': 'localhost-cert.pem',
+    'xpack.security.http.ssl.key': 'localhost-key.pem',
   };
 }
 

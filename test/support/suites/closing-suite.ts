@@ -18,10 +18,11 @@ export function describeClosing(newDatabase: () => Promise<string | undefined>) 
   beforeEach(async () => {
     const database = { connection: await newDatabase() };
     site = newSite({ DEFAULT: { state_path: '.' }, database }, WORLD_FILES);
-    await site.ok(['db', 'upgrade']);
     host = await openBilling(site.folder, undefined, undefined, {
       database: database.connection && database,
     });
+    // Second, since the host's stand-in for the collector knows none of the real one's tables.
+    await site.ok(['db', 'upgrade']);
     await host.apply('accounts: {a: {credits: [{id: grant, amount: 15}]}}');
     await host.push(
       ...['a', 'b', 'c'].map((scope, index) => ({ scope, at: '2026-01-01', qty: `${index + 1}0` })),
