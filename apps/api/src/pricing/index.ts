@@ -1,6 +1,6 @@
 import { PricingModule } from '@margay/core';
 import type { Feature } from '../feature';
-import { ADMIN, FINANCE_OR_ADMIN, OPEN, READER, rule } from '../policy/rule';
+import { ADMIN, OPEN, READER, rule } from '../policy/rule';
 import { ExplainRoutes } from './explain.routes';
 import { RatesRoutes } from './rates.routes';
 
@@ -10,7 +10,7 @@ export const pricing: Feature = {
   policies: [
     rule('explain:get', READER, 'Explain stored charges.'),
     rule('explain:quote', OPEN, 'Explain a quote.'),
-    rule('unpriced:get', FINANCE_OR_ADMIN, 'List the usage that no rule had a price for.'),
+    rule('unpriced:get', ADMIN, 'List the usage that no rule had a price for.'),
     rule('rates:export', ADMIN, 'Read the price list as a rate card.'),
     rule('rates:get_schema', OPEN, 'Read the JSON Schema of a rate card.'),
     rule('rates:plan', ADMIN, 'Compare a rate card with the price list.'),

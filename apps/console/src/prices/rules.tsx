@@ -94,7 +94,7 @@ export function Rules() {
     <Card title="Rules" actions={actions}>
       {!seesAll && (
         <p className="muted">
-          A rule for your scope replaces the same rule for everyone. Your account may have further terms.
+          A rule for a scope replaces the same rule for everyone. An account may have further terms.
         </p>
       )}
       <Loaded query={rules}>

@@ -27,7 +27,6 @@ export function UnpricedNotice({ span, filter }: { span: Span; filter: readonly 
 }
 
 export function UnpricedCard({ span }: { span: Span }) {
-  const mayPrice = useAllowed('rates:apply');
   const unpriced = useApi('v2/unpriced', {
     ...spanQuery(span),
     offset: useOffset('unpriced'),
@@ -44,10 +43,7 @@ export function UnpricedCard({ span }: { span: Span }) {
             className="warn"
             actions={<span className="muted">{formatSpan(span)}</span>}
           >
-            <p>
-              No rule covered this usage, so it cost nothing.
-              {mayPrice && ' Give it a price in the draft below.'}
-            </p>
+            <p>No rule covered this usage, so it cost nothing. Give it a price in the draft below.</p>
             <Table
               label="Unpriced usage"
               rows={results}

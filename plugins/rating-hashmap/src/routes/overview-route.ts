@@ -15,14 +15,14 @@ import type { RuleBook } from '../rules/rule-book';
 
 const ALL_RULES: PolicyRule = {
   name: 'rates:list_rules',
-  default: 'role:admin or rule:context_is_finance',
+  default: 'role:admin',
   description: 'List the hashmap rules of all services, with their history.',
 };
 
 const OWN_RULES: PolicyRule = {
   name: 'rates:list_own_rules',
   default: 'rule:explain:get',
-  description: "List the hashmap rules in force for one's own project.",
+  description: "List the hashmap rules in force for one's own project; with finance, for every scope.",
 };
 
 export const OVERVIEW_POLICIES = [ALL_RULES, OWN_RULES];
@@ -88,15 +88,16 @@ export function overviewRoutes(book: RuleBook, { now }: PluginContext): Route[] 
     defineRoute({
       method: 'GET',
       path: '/v2/rates/own',
-      summary: "List the hashmap rules in force for everyone, and those for the caller's project",
+      summary: 'List the hashmap rules in force for the scopes whose charges the caller may read',
       policy: OWN_RULES.name,
       input: LIST_FIELDS,
       returns: { total: schema.integer, results: schema.list(PRICE) },
       async handle({ search, offset, limit }, { caller }) {
+        const seesAll = caller.isAdmin || caller.isFinance === true;
         const instant = now();
         const rules = (await book.find({}))
           .filter((rule) => statusOf(rule, instant) === 'current')
-          .filter(({ tenant_id }) => tenant_id === null || tenant_id === caller.projectId)
+          .filter(({ tenant_id }) => seesAll || tenant_id === null || tenant_id === caller.projectId)
           // A description is the operators' own note.
           .filter((rule) => mentions({ ...rule, description: null }, search.toLowerCase()))
           .sort(inReadingOrder);
