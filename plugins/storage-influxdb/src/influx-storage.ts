@@ -91,7 +91,7 @@ export class InfluxStorage implements StorageDriver {
   }
 
   private async readFormat(signal?: AbortSignal): Promise<void> {
-    const [row] = await this.server.rows(() => `SELECT MAX("version") FROM ${FORMAT_MEASUREMENT}`, signal);
+    const [row] = await this.server.lookUp(() => `SELECT MAX("version") FROM ${FORMAT_MEASUREMENT}`, signal);
     if (row && Number(numberText(row[1])) > FORMAT_VERSION) {
       this.format = 'unknown';
       throw new ConfigurationError(

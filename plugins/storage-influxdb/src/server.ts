@@ -9,6 +9,12 @@ import { ReadWriteLock } from './read-write-lock';
 /** As in CloudKitty. */
 const QUERY_SECONDS = 3600;
 
+async function rowsOf(results: AsyncIterable<ResultSeries>): Promise<(readonly Cell[])[]> {
+  const rows = [];
+  for await (const { values = [] } of results) rows.push(...values);
+  return rows;
+}
+
 /** One database or bucket. Both versions answer InfluxQL at `/query`; all else that differs is here. */
 export abstract class Server {
   /** Old releases can lose the series of a write from their index if a delete runs beside it. */
@@ -34,7 +40,11 @@ export abstract class Server {
     return readResults(this.send(statement, signal));
   }
 
-  private send(statement: Statement, signal?: AbortSignal): AsyncGenerator<string> {
+  private send(
+    statement: Statement,
+    signal?: AbortSignal,
+    usualSeconds = QUERY_SECONDS,
+  ): AsyncGenerator<string> {
     const parameters = new Parameters();
     const q = statement(parameters);
     const { timeout, query_timeout } = this.options;
@@ -46,16 +56,19 @@ export abstract class Server {
       body: new URLSearchParams({ q, params: JSON.stringify(parameters.values) }).toString(),
       contentType: 'application/x-www-form-urlencoded',
       timeout:
-        query_timeout === undefined ? timeout && Math.max(timeout, QUERY_SECONDS) : query_timeout / 1000,
+        query_timeout === undefined ? timeout && Math.max(timeout, usualSeconds) : query_timeout / 1000,
       signal,
     });
   }
 
   /** Runs a statement whose answer is short, and gives its rows. */
-  async rows(statement: Statement, signal?: AbortSignal): Promise<(readonly Cell[])[]> {
-    const rows = [];
-    for await (const { values = [] } of this.query(statement, signal)) rows.push(...values);
-    return rows;
+  rows(statement: Statement, signal?: AbortSignal): Promise<(readonly Cell[])[]> {
+    return rowsOf(this.query(statement, signal));
+  }
+
+  /** Like `rows`, for a statement that reads no charges. A silent server then holds it no longer than a write. */
+  lookUp(statement: Statement, signal?: AbortSignal): Promise<(readonly Cell[])[]> {
+    return rowsOf(readResults(this.send(statement, signal, 0)));
   }
 
   async delete(statement: Statement): Promise<void> {
@@ -99,7 +112,7 @@ class Version1 extends Server {
   async prepare(): Promise<void> {
     await this.refuseVersion3();
     const { database, retention_policy } = this.options;
-    const names = async (statement: string) => (await this.rows(() => statement)).map(([name]) => name);
+    const names = async (statement: string) => (await this.lookUp(() => statement)).map(([name]) => name);
     if (!(await names('SHOW DATABASES')).includes(database))
       await names(`CREATE DATABASE ${quoteName(database)}`);
     if ((await names(`SHOW RETENTION POLICIES ON ${quoteName(database)}`)).includes(retention_policy)) return;
@@ -140,7 +153,7 @@ class Version2 extends Server {
     await this.write(`${FORMAT_MEASUREMENT},bucket=${id} reached=true ${this.now()}\n`);
     let reason = 'it leads to another bucket';
     try {
-      const marks = await this.rows(
+      const marks = await this.lookUp(
         (values) => `SELECT LAST("reached") FROM ${FORMAT_MEASUREMENT} WHERE "bucket" = ${values.bind(id)}`,
       );
       this.mappingConfirmed = marks.length > 0;
