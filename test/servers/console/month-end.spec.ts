@@ -40,11 +40,11 @@ const site = testSites()(
   {
     DEFAULT: { auth_strategy: 'token' },
     collect: { period: 86_400, first_period: '2025-11-01T00:00:00Z' },
-    billing: { currency: 'CHF' },
+    billing: { currency: 'CHF', hourly_types: 'instance' },
   },
   {
     'usage.jsonl': usage,
-    'metrics.yml': 'metrics:\n  instance: {unit: days, groupby: [id], metadata: [flavor]}\n',
+    'metrics.yml': 'metrics:\n  instance: {unit: server, groupby: [id], metadata: [flavor]}\n',
   },
 );
 const tokens = {};
@@ -102,8 +102,8 @@ it('says beside the total of a month that it is behind', async () => {
     '90.00 CHF November, at the pace of the week to 10 Nov',
   );
   expect(await cellsOf('By scope')).toEqual([
-    ['Web shop', 'instance 11 days', '66.7%', '+20.00', '20.00'],
-    ['Optics lab', 'instance 10 days', '33.3%', '+10.00', '10.00'],
+    ['Web shop', 'instance 264 server-hours', '66.7%', '+20.00', '20.00'],
+    ['Optics lab', 'instance 240 server-hours', '33.3%', '+10.00', '10.00'],
   ]);
   expect(await accessibilityFaults(page, 'behind')).toEqual([]);
 });
@@ -204,15 +204,15 @@ it('groups by account and a second key, searches, and says what changed', async 
     .first()
     .waitFor({ state: 'detached' });
   expect((await cellsOf('By account and flavor')).map((cells) => cells.join('|'))).toEqual([
-    'Физика, Zürich|small|instance 21 days|20.4%|-14.00|21.00',
-    'Физика, Zürich|large|instance 10 days|19.4%|+20.00|20.00',
+    'Физика, Zürich|small|instance 504 server-hours|20.4%|-14.00|21.00',
+    'Физика, Zürich|large|instance 240 server-hours|19.4%|+20.00|20.00',
   ]);
   const csv = await saved('The table as CSV');
   expect([csv.name, ...csv.bytes.toString().split('\r\n')]).toEqual([
     'costs-2025-12-by-account-flavor.csv',
-    'billing_account,billing_account name,flavor,currency,cost,previous_cost,usage_change,price_change,instance (days)',
-    'physics,"Физика, Zürich",small,CHF,21,35,-14,0,21',
-    'physics,"Физика, Zürich",large,CHF,20,0,20,0,10',
+    'billing_account,billing_account name,flavor,currency,cost,previous_cost,usage_change,price_change,instance (server-hours)',
+    'physics,"Физика, Zürich",small,CHF,21,35,-14,0,504',
+    'physics,"Физика, Zürich",large,CHF,20,0,20,0,240',
     '',
   ]);
 });

@@ -14,6 +14,7 @@ import { BurnDown } from './budgets/burn-down';
 import { CoverageReader } from './budgets/coverage';
 import { Closing } from './closing/closing';
 import { Costs } from './costs/costs';
+import { Units } from './costs/units';
 import { Assessor } from './drafts/assessor';
 import { Drafter } from './drafts/drafter';
 import { MonthReader } from './drafts/month-reader';
@@ -59,6 +60,7 @@ const SERVICES = [
   providers: [
     ScopeTotals,
     PeriodLengths,
+    Units,
     UsageReader,
     Expiry,
     UnpricedReview,

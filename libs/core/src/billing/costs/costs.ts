@@ -7,6 +7,7 @@ import { Site } from '../../site/site';
 import { sum } from '../arithmetic/money';
 import { Bookkeeper } from '../records/books';
 import { changeByUsage, type Compared } from './comparison';
+import { Units, type Quantity } from './units';
 
 export interface CostRequest extends Selection, Paging {
   /** Labels, `type` or `billing_account`, each once. */
@@ -23,7 +24,7 @@ export interface CostRow {
   /** For each value of the group that is a scope or an account with a name. */
   readonly names: readonly (string | null)[];
   readonly cost: Decimal;
-  readonly quantities: readonly { type: string; qty: Decimal; unit: string }[];
+  readonly quantities: readonly Quantity[];
   readonly previous_cost: Decimal;
   /** With `price_change`, it adds up to the whole change. */
   readonly usage_change: Decimal;
@@ -45,6 +46,7 @@ export class Costs {
   constructor(
     private readonly reports: Reports,
     private readonly bookkeeper: Bookkeeper,
+    private readonly units: Units,
     private readonly site: Site,
   ) {}
 
@@ -62,16 +64,15 @@ export class Costs {
       if (isListed) ranked.push({ found, rank });
     });
     const page = (await pacer.sort(ranked, (a, b) => b.rank.cmp(a.rank))).slice(offset, offset + limit);
-    const units = await this.units(caller, request, page);
+    const used = new Set(page.flatMap(({ found }) => [...found.types.keys()]));
+    const measure = await this.units.of(caller, request, used);
     const results = await pacer.map(page, ({ found: { group, types, cost, previous } }) => {
       const byUsage = sum(types.values(), changeByUsage);
       return {
         group,
         names: namesOf(group),
         cost,
-        quantities: [...types].flatMap(([type, { now }]) =>
-          now ? { type, qty: now.qty, unit: units.get(type) ?? '' } : [],
-        ),
+        quantities: [...types].flatMap(([type, { now }]) => (now ? measure(type, now.qty) : [])),
         previous_cost: previous,
         usage_change: byUsage,
         price_change: cost.minus(previous).minus(byUsage),
@@ -115,24 +116,5 @@ export class Costs {
     };
     return (group: Group['group']) =>
       group.map((value, index) => (value === null ? null : (nameOf(groupby[index], value) ?? null)));
-  }
-
-  /** Of each type: the metric's, or else that of a stored point. */
-  private async units(
-    caller: Caller,
-    { begin, end, signal }: CostRequest,
-    page: readonly { found: Group }[],
-  ) {
-    const units = new Map(this.site.metrics.map(({ type, unit }) => [type, unit]));
-    for (const type of new Set(page.flatMap(({ found }) => [...found.types.keys()]))) {
-      if (units.has(type)) continue;
-      const filters = new Map([['type', [type]]]);
-      for await (const [first] of this.reports.scanColumns(caller, { begin, end, signal, filters })) {
-        if (!first) continue;
-        units.set(type, first.series.unit);
-        break;
-      }
-    }
-    return units;
   }
 }

@@ -1,0 +1,56 @@
+import { roundAmount, type Caller, type Decimal } from '@margay/sdk';
+import { Injectable } from '@nestjs/common';
+import { Reports } from '../../charges/reports';
+import type { Selection } from '../../charges/selection';
+import { Site } from '../../site/site';
+import { PeriodLengths } from '../usage/period-lengths';
+
+export interface Quantity {
+  readonly type: string;
+  readonly qty: Decimal;
+  readonly unit: string;
+}
+
+/** Says what a sum of quantities means. */
+@Injectable()
+export class Units {
+  constructor(
+    private readonly reports: Reports,
+    private readonly lengths: PeriodLengths,
+    private readonly site: Site,
+  ) {}
+
+  /** A unit is the metric's, or else that of a stored point. Hourly types are in hours, if all periods have one length. */
+  async of(
+    caller: Caller,
+    selection: Selection,
+    types: ReadonlySet<string>,
+  ): Promise<(type: string, qty: Decimal) => Quantity> {
+    const units = new Map(this.site.metrics.map(({ type, unit }) => [type, unit]));
+    for (const type of types)
+      if (!units.has(type)) units.set(type, await this.stored(caller, selection, type));
+    const hourly = this.site.settings.billing.hourly_types.filter((type) => types.has(type));
+    const seconds = hourly.length > 0 ? await this.periodLength(caller, selection) : null;
+    return (type, qty) => {
+      const unit = units.get(type) ?? '';
+      return seconds !== null && hourly.includes(type)
+        ? { type, qty: roundAmount(qty.times(seconds).div(3600)), unit: `${unit}-hours` }
+        : { type, qty, unit };
+    };
+  }
+
+  private async stored(caller: Caller, selection: Selection, type: string): Promise<string> {
+    const filters = new Map([['type', [type]]]);
+    for await (const [first] of this.reports.scanColumns(caller, { ...selection, filters }))
+      if (first) return first.series.unit;
+    return '';
+  }
+
+  private async periodLength(caller: Caller, selection: Selection): Promise<number | null> {
+    const totals = await this.reports.totals(caller, selection, [this.site.settings.collect.scope_key]);
+    const scopes = totals.flatMap(({ group }) => group[0] ?? []);
+    if (scopes.length < totals.length) return null;
+    const [only, other] = await this.lengths.partition(selection, scopes);
+    return other ? null : (only?.length ?? null);
+  }
+}
