@@ -12,6 +12,7 @@ import {
 } from '@margay/core';
 import { defineRoute, field, formatTime, reply, schema, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { attachment, type FileFormat } from '../http/attachment';
 import { NAME, PAGE_FIELDS } from '../http/inputs';
 import { pageOf } from '../http/schemas';
 import { ACCOUNT_ID, THIS_MONTH } from './inputs';
@@ -21,15 +22,6 @@ const PATH = '/v2/statements';
 const SELECTION = {
   month: THIS_MONTH,
   status: field.choice(['draft', 'final'], { description: 'Default: both.' }),
-};
-
-const CSV = 'text/csv; charset=utf-8';
-const FILES = {
-  csv: { mediaType: CSV, extension: 'csv' },
-  focus: { mediaType: CSV, extension: 'focus.csv' },
-  jsonl: { mediaType: 'application/x-ndjson', extension: 'jsonl' },
-  zip: { mediaType: 'application/zip', extension: 'zip' },
-  pdf: { mediaType: 'application/pdf', extension: 'pdf' },
 };
 
 @Injectable()
@@ -110,7 +102,7 @@ export class StatementRoutes {
           const month = input.month ?? (await this.statements.currentMonth());
           if (format === 'pdf') {
             const bytes = await this.forms.zip(caller, { month, status, signal });
-            return reply({ headers: headersOf(`statements-${month}`, 'zip'), bytes });
+            return reply({ headers: attachment(`statements-${month}`, 'zip'), bytes });
           }
           const { text, drafts } = await this.forms.export(caller, { month, status, signal }, format);
           return file(`statements-${month}`, format, Buffer.from(text), { 'margay-drafts': String(drafts) });
@@ -179,11 +171,6 @@ export class StatementRoutes {
   }
 }
 
-function headersOf(name: string, format: keyof typeof FILES) {
-  const { mediaType, extension } = FILES[format];
-  return { 'content-type': mediaType, 'content-disposition': `attachment; filename="${name}.${extension}"` };
-}
-
-function file(name: string, format: keyof typeof FILES, bytes: Buffer, headers = {}) {
-  return reply({ headers: { ...headersOf(name, format), ...headers }, bytes });
+function file(name: string, format: FileFormat, bytes: Buffer, headers = {}) {
+  return reply({ headers: { ...attachment(name, format), ...headers }, bytes });
 }

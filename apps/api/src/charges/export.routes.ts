@@ -1,13 +1,8 @@
 import { Completeness, EXPORT_FORMATS, Exporter } from '@margay/core';
 import { defineRoute, field, formatTime, reply, type Route } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { attachment } from '../http/attachment';
 import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from './selection';
-
-const FILES = {
-  csv: { mediaType: 'text/csv; charset=utf-8', extension: 'csv' },
-  jsonl: { mediaType: 'application/x-ndjson', extension: 'jsonl' },
-  focus: { mediaType: 'text/csv; charset=utf-8', extension: 'focus.csv' },
-};
 
 @Injectable()
 export class ExportRoutes {
@@ -32,13 +27,11 @@ export class ExportRoutes {
         responses: [{ mediaType: 'text/csv' }, { mediaType: 'application/x-ndjson' }],
         handle: async (input, { caller, signal }) => {
           const selection = selectionOf(input, signal);
-          const { mediaType, extension } = FILES[input.format];
-          const name = `charges-${formatTime(selection.begin).slice(0, 10)}.${extension}`;
+          const name = `charges-${formatTime(selection.begin).slice(0, 10)}`;
           const { complete } = await this.completeness.seenBy(caller, selection);
           return reply({
             headers: {
-              'content-type': mediaType,
-              'content-disposition': `attachment; filename="${name}"`,
+              ...attachment(name, input.format),
               'margay-complete': String(complete),
             },
             stream: this.exporter.export(caller, selection, input.format),
