@@ -16,8 +16,8 @@ function sample(...flags) {
   return execFileSync(process.execPath, command, { encoding: 'utf8', env: { HOME: '/home/user' } });
 }
 
-function configurationPage() {
-  const [guide] = readFileSync('docs/configuration.md', 'utf8').match(/^.*?<!-- The rest .*? -->\n/s);
+function optionsPage() {
+  const [guide] = readFileSync('docs/reference/options.md', 'utf8').match(/^.*?<!-- The rest .*? -->\n/s);
   return `${guide}\n${sample('--markdown')}`;
 }
 
@@ -57,7 +57,7 @@ function apiReport(name) {
 
 mkdirSync(DRAFTS, { recursive: true });
 const files = {
-  'docs/configuration.md': configurationPage(),
+  'docs/reference/options.md': optionsPage(),
   'exports/sdk.api.md': apiReport('sdk'),
   'exports/testkit.api.md': apiReport('testkit'),
   [REPLY_TYPES]: await replyTypes(REPLY_TYPES),

@@ -84,7 +84,7 @@ test('prices for an hour or a day give the same bill with another period', async
 });
 
 test('the worked prices of the hashmap guide are what a quote gives', async () => {
-  const guide = page('hashmap.md');
+  const guide = page('reference/hashmap.md');
   const site = makeSite({}, { 'metrics.yml': METRICS });
   const api = await site.api();
   await api.ok('POST', '/v2/rates/apply', { card: /```yaml\n([^`]*)/.exec(guide)![1] });
