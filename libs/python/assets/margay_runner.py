@@ -63,10 +63,10 @@ def check(request: dict) -> Iterator[str | None]:
 def rate(request: dict) -> Iterator[list]:
     """For each frame, the series that its scripts invented and its usage after the last of them."""
     reader = FrameReader(request["series"])
-    for begin, end, usage, scripts in request["frames"]:
+    for purpose, begin, end, usage, scripts in request["frames"]:
         for index in scripts:
             label, source = request["code"][index]
-            names = {"data": build_data(begin, end, usage, reader.series)}
+            names = {"data": build_data(begin, end, usage, reader.series), "purpose": purpose}
             decimal.setcontext(ARITHMETIC.copy())
             try:
                 exec(compiled(label, source, "exec"), names)

@@ -1,4 +1,4 @@
-import { DataFrame, type Logger } from '@margay/sdk';
+import { DataFrame, type Logger, type RatingPurpose } from '@margay/sdk';
 import type { PythonOptions } from './options';
 import { ProcessPool } from './process-pool';
 import { PythonProcess } from './python-process';
@@ -8,6 +8,7 @@ export interface ScriptJob {
   readonly frame: DataFrame;
   /** They run in this order, each on the result of the one before. */
   readonly scripts: readonly Code[];
+  readonly purpose?: RatingPurpose;
 }
 
 /**
@@ -28,10 +29,11 @@ export class PythonRunner {
     return (fault as string | null) ?? undefined;
   }
 
-  /** Each job's frame as its scripts left it. Each run sees one frame, as `data`. */
+  /** Each job's frame as its scripts left it. Each run sees one frame, as `data`, and its `purpose`. */
   async runScripts(jobs: readonly ScriptJob[], signal?: AbortSignal): Promise<DataFrame[]> {
     const wire = new Wire();
-    const frames = jobs.map(({ frame, scripts }) => [
+    const frames = jobs.map(({ frame, scripts, purpose = 'billing' }) => [
+      purpose,
       frame.period.begin,
       frame.period.end,
       [...frame.entries()].map(([type, points]) => [type, wire.columns(points)]),

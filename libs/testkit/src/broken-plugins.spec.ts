@@ -175,6 +175,7 @@ describe('the rating suite', () => {
       'left unchanged',
       rating((frame) => frame.mapPoints((point) => Object.assign(point, { price: priceOf(point) }))),
     ],
+    ['for every purpose', rating((frame, { purpose }) => (purpose === 'simulation' ? frame : rate(frame)))],
     ['a quote with no scope', rating((frame, { scopeId }) => scopeId.length && rate(frame))],
     ['a failure rejects', subject(undefined, { rate: (frame) => frame })],
     ['stop is safe', subject(stopsOnce)],

@@ -70,10 +70,10 @@ export class PyScriptsModule implements RatingModule {
   async rateBatch(requests: readonly RatingRequest[]): Promise<DataFrame[]> {
     const jobs: Job[] = [];
     for (const request of requests) {
-      const { revision } = request.context;
+      const { revision, purpose } = request.context;
       const scripts = this.byRevision.get(revision) ?? (await this.load(revision));
       const { begin } = request.frame.period;
-      jobs.push({ ...request, scripts: scripts.filter((script) => covers(script, begin)) });
+      jobs.push({ ...request, purpose, scripts: scripts.filter((script) => covers(script, begin)) });
     }
     const busy = jobs.filter(needsPython);
     const rated = await this.run(busy);

@@ -44,7 +44,7 @@ export class QuoteRoutes {
       returns: schema.text.describe('The price.'),
       handle: async ({ resources }, { caller, signal }) => {
         const usage = quoteFrame(resources, caller.projectId, now(), this.site);
-        const rated = await this.rating.rate([usage], { signal });
+        const rated = await this.rating.rate([usage], { purpose: 'quote', signal });
         const points = rated.flatMap(({ frame }) => [...frame.iterPoints()]);
         return points.reduce((sum, [, point]) => sum.plus(point.price), ZERO).toFixed();
       },

@@ -82,7 +82,8 @@ export class RatingCheck {
     const chain = await this.rating.chain(revision);
     const hasPlanPrice = await this.billing.planPrices();
     const priced: Priced[] = [];
-    for (const { scopeId, frame } of await this.rating.rate(usage, { revision, signal })) {
+    const rated = await this.rating.rate(usage, { purpose: 'diagnosis', revision, signal });
+    for (const { scopeId, frame } of rated) {
       const { begin, end } = frame.period;
       const at = (time: number) =>
         coverageOf(chain, { begin: time, end: time + end - begin }, { scopeId, revision, signal });

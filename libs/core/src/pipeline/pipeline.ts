@@ -80,7 +80,8 @@ export class Pipeline implements OnModuleInit {
 
     const usage = batch.tasks[0]?.source === 'stored' ? undefined : await this.collect(batch, signal);
     const revision = await this.revisions.current();
-    const options = { revision, chain: await this.ratingStep.chain(revision), signal };
+    const chain = await this.ratingStep.chain(revision);
+    const options: ChargeOptions = { purpose: 'billing', revision, chain, signal };
     const refuseNewPushes =
       batch.kind === 'reprocess'
         ? await this.stored.guardPushes(idsOf(batch.scopes), spanOf(batch.periods))

@@ -29,6 +29,11 @@ describe('finding a plugin', () => {
     ]);
   });
 
+  it.each(['1.0.0', '~1.0.0', '^1.1.0'])('serves a plugin for SDK %s', async (range) => {
+    const { ratingModules } = await load({ 'fees.js': rating(`sdk: '${range}'`), ...modules('./fees.js') });
+    expect(ratingModules).toHaveLength(1);
+  });
+
   it('prefers a bundled plugin, and loads nothing that is not selected', async () => {
     const files = { ...installed('node_modules/noop'), 'rating.js': 'throw new Error("loaded")' };
     const { ratingModules } = await load({ ...files, ...modules('noop') });
@@ -40,9 +45,10 @@ describe('a plugin that cannot be used', () => {
   it('is reported beside all the others, with its name and the remedy', async () => {
     const faults = await faultsOf({
       ...modules(
-        'hashmpa, ./gone.js, ./fetcher.js, ./old.js, ./throws.js, ./needy.js, ./plain.js, ./name.js, ./rating.js, ./twin.js, ./keyed.js',
+        'hashmpa, ./gone.js, ./fetcher.js, ./old.js, ./new.js, ./throws.js, ./needy.js, ./plain.js, ./name.js, ./rating.js, ./twin.js, ./keyed.js',
       ),
       'old.js': rating("sdk: '^0.9.0'"),
+      'new.js': rating("sdk: '^1.99.0'"),
       'throws.js': 'throw new Error("no licence")',
       'needy.js': 'require("./not-built")',
       'plain.js': 'module.exports = { kind: "rating" }',
@@ -59,6 +65,7 @@ describe('a plugin that cannot be used', () => {
         "./gone.js' was not found: there is no gone.js. Correct the path",
         "./fetcher.js' is a fetcher plugin",
         "./old.js' needs SDK \\^0.9.0, but this Margay has SDK 1.*Install a version",
+        "./new.js' needs SDK \\^1.99.0",
         "./throws.js' failed to load: no licence. Repair or update",
         "./needy.js' failed to load: Cannot find module.*npm install",
         "./plain.js' .* is not a Margay plugin.*defineRatingModule",

@@ -1,4 +1,4 @@
-import satisfies from 'semver/functions/satisfies';
+import intersects from 'semver/ranges/intersects';
 import validRange from 'semver/ranges/valid';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
@@ -74,7 +74,8 @@ function flawOf({ kind, name, sdk, ...descriptor }: Plugin, wanted: PluginKind):
   if (typeof sdk !== 'string' || !validRange(sdk)) {
     return `does not say which SDK it needs. Its author must declare a range, such as sdk: '^${SDK_VERSION}'.`;
   }
-  if (!satisfies(SDK_VERSION, sdk)) {
+  // This SDK serves the plugins of every earlier one with its major version, however narrow their range.
+  if (!intersects(sdk, `${parseInt(SDK_VERSION)}.0.0 - ${SDK_VERSION}`)) {
     return (
       `needs SDK ${sdk}, but this Margay has SDK ${SDK_VERSION}. ` +
       `Install a version of the plugin that is built for SDK ${SDK_VERSION}, or a Margay that has the SDK it needs.`

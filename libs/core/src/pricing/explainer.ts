@@ -142,11 +142,11 @@ export class Explainer {
   }
 
   /** Rates the usage, and gives a function that traces each of its resulting points once. */
-  private async run(usage: ScopedFrame, options: ChargeOptions): Promise<(point: TypedPoint) => Trace> {
+  private async run(usage: ScopedFrame, options: Omit<ChargeOptions, 'purpose'>): Promise<(point: TypedPoint) => Trace> {
     if (usage.frame.size === 0) return () => new Trace();
     const recording = new Recording();
     const chain = options.chain.map((link) => recording.watch(link));
-    const [rated] = await this.rating.rate([usage], { ...options, chain });
+    const [rated] = await this.rating.rate([usage], { ...options, purpose: 'explanation', chain });
     const outputs = [...rated!.frame.entries()].flatMap(([type, points]) =>
       points.map((point, index) => ({ type, index, point })),
     );

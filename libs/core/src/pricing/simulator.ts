@@ -85,7 +85,7 @@ export class Simulator {
 
     const table = new ComparisonTable();
     const inactive = new Set<string>();
-    const options = { revision, chain, signal };
+    const options: ChargeOptions = { purpose: 'simulation', revision, chain, signal };
     const pacer = new Pacer(signal);
     let [points, at] = [0, begin];
     for await (const columns of this.reports.scanColumns(caller, selection)) {

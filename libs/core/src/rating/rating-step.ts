@@ -9,6 +9,7 @@ import {
   Series,
   type DataFrame,
   type RatingModule,
+  type RatingPurpose,
   type RatingRequest,
   type ScopedFrame,
 } from '@margay/sdk';
@@ -26,6 +27,7 @@ export interface ChainLink {
 }
 
 export interface RatingOptions {
+  readonly purpose: RatingPurpose;
   /** Default: the current one. */
   readonly revision?: number;
   /** Stand-ins for the enabled modules, to try a draft or to watch them. */
@@ -62,7 +64,7 @@ export class RatingStep {
     const revision = options.revision ?? (await this.revisions.current());
     let requests: readonly RatingRequest[] = frames.map(({ scopeId, frame }) => ({
       frame,
-      context: { scopeId, revision, signal: options.signal },
+      context: { scopeId, revision, purpose: options.purpose, signal: options.signal },
     }));
     for (const { name, module } of options.chain ?? (await this.chain(revision))) {
       requests = await blaming(`rating module ${name}`, () => runModule(module, requests));

@@ -128,7 +128,7 @@ export class RechargeStep {
   private async refuseSecondChange(
     stored: ScopedFrame,
     charged: ScopedFrame,
-    { revision: current, signal }: ChargeOptions,
+    { revision: current, purpose, signal }: ChargeOptions,
   ): Promise<void> {
     const { scopeId, frame } = stored;
     if (scopeId === null || !hasOriginals(charged.frame) || hasOriginals(frame)) return;
@@ -137,7 +137,7 @@ export class RechargeStep {
     const revision = (await this.log.historyOf(scopeId))(frame.period.begin) ?? current;
     const seen = [...frame.iterPoints()].filter((point) => !isUnrated(point));
     const usage = inFixedOrder(restore(frameOf(frame, seen)).usage);
-    const [then] = await this.rating.rate([{ scopeId, frame: usage }], { revision, signal });
+    const [then] = await this.rating.rate([{ scopeId, frame: usage }], { revision, purpose, signal });
     const paired = pair(usage, then!.frame);
     if (paired.removed.length === 0 && !hasOriginals(paired.frame)) return;
     throw new UnknownOriginalsError(

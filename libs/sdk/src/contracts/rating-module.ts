@@ -11,6 +11,12 @@ import type { RateSchedule } from './rate-schedule';
 /** The injection token of the list of loaded {@link RatingModule}s. */
 export const RATING_MODULES = Symbol.for('margay.RatingModules');
 
+/**
+ * Why usage is being rated. Only the prices of `billing` can be stored: it covers processing, reprocessing
+ * and audits, so it may see a period many times. `diagnosis` is `margay doctor`.
+ */
+export type RatingPurpose = 'billing' | 'quote' | 'simulation' | 'explanation' | 'diagnosis';
+
 export interface RatingContext {
   /** Whose usage this is. Null in a quote for a caller without a project. */
   readonly scopeId: string | null;
@@ -20,6 +26,11 @@ export interface RatingContext {
    */
   readonly revision: number;
   readonly signal: AbortSignal;
+  /**
+   * For side effects, such as a log of what was billed. A price must not depend on it, or a quote would
+   * differ from the bill. Since SDK 1.1, the host sets it for `rate`, `rateBatch` and `schedule`.
+   */
+  readonly purpose?: RatingPurpose;
   /**
    * Set while a charge is being explained. For a point of the frame that `rate` was given, it gives
    * the list to push that point's steps to, or nothing if no one asked about the point.
@@ -72,7 +83,7 @@ export interface RatingModule extends Component {
    * For a pointwise module that only adds to prices. If all enabled modules have it, the host prices a
    * series once for each run of equal quantities, and may not call `rate`. Both must give the same digits.
    */
-  schedule?(context: Pick<RatingContext, 'revision' | 'signal'>): MaybePromise<RateSchedule>;
+  schedule?(context: Pick<RatingContext, 'revision' | 'signal' | 'purpose'>): MaybePromise<RateSchedule>;
 
   /** Tells free usage from usage that has no price. Asked only about points that ended at zero. */
   coverage?(period: Period, context: RatingContext): MaybePromise<RuleCoverage>;

@@ -7,8 +7,8 @@ import type { PolicyRule } from '../http/route';
 import type { PluginContext } from './context';
 import type { Migration } from './database';
 
-/** The version of this contract, which a plugin's `sdk` range must admit. */
-export const SDK_VERSION = '1.0.0';
+/** The version of this contract, which serves plugins for every earlier one with the same major version. */
+export const SDK_VERSION = '1.1.0';
 
 export type PluginKind = 'fetcher' | 'collector' | 'rating' | 'storage';
 

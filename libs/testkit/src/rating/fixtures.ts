@@ -40,7 +40,8 @@ export function sampleRequest(subject: RatingSubject, scopeId: string | null, ho
     });
     return [type, points] as const;
   });
-  const context = { scopeId, revision: subject.revision ?? 0, signal: neverAborted() };
+  const revision = subject.revision ?? 0;
+  const context = { scopeId, revision, purpose: 'billing', signal: neverAborted() } as const;
   return { frame: new DataFrame({ begin, end: begin + HOUR }, usage), context };
 }
 

@@ -65,6 +65,15 @@ export const RATING_CHECKS: readonly Check<RatingSubject>[] = [
     });
   }),
 
+  ratingCheck('a price is the same for every purpose', async (module, subject) => {
+    const requests = sampleRequests(subject);
+    const billed = await rateInTurn(module, requests);
+    for (const purpose of ['quote', 'simulation', 'explanation', 'diagnosis'] as const) {
+      const asked = requests.map(({ frame, context }) => ({ frame, context: { ...context, purpose } }));
+      assertSameFrames(await rateInTurn(module, asked), billed, `rate, for the purpose '${purpose}',`);
+    }
+  }),
+
   ratingCheck(
     'a pointwise module changes only prices, and prices a point alone as in its frame',
     async (module, subject) => {

@@ -133,7 +133,7 @@ export class Recollector {
     const charged = await this.recharging.collected(
       cells.map(({ scopeId, source }) => ({ scopeId, frame: source })),
       cells.flatMap(({ stored }) => stored),
-      { revision, chain: await this.rating.chain(revision), signal },
+      { purpose: 'billing', revision, chain: await this.rating.chain(revision), signal },
     );
     return grouped(charged, placeOf);
   }
