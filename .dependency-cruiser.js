@@ -11,14 +11,24 @@ const LAYERS = [
 const CORE = '^libs/core/src/';
 const inLayers = (layers) => `${CORE}(${layers.join('|')})/`;
 
+// What any plugin can import: margay/sdk, margay/http and margay/keystone.
+const PUBLISHED = '^libs/(sdk|http-client|keystone)/(src|dist)/index\\.';
+// Code that bundled plugins share. It is held to the same border, so it gives them nothing of the host.
+const PLUGIN_CODE = '^libs/(gnocchi|monasca|prometheus|python|rule-lifetime|search-store|usage-file)/';
+
 module.exports = {
   forbidden: [
     forbid('sdk-stands-alone', { path: '^libs/sdk/' }, { path: '^(apps|plugins|libs/(?!sdk/))' }),
     forbid('libs-never-import-apps-or-plugins', { path: '^libs/' }, { path: '^(apps|plugins)/' }),
     forbid(
-      'only-apps-import-core',
+      'plugins-use-only-what-is-published',
+      { path: '^((?:plugins|libs)/[^/]+)/', pathNot: [TESTS, '^libs/core/'] },
+      { path: '^libs/', pathNot: [PUBLISHED, PLUGIN_CODE, '^$1/'] },
+    ),
+    forbid(
+      'only-the-host-uses-its-frameworks',
       { path: '^(plugins|libs/(?!core/))', pathNot: TESTS },
-      { path: '^libs/core/' },
+      { path: 'node_modules/(@nestjs|@mikro-orm|fastify|knex)/' },
     ),
     forbid(
       'plugins-never-import-apps-or-each-other',
@@ -29,7 +39,7 @@ module.exports = {
     forbid(
       'packages-meet-at-their-index',
       { path: '^((?:apps|libs|plugins)/[^/]+)/' },
-      { path: '^(apps|libs|plugins)/', pathNot: ['^$1/', '^[^/]+/[^/]+/(src|dist)/index\\.'] },
+      { path: '^(apps|libs|plugins)/', pathNot: ['^$1/', '^[^/]+/[^/]+/(src|dist)/(index|internal)\\.'] },
     ),
     ...LAYERS.map((layer, index) =>
       forbid(

@@ -4,6 +4,7 @@ const common = {
     '^@margay/(api|processor|cli)$': '<rootDir>/apps/$1/src',
     '^@margay/((?:fetcher|collector|rating|storage)-.*)$': '<rootDir>/plugins/$1/src',
     '^@margay/([^/]*)$': '<rootDir>/libs/$1/src',
+    '^@margay/([^/]*)/internal$': '<rootDir>/libs/$1/src/internal',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'],
   },
   modulePathIgnorePatterns: ['<rootDir>/\\.cache/', '<rootDir>/test/releases/'],

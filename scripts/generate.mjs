@@ -21,7 +21,7 @@ function optionsPage() {
   return `${guide}\n${sample('--markdown')}`;
 }
 
-function apiReport(name) {
+function apiReport(name, workspace = name) {
   const entry = resolve(`exports/${name}.d.ts`);
   const compilerOptions = {
     module: 'node20',
@@ -34,7 +34,7 @@ function apiReport(name) {
     packageJsonFullPath: resolve('package.json'),
     configObject: {
       projectFolder: resolve(),
-      bundledPackages: [`@margay/${name}`],
+      bundledPackages: [`@margay/${workspace}`],
       mainEntryPointFilePath: entry,
       newlineKind: 'lf',
       compiler: { overrideTsconfig: { compilerOptions, files: [entry] } },
@@ -49,9 +49,10 @@ function apiReport(name) {
   });
   const messageCallback = (message) => (message.handled = message.logLevel !== 'error');
   if (!Extractor.invoke(config, { localBuild: true, messageCallback }).succeeded) process.exit(1);
-  // Only signatures are kept, so that a reworded comment is not a change.
+  // Only signatures are kept, so that a reworded comment or description is not a change.
   return readFileSync(`${DRAFTS}/${name}.api.md`, 'utf8')
     .replace(/^ *\/\/.*\n/gm, '')
+    .replace(/description: ".*";$/gm, 'description: string;')
     .replace(/\n{3,}/g, '\n\n');
 }
 
@@ -59,6 +60,8 @@ mkdirSync(DRAFTS, { recursive: true });
 const files = {
   'docs/reference/options.md': optionsPage(),
   'exports/sdk.api.md': apiReport('sdk'),
+  'exports/http.api.md': apiReport('http', 'http-client'),
+  'exports/keystone.api.md': apiReport('keystone'),
   'exports/testkit.api.md': apiReport('testkit'),
   [REPLY_TYPES]: await replyTypes(REPLY_TYPES),
 };

@@ -44,7 +44,8 @@ const WITNESS = `const { defineRatingModule } = require(${SDK});
 const SCRIPT = "with open('calls.txt', 'a') as calls: print('script', purpose, file=calls)";
 
 it('tells modules and scripts why they are called, by columns and by points', async () => {
-  const row = (hour) => `{"time":"2026-11-02T${hour}:30:00Z","metric":"usage","value":1,"project_id":"web"}\n`;
+  const row = (hour) =>
+    `{"time":"2026-11-02T${hour}:30:00Z","metric":"usage","value":1,"project_id":"web"}\n`;
   const site = newSite(
     { rating: { modules: 'hashmap, pyscripts, ./witness.js' } },
     { 'witness.js': WITNESS, 'usage.jsonl': row('00') + row('01') },

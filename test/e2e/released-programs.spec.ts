@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { CHECKOUT, run } from '../support/installed-margay';
 import { testSites, type TestSite } from '../support/margay';
 import { declaredNames } from '../support/releases/declared-names';
-import { PLUGIN_KINDS, releaseSets, SDK_ENTRIES } from '../support/releases/release-set';
+import { PLUGIN_KINDS, releaseSets, reportedEntries } from '../support/releases/release-set';
 import { SURFACE_LISTS, surfaceOf } from '../support/releases/surface';
 
 const TSC = join(CHECKOUT, 'node_modules/typescript/bin/tsc');
@@ -35,7 +35,7 @@ describe.each(releaseSets())('of release $name', (set) => {
     expectNoneGone(set.lines(`${list}.txt`), surface[list]);
   });
 
-  it.each(SDK_ENTRIES)('no export or member of margay/%s is gone', async (entry) => {
+  it.each(reportedEntries(set.folder))('no export or member of margay/%s is gone', async (entry) => {
     const [, report] = /^```ts\n(.*)^```/ms.exec(set.read(`${entry}.api.md`));
     const { folder } = siteWithPackage().write({
       // Without an export statement, a declaration file exports its private types too.

@@ -66,20 +66,38 @@ describe('the package', () => {
     INSTALL_TIMEOUT_MS,
   );
 
-  it('gives the SDK and the test kit, with types, to CommonJS and ES modules', async () => {
+  it('gives its four imports, with types, to CommonJS and ES modules', async () => {
     const code = `import { toDecimal } from 'margay/sdk';
       import { openTestDatabase, RATING_CHECKS } from 'margay/testkit';
+      import { joinUrl } from 'margay/http';
+      import { identityUrl } from 'margay/keystone';
       // @ts-expect-error -- it would compile if the types were lost
       const text: number = toDecimal('0.1').times(3).toFixed();
       // @ts-expect-error -- as would this
       const count: string = RATING_CHECKS.length;
-      console.log(text, Number(count) > 0, typeof openTestDatabase);`;
+      // @ts-expect-error -- and this
+      const base: number = joinUrl('http://a/', '/b');
+      // @ts-expect-error -- and this
+      const url: number = identityUrl(String(base), 'c');
+      console.log(text, Number(count) > 0, typeof openTestDatabase, url);`;
     writeFiles(generated('fetcher'), { 'both/a.cts': code, 'both/a.mts': code });
     const flags = ['--ignoreConfig', '--strict', '--module', 'node20', '--lib', 'es2023', '--types', 'node'];
     await run(generated('fetcher'), 'node_modules/.bin/tsc', ...flags, 'both/a.cts', 'both/a.mts');
     for (const file of ['both/a.cjs', 'both/a.mjs']) {
-      expect(await run(generated('fetcher'), process.execPath, file)).toBe('0.3 true function\n');
+      expect(await run(generated('fetcher'), process.execPath, file)).toBe(
+        '0.3 true function http://a/b/v3/c\n',
+      );
     }
+  });
+
+  it.each([
+    ['sdk', ['sdk']],
+    ['http', ['http-client', 'sdk']],
+    ['keystone', ['http-client', 'keystone', 'sdk']],
+  ])('loads for margay/%s only what that needs', async (entry, workspaces) => {
+    const code = `require('margay/${entry}'); Object.keys(require.cache).join()`;
+    const loaded = (await run(home, process.execPath, '-p', code)).match(/(?<=@margay\/)[\w-]+/g);
+    expect([...new Set(loaded)].sort()).toEqual(workspaces);
   });
 });
 

@@ -57,19 +57,19 @@ export async function gitUrlOfCheckout(folder: string): Promise<string> {
   return `git+file://${folder}`;
 }
 
-/** A tutorial's `margay plugin new` arguments, and the files that its titled code blocks hold. */
+/** The code blocks of a page that have a file's name above them. */
+export function filesOnPage(page: string): Record<string, string> {
+  const text = readFileSync(join(CHECKOUT, 'docs', page), 'utf8');
+  const blocks = [...text.matchAll(/^(?:`([^`\n]+)`:\n\n)?```(\w+)\n(.*?)^```$/gms)];
+  if (blocks.some(([, file, language]) => ['ts', 'js'].includes(language) && !file)) {
+    throw new Error(`${page} has code that belongs to no file, and so is not run`);
+  }
+  return Object.fromEntries(blocks.filter(([, file]) => file).map(([, file, , code]) => [file, code]));
+}
+
+/** A tutorial's `margay plugin new` arguments, and its files. */
 export function readTutorial(page: string): { kind: string; name: string; files: Files } {
   const text = readFileSync(join(CHECKOUT, 'docs', page), 'utf8');
   const [, kind, name] = /^margay plugin new (\S+) (\S+)$/m.exec(text);
-  const blocks = [...text.matchAll(/^```(\w+)(?: title="(.+?)")?\n(.*?)^```$/gms)];
-  if (blocks.some(([, language, title]) => language === 'ts' && !title)) {
-    throw new Error(`${page} has TypeScript that belongs to no file, and so is not compiled`);
-  }
-  return {
-    kind,
-    name,
-    files: Object.fromEntries(
-      blocks.filter(([, , title]) => title).map(([, , title, code]) => [title, code]),
-    ),
-  };
+  return { kind, name, files: filesOnPage(page) };
 }

@@ -11,15 +11,17 @@ import {
   TooLargeError,
   UnavailableError,
 } from '@margay/sdk';
-import { basicAuthorization, safeUrl, type HttpOptions } from './options';
+import type { HttpOptions } from './options';
 import { describeReply, ReplyTimeoutError, type HttpReply } from './reply';
 import { Transport } from './transport';
+import { basicAuthorization, safeUrl } from './urls';
 
 export interface HttpClientOptions extends HttpOptions {
   /** The service's name in messages, such as `Prometheus`. */
   readonly service: string;
-  /** Seconds before the first retry. It doubles with each further one. */
+  /** Seconds before the first retry. It doubles with each further one. Default: 0.2. */
   readonly retryDelay?: number;
+  /** A longer reply is a `TooLargeError`. Default: 256 MiB. */
   readonly maxReplyBytes?: number;
   /** With false, a redirect is a reply like any other. Default: those within the origin are followed. */
   readonly followRedirects?: boolean;

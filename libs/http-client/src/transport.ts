@@ -4,9 +4,9 @@ import type { Socket } from 'node:net';
 import { unescape } from 'node:querystring';
 import { createSecureContext } from 'node:tls';
 import { HttpsProxyAgent } from 'hpagent';
-import { basicAuthorization } from './options';
 import { proxyFor } from './proxy';
 import { usualAuthorities } from './trust';
+import { basicAuthorization } from './urls';
 
 export interface Outgoing {
   readonly method: string;

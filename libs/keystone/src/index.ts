@@ -1,7 +1,7 @@
-export * from './access-rules';
+// Published as `margay/keystone`, so nothing here can be taken back. What only the host needs is in internal.ts.
 export type { EndpointQuery } from './catalog';
-export * from './keystone-session';
-export { loginRequest } from './login-request';
+export { identityUrl } from './identity-api';
+export { KeystoneSession } from './keystone-session';
 export { checkKeystoneOptions, interfaceField, KEYSTONE_OPTIONS } from './options';
 export type { EndpointInterface, KeystoneOptions } from './options';
-export { hasRole, readToken, type TokenInfo } from './token';
+export { hasRole, type TokenInfo } from './token';

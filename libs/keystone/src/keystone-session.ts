@@ -1,19 +1,19 @@
-import { describeReply, HttpClient, joinUrl, type HttpReply, type HttpRequest } from '@margay/http-client';
-import { ConfigurationError, isMargayError, messageOf, UnavailableError } from '@margay/sdk';
+import { describeReply, HttpClient, type HttpReply, type HttpRequest } from '@margay/http-client';
+import { UnavailableError } from '@margay/sdk';
 import { findEndpoint, type EndpointQuery } from './catalog';
+import { asOutage, tokensUrl } from './identity-api';
 import { loginRequest } from './login-request';
-import { checkKeystoneOptions, type KeystoneOptions } from './options';
-import { readToken, type TokenInfo } from './token';
+import type { KeystoneOptions } from './options';
+import { readToken, type TokenDetails, type TokenInfo } from './token';
 
 interface Login {
   readonly secret: string;
-  readonly token: TokenInfo;
+  readonly token: TokenDetails;
   /** By this machine's clock, in milliseconds, so that it does not matter if Keystone's differs. */
   readonly renewAt: number;
 }
 
 const RENEW_AFTER_SHARE = 0.9;
-const TOKEN_TEXT = /^[\x21-\x7e]{1,8192}$/;
 
 /**
  * One login, shared by all requests and renewed before it expires. Whatever keeps it from logging
@@ -39,6 +39,7 @@ export class KeystoneSession {
     return (await this.login()).token;
   }
 
+  /** The address of a service in the catalog. */
   async endpoint(query: EndpointQuery): Promise<string> {
     const login = await this.login();
     try {
@@ -66,22 +67,7 @@ export class KeystoneSession {
     }
   }
 
-  /** What Keystone says of a caller's token, or undefined if it is not valid. Enforce its `accessRules`. */
-  async validate(subject: string, signal?: AbortSignal): Promise<TokenInfo | undefined> {
-    if (!TOKEN_TEXT.test(subject)) return undefined;
-    const reply = await this.request({
-      url: this.tokensUrl(),
-      query: { nocatalog: '' },
-      // Keystone calls a token with access rules invalid, unless the service promises to enforce them.
-      headers: { 'x-subject-token': subject, 'openstack-identity-access-rules': '1' },
-      signal,
-    }).catch(asOutage);
-    if (reply.status === 200) return readToken(reply);
-    if (reply.status === 404) return undefined;
-    // Keystone may quote the token in its error, so the body stays out of the message.
-    throw new UnavailableError(`Keystone did not validate a token: ${describeReply({ ...reply, text: '' })}`);
-  }
-
+  /** Drops all connections. */
   async close(): Promise<void> {
     await Promise.all([this.keystone.close(), this.http.close()]);
   }
@@ -101,7 +87,7 @@ export class KeystoneSession {
     const reply = await this.keystone
       .request({
         method: 'POST',
-        url: this.tokensUrl(),
+        url: tokensUrl(this.options),
         headers: { accept: 'application/json', 'content-type': 'application/json' },
         body: JSON.stringify(loginRequest(this.options)),
       })
@@ -122,20 +108,4 @@ export class KeystoneSession {
     const advice = reply.status === 401 ? ' (check the credentials, and the role on the project)' : '';
     return new UnavailableError(`Keystone refused the login${advice}: ${describeReply({ ...reply, text })}`);
   }
-
-  private tokensUrl(): string {
-    const { auth_url } = this.options;
-    if (!auth_url) throw new ConfigurationError(checkKeystoneOptions(this.options));
-    return identityUrl(auth_url, 'auth/tokens');
-  }
-}
-
-/** The URL of `path` in the identity API, whichever version `base` names, if any. */
-export function identityUrl(base: string, path: string): string {
-  return joinUrl(base.replace(/\/(v3(\.\d+)?|v2\.0)\/*$/, ''), `v3/${path}`);
-}
-
-function asOutage(cause: unknown): never {
-  if (isMargayError(cause, 'unavailable') || isMargayError(cause, 'configuration')) throw cause;
-  throw new UnavailableError(messageOf(cause), { cause });
 }

@@ -21,6 +21,9 @@ export interface TokenInfo {
   readonly roles: readonly string[];
   readonly issuedAt: Instant;
   readonly expiresAt: Instant;
+}
+
+export interface TokenDetails extends TokenInfo {
   readonly catalog: readonly CatalogService[];
   /** If set, the token is good only for requests that one of these allows. */
   readonly accessRules?: readonly AccessRule[];
@@ -51,7 +54,7 @@ export function hasRole(token: TokenInfo, roles: readonly string[]): boolean {
 }
 
 /** Reads the reply to a login or a validation. */
-export function readToken(reply: HttpReply): TokenInfo {
+export function readToken(reply: HttpReply): TokenDetails {
   try {
     const { token } = JSON.parse(reply.text) as { token: TokenBody };
     return {

@@ -1,7 +1,5 @@
 import {
   basicAuthorization,
-  bearerAuthorization,
-  checkHeaders,
   CLIENT_CERTIFICATE_OPTIONS,
   HTTP_OPTIONS,
   HttpClient,
@@ -10,6 +8,7 @@ import {
   type HttpRequest,
 } from '@margay/http-client';
 import { field, type Values } from '@margay/sdk';
+import { bearerAuthorization, checkHeaders } from './headers';
 
 /** Where the API is, and how to be let in. */
 export interface PrometheusEndpoint {

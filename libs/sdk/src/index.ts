@@ -29,7 +29,7 @@ export * from './data/time';
 export * from './errors';
 export * from './fields/field';
 export { parseFields } from './fields/shape';
-export type { Fault, Field, FieldType, Place, Shape, Values } from './fields/shape';
+export type { Fault, Field, FieldType, ParseOptions, Place, Shape, Values } from './fields/shape';
 export * from './http/route';
 export * from './http/schema';
 export * from './maybe-promise';

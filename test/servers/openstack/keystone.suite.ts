@@ -1,7 +1,11 @@
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import fetcherPlugin from '@margay/fetcher-keystone';
 import { KEYSTONE_OPTIONS, KeystoneSession } from '@margay/keystone';
+import { validateToken } from '@margay/keystone/internal';
 import { FETCHER_CHECKS } from '@margay/testkit';
 import { diagnose, expectFinding } from '../../support/suites/doctor';
+import { CHECKOUT, filesOnPage } from '../../support/installed-margay';
 import { testSites } from '../../support/margay';
 import { fetchOk, KEYSTONE_PASSWORD } from '../../support/servers';
 import { cloud, ratedScopes } from './cloud';
@@ -70,11 +74,12 @@ describe('Keystone', () => {
     const token = await cloud.keystone.token('alpha', 'alpha');
     await withSession(service(), async (session) => {
       const projectId = cloud.keystone.projects.alpha;
-      expect(await session.validate(token)).toMatchObject({
+      const validate = (subject) => validateToken(session, valuesOf(KEYSTONE_OPTIONS, service()), subject);
+      expect(await validate(token)).toMatchObject({
         projectId,
         roles: expect.arrayContaining(['member']),
       });
-      for (const wrong of ['', 'nonsense', 'a\nb']) expect(await session.validate(wrong)).toBeUndefined();
+      for (const wrong of ['', 'nonsense', 'a\nb']) expect(await validate(wrong)).toBeUndefined();
     });
   });
 
@@ -98,6 +103,17 @@ describe('Keystone', () => {
   test.each(FETCHER_CHECKS)('fetcher: $name', ({ run }) =>
     run({ scopeIds: ratedScopes(), ...factoriesOf(fetcherPlugin, service) }),
   );
+
+  test('the fetcher in the plugin guide finds the domains', async () => {
+    const site = makeSite(
+      { fetcher: { backend: './domains.mjs' }, fetcher_domains: cloud.keystone.credentials('admin') },
+      filesOnPage('plugins.md'),
+    );
+    mkdirSync(join(site.folder, 'node_modules'));
+    symlinkSync(CHECKOUT, join(site.folder, 'node_modules/margay'));
+    await site.rate('2026-11-02T01:00:00Z');
+    expect((await site.ok(['scope', 'list', '--json'])).stdout).toMatch(/"scope_id": ?"default"/);
+  });
 
   test('the doctor names a missing rating role', async () => {
     const site = makeSite({

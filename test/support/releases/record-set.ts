@@ -11,7 +11,7 @@ import { startFaultProxy } from '../servers/fault-proxy';
 import { ask } from './answers';
 import { influxDatabase, mariaDbDatabase, searchIndex, sqliteFile, type Dumpable } from './dumps';
 import { questionsFor } from './questions';
-import { asLines, PLUGIN_KINDS, SDK_ENTRIES, type ReleaseSet, type SiteRecord } from './release-set';
+import { asLines, PLUGIN_KINDS, reportedEntries, type ReleaseSet, type SiteRecord } from './release-set';
 import { billOf, CONF, expectedBill, FILES, playScenario, UNTIL } from './scenario';
 import { surfaceOf } from './surface';
 
@@ -26,7 +26,7 @@ export async function recordSet(release: string, set: ReleaseSet, scratch: strin
   const surface = await surfaceOf(newSite().configure({ DEFAULT: { auth_strategy: 'noauth' } }));
   for (const [name, lines] of Object.entries(surface))
     writeFiles(set.folder, { [`${name}.txt`]: asLines(lines) });
-  for (const file of SDK_ENTRIES.map((entry) => `${entry}.api.md`))
+  for (const file of reportedEntries(join(release, 'exports')).map((entry) => `${entry}.api.md`))
     writeFiles(set.folder, { [file]: readFileSync(join(release, 'exports', file)) });
   await recordPlugins(release, set);
   writeFiles(set.path('files'), FILES);

@@ -6,7 +6,10 @@ import type { Conf } from '../margay';
 export const RELEASES = join(CHECKOUT, 'test/releases');
 
 export const PLUGIN_KINDS = ['fetcher', 'collector', 'rating', 'storage'];
-export const SDK_ENTRIES = ['sdk', 'testkit'];
+
+/** The entry points, such as `sdk`, that have an API report in `folder`. */
+export const reportedEntries = (folder: string) =>
+  readdirSync(folder).flatMap((file) => /^(.+)\.api\.md$/.exec(file)?.[1] ?? []);
 
 /** `site.json`: what a test must know of a recorded site, so that a set outlives changes to the scenario. */
 export interface SiteRecord {

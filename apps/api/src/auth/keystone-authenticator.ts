@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { describeReply, HttpClient } from '@margay/http-client';
+import { identityUrl, KeystoneSession } from '@margay/keystone';
 import {
-  identityUrl,
-  KeystoneSession,
   loginRequest,
   readToken,
   rulesAllow,
-  type TokenInfo,
-} from '@margay/keystone';
+  validateToken,
+  type TokenDetails,
+} from '@margay/keystone/internal';
 import { messageOf, UnavailableError, type Logger } from '@margay/sdk';
 import type { OnApplicationShutdown } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
@@ -29,8 +29,8 @@ export class KeystoneAuthenticator extends Authenticator implements OnApplicatio
   private readonly session: KeystoneSession;
   private readonly http: HttpClient;
   private readonly challenge: string;
-  private readonly valid = new LRUCache<string, TokenInfo>({ max: CACHED_TOKENS });
-  private readonly pending = new Map<string, Promise<TokenInfo | undefined>>();
+  private readonly valid = new LRUCache<string, TokenDetails>({ max: CACHED_TOKENS });
+  private readonly pending = new Map<string, Promise<TokenDetails | undefined>>();
 
   constructor(
     private readonly options: ApiSettings['keystone'],
@@ -83,7 +83,7 @@ export class KeystoneAuthenticator extends Authenticator implements OnApplicatio
     await Promise.all([this.session.close(), this.http.close()]);
   }
 
-  private async lookUp(token: string): Promise<TokenInfo | undefined> {
+  private async lookUp(token: string): Promise<TokenDetails | undefined> {
     const key = createHash('sha256').update(token).digest('base64');
     const known = this.valid.get(key) ?? this.pending.get(key);
     if (known) return known;
@@ -92,8 +92,8 @@ export class KeystoneAuthenticator extends Authenticator implements OnApplicatio
     return validation;
   }
 
-  private async validate(token: string, key: string): Promise<TokenInfo | undefined> {
-    const info = await this.session.validate(token);
+  private async validate(token: string, key: string): Promise<TokenDetails | undefined> {
+    const info = await validateToken(this.session, this.options, token);
     const ttl = info ? Math.min(this.options.token_cache_time * 1000, info.expiresAt * 1000 - Date.now()) : 0;
     if (ttl > 0) this.valid.set(key, info, { ttl });
     return info;

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createSecureContext, type SecureContextOptions } from 'node:tls';
-import { authoritiesIn, usualAuthorities } from '@margay/http-client';
+import { usualAuthorities } from '@margay/http-client';
+import { authoritiesIn } from '@margay/http-client/internal';
 import { ConfigurationError, messageOf } from '@margay/sdk';
 
 /** How a connection to the database or the broker is to be protected. */

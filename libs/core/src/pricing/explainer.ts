@@ -142,7 +142,10 @@ export class Explainer {
   }
 
   /** Rates the usage, and gives a function that traces each of its resulting points once. */
-  private async run(usage: ScopedFrame, options: Omit<ChargeOptions, 'purpose'>): Promise<(point: TypedPoint) => Trace> {
+  private async run(
+    usage: ScopedFrame,
+    options: Omit<ChargeOptions, 'purpose'>,
+  ): Promise<(point: TypedPoint) => Trace> {
     if (usage.frame.size === 0) return () => new Trace();
     const recording = new Recording();
     const chain = options.chain.map((link) => recording.watch(link));

@@ -72,7 +72,8 @@ export interface RatingModule extends Component {
   /**
    * Rates one scope's usage in one period, starting from the prices of the modules before it. It
    * does not round, and keeps the period and each point's scope label. It also serves quotes, and
-   * may see a period again, so it stores nothing. Rejecting holds the scope back at that period.
+   * may see a period again, so it stores nothing: a price that depends on the month belongs in a plan.
+   * Rejecting holds the scope back at that period.
    */
   rate(frame: DataFrame, context: RatingContext): MaybePromise<DataFrame>;
 

@@ -65,6 +65,16 @@ describe('fields', () => {
     ]);
   });
 
+  it('can ignore any number of unknown keys at any depth, and still finds other faults', () => {
+    const shape = { rows: field.list(field.object({ n: field.integer({ required: true }) })) };
+    const rows = Array.from({ length: 3000 }, (_, n) => ({ n }));
+    const reply = { links: [], rows: [...rows.map((row) => ({ ...row, added: {} })), { m: 1 }] };
+    expect(parseFields(shape, reply, { unknownKeys: 'ignore' })).toEqual({
+      values: { rows: [...rows, {}] },
+      faults: [{ kind: 'missing', path: ['rows', 3000, 'n'], reason: 'is required' }],
+    });
+  });
+
   it('keeps the items of a secret list out of its faults', () => {
     const { faults } = read(field.list(field.integer(), { secret: true }), '1,hunter2');
     expect(faults).toEqual([{ kind: 'invalid', path: ['value', 1], reason: 'must be a whole number' }]);

@@ -28,8 +28,16 @@ export interface Fault {
   readonly value?: unknown;
 }
 
+export interface ParseOptions {
+  /**
+   * What to do with a key that the shape lacks, at any depth. Default: `refuse`, which catches a person's
+   * misspelling. `ignore` is for the reply of another service, which may gain keys at any time.
+   */
+  readonly unknownKeys?: 'refuse' | 'ignore';
+}
+
 /** Where a value stands in its input, and where its faults are gathered. */
-export interface Place {
+export interface Place extends ParseOptions {
   readonly path: Fault['path'];
   readonly faults: Fault[];
 }
@@ -61,9 +69,13 @@ export type Shape = Readonly<Record<string, Field<unknown>>>;
 export type Values<S extends Shape> = { readonly [K in keyof S]: S[K] extends Field<infer T> ? T : never };
 
 /** Reads `raw` by `shape` and finds all its faults. A field that has a fault is undefined in `values`. */
-export function parseFields<S extends Shape>(shape: S, raw: unknown): { values: Values<S>; faults: Fault[] } {
+export function parseFields<S extends Shape>(
+  shape: S,
+  raw: unknown,
+  options?: ParseOptions,
+): { values: Values<S>; faults: Fault[] } {
   const faults: Fault[] = [];
-  return { values: readShape(shape, raw, { path: [], faults }), faults };
+  return { values: readShape(shape, raw, { path: [], faults, unknownKeys: options?.unknownKeys }), faults };
 }
 
 export function readShape<S extends Shape>(shape: S, raw: unknown, at: Place): Values<S> {
@@ -72,7 +84,7 @@ export function readShape<S extends Shape>(shape: S, raw: unknown, at: Place): V
     at.faults.push({ kind: 'invalid', path: at.path, reason: 'must be an object' });
     return values as Values<S>;
   }
-  for (const name of Object.keys(raw)) {
+  for (const name of at.unknownKeys === 'ignore' ? [] : Object.keys(raw)) {
     if (Object.hasOwn(shape, name)) continue;
     at.faults.push({ kind: 'unknown', path: [...at.path, name], reason: 'is not a known key' });
   }
@@ -94,7 +106,7 @@ export function readList<T>(items: Field<T>, raw: unknown, at: Place): NonNullab
 }
 
 function inside(at: Place, key: string | number): Place {
-  return { path: [...at.path, key], faults: at.faults };
+  return { path: [...at.path, key], faults: at.faults, unknownKeys: at.unknownKeys };
 }
 
 function readField(field: Field<unknown>, raw: unknown, at: Place, required = field.required): unknown {

@@ -13,7 +13,7 @@ const SOURCE = { rows: field.list(field.object(ROW), { required: true }) };
 async function readRows(path: string, signal: AbortSignal) {
   // Unlike JSON.parse, parseJson keeps every digit.
   const rows = parseJson(await readFile(path, { encoding: 'utf8', signal }));
-  const { values, faults } = parseFields(SOURCE, { rows });
+  const { values, faults } = parseFields(SOURCE, { rows }, { unknownKeys: 'ignore' });
   if (faults[0]) throw new Error(`${path}: ${faults[0].path.join('.')} ${faults[0].reason}`);
   return values.rows;
 }
