@@ -50,19 +50,31 @@ async function commandsOf(site: TestSite, words: string[]): Promise<string[]> {
 
 /** The options and metric keys of the reference, with their defaults and choices. */
 function optionsOf(reference: string): string[] {
-  let heading = '';
-  return reference.split('\n').flatMap((line) => {
-    heading = /^#+ (.*)/.exec(line)?.[1] ?? heading;
-    const [, key, takes, fallback] = /^\| `(.+?)` \| (.*?) \| (.*?) \| /.exec(line) ?? [];
-    if (!key) return [];
-    const name = `${heading} ${key}`;
-    const choices = /(?:^one|,) of (.*)/.exec(takes)?.[1].split(', ') ?? [];
-    return [
-      name,
-      ...(fallback.startsWith('`') ? [`${name} defaults to ${fallback}`] : []),
-      ...choices.map((choice) => `${name} takes ${choice}`),
-    ];
-  });
+  const tables = new Map(
+    reference.split(/^#+ /m).map((part): [string, string] => [part.slice(0, part.indexOf('\n')), part]),
+  );
+  const shared = (heading: string) =>
+    [...tables.get(heading).matchAll(/\[([^\]]+)\]\(#/g)].map(([, title]) => title);
+  const rowsOf = (heading: string): string[] => [
+    ...tables.get(heading).split('\n'),
+    ...shared(heading).flatMap(rowsOf),
+  ];
+  const groups = [...tables.keys()].flatMap(shared);
+  return [...tables.keys()]
+    .filter((heading) => !groups.includes(heading))
+    .flatMap((heading) => rowsOf(heading).flatMap((row) => promisesOf(heading, row)));
+}
+
+function promisesOf(heading: string, row: string): string[] {
+  const [, key, takes, fallback] = /^\| `(.+?)` \| (.*?) \| (.*?) \| /.exec(row) ?? [];
+  if (!key) return [];
+  const name = `${heading} ${key}`;
+  const choices = /(?:^one|,) of (.*)/.exec(takes)?.[1].split(', ') ?? [];
+  return [
+    name,
+    ...(fallback.startsWith('`') ? [`${name} defaults to ${fallback}`] : []),
+    ...choices.map((choice) => `${name} takes ${choice}`),
+  ];
 }
 
 /** The routes, with their arguments and the policy rule that guards each. */

@@ -5,6 +5,7 @@ import type { Field, Plugin } from '@margay/sdk';
 const TYPE_NAMES: Partial<Record<Field<unknown>['type'], string>> = {
   url: 'URL',
   dictionary: 'key:value pairs',
+  object: 'map',
   any: 'text',
 };
 

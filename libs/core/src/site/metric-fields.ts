@@ -46,21 +46,30 @@ export const METRIC_FIELDS = {
     description: 'Labels that identify a point. The scope key is added.',
   }),
   metadata: field.list(label, { default: [], description: 'Further labels, for rules to match.' }),
-  factor: field.custom(readFraction, {
-    default: '1',
-    description: 'Multiplier: a number, or a fraction such as 1/1024.',
-  }),
-  offset: field.custom(readFraction, {
-    default: '0',
-    description: 'Number or fraction added after the factor.',
-  }),
+  factor: {
+    ...field.custom(readFraction, {
+      default: '1',
+      description: 'Multiplier: a number, or a fraction such as 1/1024.',
+    }),
+    type: 'decimal' as const,
+  },
+  offset: {
+    ...field.custom(readFraction, {
+      default: '0',
+      description: 'Number or fraction added after the factor.',
+    }),
+    type: 'decimal' as const,
+  },
   mutate: field.choice(['NONE', 'CEIL', 'FLOOR', 'NUMBOOL', 'NOTNUMBOOL', 'MAP'], {
     default: 'NONE',
     description: 'Applied after factor and offset.',
   }),
-  mutate_map: field.custom(readMutateMap, {
-    description: 'For MAP: the quantity of each value. Any other gives 0.',
-  }),
+  mutate_map: {
+    ...field.custom(readMutateMap, {
+      description: 'For MAP: the quantity of each value, such as {0: 1, 4: 0.5}. Any other value gives 0.',
+    }),
+    type: 'object' as const,
+  },
   skip_datapoints_expression: field.text({
     description: 'Python expression over `datapoint`; a point for which it is true is not stored.',
   }),
@@ -68,8 +77,11 @@ export const METRIC_FIELDS = {
     minLength: 1,
     description: 'Collector of this metric. Default: [collect] collector.',
   }),
-  extra_args: field.custom(readArguments, {
-    default: {},
-    description: "Arguments of the metric's collector.",
-  }),
+  extra_args: {
+    ...field.custom(readArguments, {
+      default: {},
+      description: "Arguments of the metric's collector, by name.",
+    }),
+    type: 'object' as const,
+  },
 };
