@@ -57,10 +57,10 @@ accounts:
     expect(flat(terms)).toContain(part);
 });
 
-it('reads every example of the common price lists', () => {
+it('reads every example of the guide to plans', () => {
   const page = readFileSync(join(__dirname, '../../../../../docs/price-lists.md'), 'utf8');
   const examples = [...page.matchAll(/^```yaml\n(.*?)^```/gms)].map(
-    ([, text]) => new BillingFile(`version: 1\n${text}`),
+    ([, text]) => new BillingFile(text.startsWith('version') ? text : `version: 1\n${text}`),
   );
-  expect(examples).toHaveLength(8);
+  expect(examples).toHaveLength(9);
 });
