@@ -8,6 +8,7 @@ folder=$1
 since=${2:-$(date -d yesterday +%F)}
 file=$folder/$(date +%F)${2:+-backfill}.txt
 
+mkdir -p "$folder"
 sacct --allusers --allocations --duplicates --parsable2 --starttime "$since" --endtime now \
   --format JobID,Cluster,Account,User,Partition,Start,End,ElapsedRaw,AllocCPUS,AllocTRES,State >"$folder/.new"
 mv "$folder/.new" "$file"

@@ -4,8 +4,11 @@ import { cpSync, readFileSync, realpathSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fork } from 'node:child_process';
 import { attempt, CHECKOUT, gitUrlOfCheckout, pack, readTutorial, run } from '../support/installed-margay';
+import { openMetrics } from '../support/data/open-metrics';
 import { MargayProcess, testSites } from '../support/margay';
+import { Newcomer } from '../support/newcomer';
 import { scratchFolders, writeFiles } from '../support/scratch';
+import { startPrometheus } from '../support/servers';
 
 const INSTALL_TIMEOUT_MS = 900_000;
 const KINDS = ['fetcher', 'collector', 'rating', 'storage'];
@@ -98,6 +101,45 @@ describe('the package', () => {
     const code = `require('margay/${entry}'); Object.keys(require.cache).join()`;
     const loaded = (await run(home, process.execPath, '-p', code)).match(/(?<=@margay\/)[\w-]+/g);
     expect([...new Set(loaded)].sort()).toEqual(workspaces);
+  });
+});
+
+describe('from margay init to a closed statement, in an empty folder', () => {
+  it('for a CSV file', async () => {
+    const exports = scratch({
+      'print.csv': 'Date;Team;Pages\n2021-03-01;Büro;120\n2021-03-01;Büro;30\n2021-03-31;lab;1000\n',
+    });
+    const user = new Newcomer(scratch(), { command: margay });
+    await user.follow(await user.ok('init', join(exports, 'print.csv')));
+    expect(await user.totals('2021-03')).toEqual({ Büro: 'final 1.5', lab: 'final 10' });
+  });
+
+  it('for Prometheus', async () => {
+    // From the middle of 29 March to the month's end, which is 60 hours.
+    const times = Array.from({ length: 121 }, (_, step) => Date.UTC(2021, 2, 29, 12) / 1000 + step * 1800);
+    const GIB = 2 ** 30;
+    const samples = times.flatMap((time, step) => {
+      const sample = (metric, labels, value) => ({
+        ...{ metric, time, value: String(value) },
+        labels: { job: 'store', instance: 'store:9100', ...labels },
+      });
+      return [
+        sample('up', {}, 1),
+        sample('go_goroutines', { tenant: 'shop' }, 12),
+        sample('bucket_size_bytes', { tenant: 'shop', bucket: 'images' }, 10 * GIB),
+        sample('bucket_size_bytes', { tenant: 'shop', bucket: 'logs' }, 5 * GIB),
+        sample('sent_bytes_total', { tenant: 'lab' }, (500 + 2 * step) * GIB),
+      ];
+    });
+    const server = await startPrometheus({ openMetrics: openMetrics(samples) });
+    try {
+      const user = new Newcomer(scratch(), { command: margay });
+      await user.follow(await user.ok('init', server.url));
+      // 15 GiB for 60 hours, and 240 GiB sent, each at 0.01.
+      expect(await user.totals('2021-03')).toEqual({ shop: 'final 9', lab: 'final 2.4' });
+    } finally {
+      await server.stop();
+    }
   });
 });
 

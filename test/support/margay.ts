@@ -6,6 +6,12 @@ import { scratchFolders, writeFiles, type Files } from './scratch';
 
 export const MARGAY = join(__dirname, '../../bin/margay.js');
 
+/** A launcher that gives the command a terminal. All that it prints comes as standard output. */
+export const IN_TERMINAL = [
+  ...['python3', '-c'],
+  'import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))',
+];
+
 /** Sections of a configuration file. An undefined value leaves the option out. */
 export type Conf = Record<string, Record<string, string | number | boolean | undefined>>;
 

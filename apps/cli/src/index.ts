@@ -10,6 +10,7 @@ import { declareDoctorCommands } from './doctor/commands';
 import { declareEventCommands } from './events/commands';
 import { declareHostCommands } from './host/commands';
 import { declareImportCommands } from './import/commands';
+import { declareInitCommands } from './init/commands';
 import { declareNoticeCommands } from './notices/commands';
 import { declarePipelineCommands } from './pipeline/commands';
 import { declarePluginCommands } from './plugins/commands';
@@ -19,29 +20,24 @@ import { declareScopeCommands } from './scopes/commands';
 import { declareTokenCommands } from './tokens/commands';
 
 /**
- * In the order of `--help`. A feature's `commands.ts` declares its commands, and imports their actions only
- * when one is chosen.
+ * Under the headings of `--help`, in its order. A feature's `commands.ts` declares its commands, and imports
+ * their actions only when one is chosen.
  */
-const FEATURES = [
-  declareDemoCommands,
-  declareDoctorCommands,
-  declareHostCommands,
-  declarePipelineCommands,
-  declareDatabaseCommands,
-  declarePricingCommands,
-  declareBillingCommands,
-  declareConfigCommands,
-  declarePluginCommands,
-  declareChargeCommands,
-  declareNoticeCommands,
-  declareEventCommands,
-  declareScopeCommands,
-  declareRatingCommands,
-  declareTokenCommands,
-  declareStorageCommands,
-  declareImportCommands,
-  declareCloudKittyCommands,
-];
+const FEATURES = {
+  'Get started:': [declareDemoCommands, declareInitCommands, declareDoctorCommands, declareConfigCommands],
+  'Run:': [declareHostCommands, declarePipelineCommands],
+  'Set prices:': [declarePricingCommands, declareRatingCommands],
+  'Read charges:': [declareChargeCommands],
+  'Send bills:': [declareBillingCommands, declareEventCommands],
+  'Check and correct:': [declareNoticeCommands, declareScopeCommands],
+  'Look after the site:': [
+    declareTokenCommands,
+    declareDatabaseCommands,
+    declareStorageCommands,
+    declarePluginCommands,
+  ],
+  'Replace CloudKitty:': [declareImportCommands, declareCloudKittyCommands],
+};
 
 /** Runs the `margay` command. Only commander is loaded until a command is chosen, so that help is instant. */
 export function main(argv: readonly string[]): void {
@@ -52,7 +48,9 @@ export function main(argv: readonly string[]): void {
     .version(version)
     .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
     .showHelpAfterError('(add --help for usage)');
-  for (const declareCommands of FEATURES) declareCommands(program);
+  for (const [heading, features] of Object.entries(FEATURES))
+    for (const declareCommands of features) declareCommands(program.commandsGroup(heading));
+  program.commandsGroup('Help:').helpCommand('help [command]', 'describe a command and its options');
 
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

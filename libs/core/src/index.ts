@@ -4,6 +4,7 @@ export { LOGGER, createLogger, type HostLogger } from './common/logger';
 export { MONTH_PATTERN, addMonths, parseMonth, type Month } from './common/months';
 export { counted } from './common/wording';
 
+export { chooseConfig, rivalConfig } from './config/choose-config';
 export { databaseTarget, stateTarget } from './config/connection-url';
 export { defaultText } from './config/section-reader';
 export { MAIL_ADDRESS, NOTIFY_OPTIONS } from './config/notify-options';
@@ -76,7 +77,7 @@ export {
 } from './charges/copy/storage-copy';
 export { EXPORT_FORMATS, Exporter, type ExportFormat } from './charges/export/exporter';
 export { Push } from './charges/push';
-export { Reports, type Summary } from './charges/reports';
+export { Reports, type Summary, type SummaryRequest } from './charges/reports';
 export { OPERATOR, parseFilters, readsEverything, windowOf, type Selection } from './charges/selection';
 export { WriteGate } from './charges/write-gate';
 
@@ -118,12 +119,14 @@ export { BUDGET_STATES, budgetView, burnDownView } from './billing/budgets/views
 export { Closing, type CloseResult } from './billing/closing/closing';
 export { Costs } from './billing/costs/costs';
 export { costsCsv } from './billing/costs/csv';
+export { Units } from './billing/costs/units';
 export { currencyOf } from './billing/drafts/account-terms';
 export { Accounts } from './billing/editing/accounts';
 export { PlanPreview } from './billing/editing/plan-preview';
 export { TermsEditor, type TermsPlan } from './billing/editing/terms-editor';
 export { amountText } from './billing/forms/layout';
 export { STATEMENT_EXPORT_FORMATS, StatementForms } from './billing/forms/statement-forms';
+export { Bookkeeper } from './billing/records/books';
 export { OBSTACLE_CODES, type Statement } from './billing/records/statement';
 export { Statements } from './billing/statements';
 export { ACCOUNT_FIELDS, CREDIT_FIELDS } from './billing/terms/account';

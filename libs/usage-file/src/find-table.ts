@@ -1,8 +1,8 @@
 import { InvalidInputError } from '@margay/sdk';
-import { adviceFor, sampleOf } from './layouts/advice';
+import { missingColumns, sampleOf } from './layouts/advice';
 import { chooseColumns, type Columns } from './layouts/columns';
 import { LAYOUTS } from './layouts/layouts';
-import { FileFault, located } from './messages';
+import { located } from './messages';
 import type { ReadOptions } from './options';
 import { csvTable } from './records/csv';
 import { cellsIfValid, MAX_TITLE_LINES, possibleHeaders, type Header } from './records/csv-header';
@@ -48,16 +48,10 @@ function findCsvTable(file: string, lines: readonly string[], options: ReadOptio
   const [likeliest] = headers.toSorted((one, other) => width(other) - width(one));
   const { line = 1, delimiter = ',', names = [] } = likeliest ?? {};
   const cells = cellsIfValid(lines.slice(line).find((text) => text.trim() !== '') ?? '', delimiter);
-  const advice = adviceFor(
-    names.map((name, index) => [name, cells[index] ?? '']),
-    options,
-  );
+  const sample = names.map((name, index) => [name, cells[index] ?? ''] as const);
   const { missing } = chooseColumns(names, false, options);
-  throw new FileFault(
-    file,
-    line,
-    `no header with ${listed(missing)} in the first ${MAX_TITLE_LINES} lines. ${advice}`,
-  );
+  const reason = `no header with ${listed(missing)} in the first ${MAX_TITLE_LINES} lines.`;
+  throw located(missingColumns(reason, sample, options), file, line);
 }
 
 function findJsonTable(file: string, line: string, options: ReadOptions): FoundTable {
@@ -70,9 +64,7 @@ function findJsonTable(file: string, line: string, options: ReadOptions): FoundT
   const table = jsonTable(file, first);
   const columns = chooseColumns(table.names, true, options);
   if (columns.missing.length === 0) return { table, columns };
-  throw new InvalidInputError(
-    `the object lacks ${listed(columns.missing)}. ${adviceFor(sampleOf(first), options)}`,
-  );
+  throw missingColumns(`the object lacks ${listed(columns.missing)}.`, sampleOf(first), options);
 }
 
 function listed(names: readonly string[]): string {

@@ -1,10 +1,12 @@
 export { SKIP_ADVICE, type FileVersion } from './folder';
 export { DAY } from './indexing/file-index';
 export type { Entry, Segment } from './indexing/segment';
+export { advisedOptions } from './layouts/advice';
 export { NO_VALUE, type Kind } from './layouts/layout';
 export { placeOf } from './messages';
 export { matcher, plainName, spellingOf } from './names';
 export { checkFileOptions, FILE_OPTIONS, type FileOptions } from './options';
+export { readingInterval } from './reading-interval';
 export { readDuration } from './text/durations';
 export { readPlainNumber } from './text/numbers';
 export * from './usage';

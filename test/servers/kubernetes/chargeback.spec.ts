@@ -5,6 +5,7 @@ import type { Json } from '../../support/api-client';
 import type { Pod } from '../../support/data/cluster/cluster';
 import { claimMean, podMean, steadyMean } from '../../support/data/cluster/plain-model';
 import { TestSite, testSites } from '../../support/margay';
+import { Newcomer } from '../../support/newcomer';
 import { scratchFolders } from '../../support/scratch';
 import { START_TIMEOUT_MS, startPrometheus, type Prometheus } from '../../support/servers';
 import { BEGIN, HOUR } from '../prometheus/usage';
@@ -62,6 +63,22 @@ test('config/kubernetes leads to statements by team, which add up to the whole c
     priced((resource) => steadyMean(node, node.offers[resource] ?? 0, SPAN, INTERVAL).mean),
   );
   expect(sum(totals)).toBeCloseTo(sum([...nodes, ...CLUSTER.claims.map(claimCost), balancer]), 1);
+});
+
+test('margay init finds the cluster, its first hour and its teams', async () => {
+  const user = new Newcomer(folder({}));
+  expect(await user.ok('init', `${server.url}/graph?g0.expr=up`)).toContain(`begins at ${formatTime(BEGIN)}`);
+  await user.ok('rates', 'apply', 'rates.yml', '--from', '2021-03', '--force');
+  await user.ok('billing', 'apply', 'billing.yml', '--from', '2021-03');
+  await user.ok('processor', '--once', '--strict', '--until', formatTime(BEGIN + SPAN.to));
+
+  const { total } = JSON.parse(await user.ok('statement', 'show', 'data', '--month', '2021-03', '--json'));
+  const isTeams = ({ namespace }: { namespace: string }) => ['ml', 'batch'].includes(namespace);
+  const costs = [
+    ...CLUSTER.pods.filter(isTeams).map(podCost),
+    ...CLUSTER.claims.filter(isTeams).map(claimCost),
+  ];
+  expect(total).toBeCloseTo(sum(costs), 1);
 });
 
 test('a card prices a pool of spot nodes by their label, and the doctor names one that is not exported', async () => {

@@ -1,9 +1,13 @@
+import { statSync } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Decimal, formatTime } from '@margay/sdk';
 import type { Json } from '../../support/api-client';
 import { startFaultProxy, type Fault } from '../../support/servers/fault-proxy';
 import { testSites, type Conf } from '../../support/margay';
+import { Newcomer } from '../../support/newcomer';
+import { scratchFolders } from '../../support/scratch';
 import { START_TIMEOUT_MS } from '../../support/servers';
 import { cloud, TOKEN_SECONDS } from './cloud';
 import { INSTANCES } from './gnocchi-cloud';
@@ -51,6 +55,7 @@ function expectedTotals(): Record<string, string> {
 
 describe('a bill from Keystone and Gnocchi', () => {
   const newSite = testSites();
+  const scratch = scratchFolders();
   let intercept: (request: IncomingMessage) => Fault | Promise<Fault> = () => undefined;
   let proxy: Awaited<ReturnType<typeof startFaultProxy>>;
 
@@ -86,6 +91,29 @@ describe('a bill from Keystone and Gnocchi', () => {
     };
     return { site, api, totals };
   }
+
+  test('begins with margay init and an openrc', async () => {
+    const { auth_url, ...credentials } = cloud.keystone.credentials('cloudkitty');
+    const openrc = Object.entries(credentials).map(([name, value]) => [`OS_${name.toUpperCase()}`, value]);
+    const folder = scratch();
+    const report = await new Newcomer(folder, { env: Object.fromEntries(openrc) }).ok(
+      ...['init', auth_url, '--source', 'openstack'],
+    );
+    expect(report).not.toContain('volume.size');
+    expect(statSync(join(folder, 'margay.conf')).mode & 0o077).toBe(0);
+
+    const env = { OS_COLLECT__FIRST_PERIOD: formatTime(BEGIN), MARGAY_CONFIG: 'margay.conf' };
+    const user = new Newcomer(folder, { env });
+    await user.ok('rates', 'apply', 'rates.yml', '--from', formatTime(BEGIN), '--force');
+    await user.ok('processor', '--once', '--until', UNTIL);
+    const rows = JSON.parse(
+      await user.ok('summary', '--begin', formatTime(BEGIN), '-g', 'project_id', '--json'),
+    );
+    const expected = expectedTotals();
+    expect(rows).toHaveLength(2);
+    for (const { project_id, qty } of rows)
+      expect(new Decimal(qty).times('0.3').toString()).toBe(expected[`${project_id} instance`]);
+  });
 
   test('equals the loaded measures, batched or not, and faults cost only a retry', async () => {
     const [single, batched] = await Promise.all([open({ orchestrator: { batching: false } }), open()]);

@@ -30,7 +30,9 @@ async function output({ command, folder }: TestSite, ...args: string[]): Promise
 async function commandsOf(site: TestSite, words: string[]): Promise<string[]> {
   const help = (await output(site, ...words, '--help')).replace(/\n {3,}/g, ' ');
   const entries = (heading: string) =>
-    new RegExp(`^${heading}:\n((?:  .*\n)+)`, 'm').exec(help)?.[1].trim().split(/\n +/) ?? [];
+    [...help.matchAll(new RegExp(`^${heading}:\n((?:  .*\n)+)`, 'gm'))].flatMap(([, list]) =>
+      list.trim().split(/\n +/),
+    );
   const name = ['margay', ...words].join(' ');
   const positionals = /^Usage: .*/.exec(help)[0].match(/[<[](?!options|command)\S+/g) ?? [];
   const lines = [name, ...positionals.map((_, index) => `${name} (argument ${index + 1})`)];
@@ -42,7 +44,9 @@ async function commandsOf(site: TestSite, words: string[]): Promise<string[]> {
       lines.push(...choices.map((choice) => `${name} ${flag} ${choice}`));
     }
   }
-  for (const word of entries('Commands').map((entry) => /^[\w-]+/.exec(entry)[0])) {
+  for (const word of entries('(?!Options|Arguments|Examples)[A-Z].*').map(
+    (entry) => /^[\w-]+/.exec(entry)[0],
+  )) {
     if (word !== 'help') lines.push(...(await commandsOf(site, [...words, word])));
   }
   return lines;

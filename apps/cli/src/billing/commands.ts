@@ -1,11 +1,11 @@
 import { Option, type Command } from 'commander';
-import { reportCommand, siteCommand } from '../common/site-command';
+import { MONTHS, reportCommand, siteCommand } from '../common/site-command';
 import type { BudgetOptions } from './budgets';
 import type { CloseOptions, ExportOptions, ListOptions, ShowOptions } from './statements';
 import type { TermsOptions } from './terms';
 
-const MONTH = ['--month <month>', 'such as 2026-11 (default: this month)'] as const;
-const FROM = ['--from <month>', 'the month in which the file takes over (default: this month)'] as const;
+const MONTH = ['--month <month>', `${MONTHS} (default: this)`] as const;
+const FROM = ['--from <month>', `the month in which the file takes over: ${MONTHS} (default: this)`] as const;
 
 export function declareBillingCommands(program: Command): void {
   declareTerms(program.command('billing').description('keep accounts, plans, credits and taxes as a file'));
@@ -58,7 +58,7 @@ function declareStatements(statement: Command): void {
     .option('--explain', "add each line's arithmetic, and the query for its charges")
     .action(async (account: string, options: ShowOptions) => (await commands()).show(account, options));
   reportCommand(statement, 'close', 'make the statements of a month final; exit with 1 if any has to wait')
-    .requiredOption('--month <month>', 'such as 2026-11')
+    .requiredOption('--month <month>', MONTHS)
     .option('--account <id>', 'only this account')
     .option('--allow-paused', 'bill a scope that was set inactive as far as it is rated')
     .action(async (options: CloseOptions) => (await commands()).close(options));

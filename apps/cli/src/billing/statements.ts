@@ -12,7 +12,7 @@ import {
   type Statement,
 } from '@margay/core';
 import { InvalidInputError, messageOf } from '@margay/sdk';
-import { print, printable, printResult } from '../common/output';
+import { print, printable, printResult, warn } from '../common/output';
 import { withBilling, type MonthOptions } from './billing-host';
 import { statementsText, statementText } from './statement-text';
 
@@ -108,10 +108,6 @@ export function exportMonth(options: ExportOptions): Promise<void> {
 function warnOf(statements: readonly Statement[]): void {
   for (const { account, warnings } of statements)
     for (const warning of warnings) warn(`${account}: ${warning}`);
-}
-
-function warn(text: string): void {
-  process.stderr.write(`margay: warning: ${printable(text)}\n`);
 }
 
 async function write(file: string | undefined, content: string | Buffer): Promise<void> {

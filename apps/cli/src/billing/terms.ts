@@ -1,17 +1,10 @@
 import { billingFileSchema } from '@margay/api';
-import {
-  counted,
-  OPERATOR,
-  PlanPreview,
-  revisionView,
-  Statements,
-  TermsEditor,
-  type TermsPlan,
-} from '@margay/core';
+import { counted, OPERATOR, PlanPreview, revisionView, TermsEditor, type TermsPlan } from '@margay/core';
 import type { Decimal } from '@margay/sdk';
 import { formatTable, print, printResult, printRows } from '../common/output';
+import { monthOption } from '../common/window';
 import { printWarnings, withCardFile } from '../pricing/card-file';
-import { monthOption, withBilling, type MonthOptions } from './billing-host';
+import { withBilling, type MonthOptions } from './billing-host';
 
 export interface TermsOptions extends MonthOptions {
   readonly from?: string;
@@ -27,11 +20,12 @@ export function printSchema(): void {
 }
 
 export async function plan(file: string, options: TermsOptions): Promise<void> {
-  const [from, month] = [monthOption('from', options.from), monthOption('month', options.month)];
-  const preview = await withCardFile(file, (text) =>
-    withBilling(options, async (host) =>
-      host.get(PlanPreview).plan(text, { from: from ?? (await host.get(Statements).currentMonth()), month }),
-    ),
+  const { month, plan: preview } = await withCardFile(file, (text) =>
+    withBilling(options, async (host, chosen) => {
+      const { month: from } = await monthOption(host, 'from', options.from);
+      const month = options.month === undefined ? undefined : chosen;
+      return { month, plan: await host.get(PlanPreview).plan(text, { from, month }) };
+    }),
   );
   printResult(options, preview, () => {
     printChanges(file, preview, 'would take effect');
@@ -59,10 +53,11 @@ export async function plan(file: string, options: TermsOptions): Promise<void> {
 }
 
 export async function apply(file: string, options: TermsOptions): Promise<void> {
-  const from = monthOption('from', options.from);
   const applied = await withCardFile(file, (text) =>
-    withBilling(options, (host, thisMonth) =>
-      host.get(TermsEditor).apply(text, from ?? thisMonth, OPERATOR.userId),
+    withBilling(options, async (host) =>
+      host
+        .get(TermsEditor)
+        .apply(text, (await monthOption(host, 'from', options.from)).month, OPERATOR.userId),
     ),
   );
   printResult(options, applied, () => printChanges(file, applied, 'applied'));

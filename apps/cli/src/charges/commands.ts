@@ -5,6 +5,7 @@ import {
   reportCommand,
   siteCommand,
   windowCommand,
+  withBounds,
   withWindow,
 } from '../common/site-command';
 import type { ExportOptions, SummaryOptions } from './reports';
@@ -13,7 +14,7 @@ import type { CopyOptions } from './storage-copy';
 const reports = () => import('./reports.js');
 
 export function declareChargeCommands(program: Command): void {
-  windowCommand(program, 'summary', 'sum quantities and prices')
+  windowCommand(program, 'summary', 'sum the rated charges, by scope, type, label or time')
     .option(...FILTER)
     .option(
       '-g, --groupby <keys>',
@@ -32,11 +33,8 @@ export function declareChargeCommands(program: Command): void {
 
 export function declareStorageCommands(program: Command): void {
   const storage = program.command('storage').description('look after the store of rated points');
-  reportCommand(
-    storage,
-    'copy',
-    'copy rated points to another backend and compare the totals; run it again to resume',
-  )
+  const copy = 'copy rated points to another backend and compare the totals; run it again to resume';
+  withBounds(reportCommand(storage, 'copy', copy))
     .option('--from <backend>', 'the backend to read (default: [storage] backend)')
     .option('--to <backend>', 'the backend to write, with the options of its section')
     .option(
@@ -44,8 +42,6 @@ export function declareStorageCommands(program: Command): void {
       'further configuration for the target alone; may be repeated',
       repeatable,
     )
-    .option('--begin <time>', 'only periods that begin at or after this time')
-    .option('--end <time>', 'only periods that begin before this time')
     .option('--all', 'also copy periods whose totals agree already')
     .option('--prune', "remove the target's points where the source has none for that scope and period")
     .option('--compare-only', 'copy nothing')

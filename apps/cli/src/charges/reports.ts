@@ -1,5 +1,6 @@
 import { open, rename, rm, stat } from 'node:fs/promises';
 import {
+  BillingModule,
   CompletenessModule,
   Exporter,
   limitHeapGrowth,
@@ -7,14 +8,17 @@ import {
   parseAggregates,
   Reports,
   type ExportFormat,
+  type Summary,
 } from '@margay/core';
 import { formatTime, InvalidInputError, messageOf } from '@margay/sdk';
-import { selectionOption, type SelectionOptions } from '../common/option-values';
-import { printRows } from '../common/output';
+import { print, printRows, type Row } from '../common/output';
 import { withHost } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
 import { stopSignal } from '../common/stop-signal';
+import { selectionOption, type SelectionOptions } from '../common/window';
 import { warnIfIncomplete } from '../notices/incomplete';
+import { warnOfMisspellings } from './misspellings';
+import { summaryText } from './summary-text';
 
 const WRITE_BYTES = 2 ** 21;
 
@@ -29,30 +33,38 @@ export interface ExportOptions extends SelectionOptions, SiteOptions {
   readonly output?: string;
 }
 
-export async function summary(options: SummaryOptions): Promise<void> {
-  const request = {
-    ...selectionOption(options),
-    groupby: options.groupby?.flatMap((keys) => keys.split(',')).map((key) => key.trim()),
-    aggregates: parseAggregates(options.fields ?? ''),
-    sort: options.sort,
-  };
-  const { columns, rows } = await withHost(options, CompletenessModule, async (host) => {
+/** A terminal gets the form for people. A pipe, `--json` and `--fields` get the exact figures, which programs read. */
+export function summary(options: SummaryOptions): Promise<void> {
+  const aggregates = parseAggregates(options.fields ?? '');
+  const forPeople = process.stdout.isTTY && !options.json && options.fields === undefined;
+  const keys = options.groupby?.flatMap((list) => list.split(',')).map((key) => key.trim());
+  const groupby = keys ?? (forPeople ? ['type'] : undefined);
+  return withHost(options, forPeople ? BillingModule : CompletenessModule, async (host) => {
+    const request = { ...(await selectionOption(host, options)), groupby, aggregates, sort: options.sort };
     await warnIfIncomplete(host, request);
-    return host.get(Reports).summary(OPERATOR, request);
+    const found = await host.get(Reports).summary(OPERATOR, request);
+    const foundNothing = found.rows.length === 0;
+    await warnOfMisspellings(host, request, { foundNothing });
+    if (forPeople && !foundNothing) return print(await summaryText(host, request, found));
+    const window = `from ${formatTime(request.begin)} to ${formatTime(request.end)}`;
+    printRows(options, recordsOf(found), `No charges ${window}.`);
   });
+}
+
+function recordsOf({ columns, rows }: Summary): Row[] {
   const names = columns.map((name, index) => (columns.indexOf(name) === index ? name : `label:${name}`));
-  const records = rows.map(({ begin, end, figures, group }) => {
+  return rows.map(({ begin, end, figures, group }) => {
     const cells = [formatTime(begin), formatTime(end), ...figures, ...group];
     return Object.fromEntries(names.map((name, index) => [name, cells[index]]));
   });
-  printRows(options, records, `No charges from ${formatTime(request.begin)} to ${formatTime(request.end)}.`);
 }
 
 export async function exportCharges(options: ExportOptions): Promise<void> {
-  const selection = selectionOption(options);
   limitHeapGrowth();
   await withHost(options, CompletenessModule, async (host) => {
+    const selection = await selectionOption(host, options);
     await warnIfIncomplete(host, selection);
+    await warnOfMisspellings(host, selection);
     const texts = host.get(Exporter).export(OPERATOR, selection, options.format);
     return options.output === undefined ? writeOut(texts) : writeWhole(options.output, texts);
   });

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { INestApplicationContext } from '@nestjs/common';
 import {
   ChargesModule,
   CopyEnd,
@@ -12,39 +13,41 @@ import {
   type Site,
 } from '@margay/core';
 import { formatTime, InvalidInputError, parseTime, type Period } from '@margay/sdk';
-import { timeOption } from '../common/option-values';
 import { formatTable, print, printResult, progressBar } from '../common/output';
 import { openSession, type Session } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
+import { boundsOption, type WindowOptions } from '../common/window';
 
 export interface CopyOptions
-  extends SiteOptions, OutputOptions, Pick<CopyRequest, 'all' | 'prune' | 'compareOnly'> {
+  extends SiteOptions, OutputOptions, WindowOptions, Pick<CopyRequest, 'all' | 'prune' | 'compareOnly'> {
   readonly from?: string;
   readonly to?: string;
   readonly toConfigFile?: string[];
-  readonly begin?: string;
-  readonly end?: string;
 }
 
 const DIFFERENCES_SHOWN = 20;
 const SECONDS_BETWEEN_REPORTS = 5;
 
 export async function copyStorage(options: CopyOptions): Promise<void> {
-  const window = windowOption(options);
   const [source, target] = await openSessions(options);
   const { all, prune, compareOnly } = options;
-  const request = { window, all, prune, compareOnly, scopeKey: source.site.settings.collect.scope_key };
-  const result = await withStore(source, false, (from) =>
-    withStore(target, !compareOnly, (to) => runWithProgress(from, to, request)),
-  );
+  const request = { all, prune, compareOnly, scopeKey: source.site.settings.collect.scope_key };
+  const result = await withStore(source, false, async (from) => {
+    const window = await windowOption(from, options);
+    return withStore(target, !compareOnly, (to) =>
+      runWithProgress(from.get(CopyEnd), to.get(CopyEnd), { ...request, window }),
+    );
+  });
   const report = reportOf(result);
   printResult(options, report, () => printReport(report));
   if (!report.equal) process.exitCode = 1;
 }
 
-function windowOption(options: CopyOptions): Period {
-  const begin = timeOption('begin', options.begin) ?? parseTime('0001-01-01');
-  const end = timeOption('end', options.end) ?? parseTime('9999-12-31T23:59:59');
+async function windowOption(host: INestApplicationContext, options: CopyOptions): Promise<Period> {
+  const { begin = parseTime('0001-01-01'), end = parseTime('9999-12-31T23:59:59') } = await boundsOption(
+    host,
+    options,
+  );
   if (end <= begin) throw new InvalidInputError('--end must come after --begin');
   return { begin, end };
 }
@@ -81,11 +84,11 @@ function storeOf({ storage: { descriptor, options }, settings }: Site): unknown[
 async function withStore<T>(
   { site, logger }: Session,
   upgrade: boolean,
-  work: (store: CopyEnd) => Promise<T>,
+  work: (host: INestApplicationContext) => Promise<T>,
 ): Promise<T> {
   const host = await createApplication(site, logger, { upgrade, imports: [ChargesModule] });
   try {
-    return await work(host.get(CopyEnd));
+    return await work(host);
   } finally {
     await host.close();
   }

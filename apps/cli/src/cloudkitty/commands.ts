@@ -86,19 +86,11 @@ function osloCommand(parent: Command, name: string, description: string): Comman
 /** Through the environment, which also reaches the workers that a processor starts. */
 function applyFlags(command: Command): OsloFlags {
   const flags = command.opts<OsloFlags>();
-  const {
-    debug,
-    nodebug,
-    logdir,
-    host,
-    port,
-    logfile = logdir && `cloudkitty-${command.name()}.log`,
-  } = flags;
+  const { debug, nodebug, logdir, host, logfile = logdir && `cloudkitty-${command.name()}.log` } = flags;
   const variables = {
     OS_DEFAULT__DEBUG: debug ? 'true' : nodebug && 'false',
     OS_DEFAULT__LOG_FILE: logfile && resolve(logdir ?? '', logfile),
     OS_API__HOST_IP: host,
-    OS_API__PORT: port,
   };
   for (const [name, value] of Object.entries(variables))
     if (value) process.env[name] = value.replaceAll('$', '$$$$');

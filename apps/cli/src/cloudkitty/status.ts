@@ -2,6 +2,7 @@ import { API_SECTIONS, checkApi } from '@margay/api';
 import { loadSite, upgradeAhead, type Site } from '@margay/core';
 import { messageOf } from '@margay/sdk';
 import { formatTable, print, printResult } from '../common/output';
+import { sourcesOf } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
 
 /** In the order of their exit codes, as in oslo.upgradecheck. */
@@ -17,8 +18,7 @@ interface Check {
 export async function checkUpgrade(options: SiteOptions & OutputOptions): Promise<void> {
   const checks: Check[] = [];
   try {
-    const { configFile: configFiles = [], configDir: configDirs = [] } = options;
-    const site = await loadSite({ configFiles, configDirs, appSections: API_SECTIONS });
+    const site = await loadSite({ ...sourcesOf(options), appSections: API_SECTIONS });
     const warnings = [...site.warnings, ...checkApi(site)].length;
     const details = warnings > 0 ? `'margay config check' shows warnings: ${warnings}` : null;
     checks.push({ check: 'Configuration', result: 0, details }, ...(await checkDatabase(site)));

@@ -1,13 +1,5 @@
-import { parseFilters, windowOf, type Selection } from '@margay/core';
+import type { SiteSources } from '@margay/core';
 import { field, InvalidInputError, parseFields, type Field, type Instant } from '@margay/sdk';
-
-/** The options that choose stored points. */
-export interface SelectionOptions {
-  readonly begin?: string;
-  readonly end?: string;
-  readonly scope?: string[];
-  readonly filter?: string[];
-}
 
 /** The value of `--name`, read as a route would read it. */
 export function optionValue<T>(name: string, text: string | undefined, kind: Field<T>): T {
@@ -26,7 +18,8 @@ export function countOption(name: string, text: string, range: { min: number; ma
   return optionValue(name, text, field.integer({ ...range, required: true }));
 }
 
-export function selectionOption({ begin, end, scope, filter = [] }: SelectionOptions): Selection {
-  const window = windowOf({ begin: timeOption('begin', begin), end: timeOption('end', end) });
-  return { ...window, scopeIds: scope, filters: parseFilters(filter) };
+/** `--port`, as overrides of the configuration. */
+export function portOption(text: string | undefined): SiteSources['overrides'] {
+  if (text === undefined) return undefined;
+  return { api: { port: String(countOption('port', text, { min: 0, max: 65_535 })) } };
 }

@@ -7,10 +7,15 @@ export { printable };
 
 export type Row = Readonly<Record<string, unknown>>;
 
-const NUMBER = /^-?\d+(\.\d+)?$/;
+const NUMBER = /^[<>]?-?\d+(\.\d+)?$/;
 
 export function print(line: string): void {
   process.stdout.write(`${printableLines(line)}\n`);
+}
+
+/** On standard error, so that the data on standard output stays as it is. */
+export function warn(text: string): void {
+  process.stderr.write(`margay: warning: ${printable(text)}\n`);
 }
 
 /** Exact JSON with `--json`, and otherwise whatever `forPeople` prints. */
@@ -28,11 +33,14 @@ export function printRows(
   printResult(options, rows, () => print(rows.length === 0 ? whenEmpty : formatTable(rows)));
 }
 
-/** Columns of numbers are aligned to the right. */
-export function formatTable(rows: readonly Row[]): string {
-  const columns = Object.keys(rows[0] ?? {}).map((name) => {
-    const cells = rows.map((row) => cellText(row[name]));
-    const texts = [printable(name), ...cells];
+/** Columns of numbers are aligned to the right. Rows that are lists need `headings`. */
+export function formatTable(
+  rows: readonly (Row | readonly unknown[])[],
+  headings?: readonly string[],
+): string {
+  const columns = Object.keys(rows[0] ?? {}).map((name, index) => {
+    const cells = rows.map((row) => cellText((row as Row)[name]));
+    const texts = [printable(headings?.[index] ?? name), ...cells];
     const width = texts.reduce((widest, text) => Math.max(widest, text.length), 0);
     const numeric = cells.every((cell) => cell === '' || NUMBER.test(cell));
     return texts.map((text) => (numeric ? text.padStart(width) : text.padEnd(width)));

@@ -1,6 +1,7 @@
 import type { INestApplicationContext, Type } from '@nestjs/common';
 import { API_SECTIONS } from '@margay/api';
 import {
+  chooseConfig,
   createApplication,
   createLogger,
   loadSite,
@@ -8,6 +9,7 @@ import {
   type Site,
   type SiteSources,
 } from '@margay/core';
+import { printable } from './printable';
 import type { SiteOptions } from './site-command';
 
 export interface Session {
@@ -17,12 +19,24 @@ export interface Session {
   readonly sources: Omit<SiteSources, 'appSections'>;
 }
 
+let hasRemarked = false;
+
+/** The configuration that the options, the environment and the working folder choose. It says so if the last has a part. */
+export function sourcesOf({ configFile = [], configDir: configDirs = [] }: SiteOptions): Session['sources'] {
+  const { configFiles, remark } = chooseConfig({ configFiles: configFile, configDirs });
+  if (remark && !hasRemarked) process.stderr.write(`margay: ${printable(remark)}\n`);
+  hasRemarked = true;
+  return { configFiles, configDirs };
+}
+
 /** Loads the configuration and logs its warnings. `quiet` leaves routine logging out, for output that people read. */
 export async function openSession(
-  { configFile = [], configDir = [] }: SiteOptions,
+  options: SiteOptions,
   { quiet = true, ...extra }: Partial<Session['sources']> & { quiet?: boolean } = {},
 ): Promise<Session> {
-  const sources = { configFiles: configFile, configDirs: configDir, ...extra };
+  const { configFile: configFiles = [], configDir: configDirs = [] } = options;
+  const chosen = extra.searchDefaultFiles === false ? { configFiles, configDirs } : sourcesOf(options);
+  const sources = { ...chosen, ...extra };
   const site = await loadSite({ ...sources, appSections: API_SECTIONS });
   const logger = createLogger(site.settings.DEFAULT, { quiet });
   for (const warning of site.warnings) logger.warn({}, warning);

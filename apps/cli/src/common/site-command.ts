@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 
 /** The options that every command takes. */
 export interface SiteOptions {
@@ -22,7 +22,7 @@ export function siteCommand(parent: Command, nameAndArguments: string, descripti
     .description(description)
     .option(
       '--config-file <file>',
-      'configuration file; may be repeated, and the last value wins',
+      'may be repeated, and the last value wins (default: $MARGAY_CONFIG, the usual places, ./margay.conf)',
       repeatable,
     )
     .option('--config-dir <folder>', 'folder whose *.conf files are read after the files', repeatable);
@@ -42,12 +42,33 @@ export const FILTER = [
   repeatable,
 ] as const;
 
+export const PORT = [
+  '--port <port>',
+  'port to listen on, or 0 for any free one (default: [api] port, 8889)',
+] as const;
+
+export const MONTHS = '2026-11, this or last';
+
+/** `--month`, in place of the options that give a window's two ends. */
+export function monthFlag([from, to]: readonly [string, string] = ['begin', 'end']): Option {
+  return new Option('--month <month>', `${MONTHS}, in place of --${from} and --${to}`).conflicts([from, to]);
+}
+
+/** Adds `--month`, `--begin` and `--end`, whose help names what they default to. */
+export function withBounds(command: Command, defaults?: { begin: string; end: string }): Command {
+  const otherwise = (text?: string) => (text ? ` (default: ${text})` : '');
+  return command
+    .addOption(monthFlag())
+    .option('--begin <time>', `from this time, included${otherwise(defaults?.begin)}`)
+    .option('--end <time>', `until this time, not included${otherwise(defaults?.end)}`);
+}
+
 /** Adds the options that choose stored points by time and scope. */
 export function withWindow(command: Command): Command {
-  return command
-    .option('--begin <time>', 'take periods that begin at or after this (default: the first of this month)')
-    .option('--end <time>', 'take periods that begin before this (default: the first of next month)')
-    .option('--scope <id>', 'only this scope; may be repeated', repeatable);
+  return withBounds(command, {
+    begin: 'the first of this month, UTC',
+    end: 'the first of next month',
+  }).option('--scope <id>', 'only this scope; may be repeated', repeatable);
 }
 
 /** A {@link reportCommand} on stored points. */

@@ -1,7 +1,8 @@
 import { API_SECTIONS, checkApi } from '@margay/api';
 import { createLogger, descriptorsOf, loadSite, SkipStep, surveyPlugins, type Site } from '@margay/core';
 import { ConfigurationError } from '@margay/sdk';
-import { print, printable, printResult } from '../common/output';
+import { print, printable, printResult, warn } from '../common/output';
+import { sourcesOf } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
 import { allSections } from './option-text';
 import { referenceTables } from './reference';
@@ -12,15 +13,14 @@ export interface SampleOptions extends SiteOptions {
 }
 
 export async function checkConfig(options: SiteOptions & OutputOptions): Promise<void> {
-  const { configFile: configFiles = [], configDir: configDirs = [] } = options;
   try {
-    const site = await loadSite({ configFiles, configDirs, appSections: API_SECTIONS });
+    const site = await loadSite({ ...sourcesOf(options), appSections: API_SECTIONS });
     const warnings = [...site.warnings, ...checkApi(site)];
     const skipStep = new SkipStep(site, createLogger(site.settings.DEFAULT, { quiet: true }));
     await skipStep.check().finally(() => skipStep.onModuleDestroy());
     const summary = summaryOf(site);
     printResult(options, { valid: true, faults: [], warnings, ...summary }, () => {
-      for (const warning of warnings) process.stderr.write(`margay: warning: ${printable(warning)}\n`);
+      for (const warning of warnings) warn(warning);
       for (const [name, value] of Object.entries(summary)) {
         print(`${name.padEnd(10)}  ${printable([value].flat().join(', '))}`);
       }
@@ -45,14 +45,10 @@ function summaryOf(site: Site): Record<string, string | readonly string[]> {
   };
 }
 
-export async function printSample({
-  configFile = [],
-  configDir = [],
-  markdown,
-}: SampleOptions): Promise<void> {
-  const survey = await surveyPlugins({ configFiles: configFile, configDirs: configDir });
+export async function printSample(options: SampleOptions): Promise<void> {
+  const survey = await surveyPlugins(sourcesOf(options));
   if (survey.faults.length > 0) throw new ConfigurationError(survey.faults);
   const plugins = await descriptorsOf(survey);
   const sections = allSections(API_SECTIONS, plugins);
-  process.stdout.write(markdown ? referenceTables(sections, plugins) : sampleConfig(sections));
+  process.stdout.write(options.markdown ? referenceTables(sections, plugins) : sampleConfig(sections));
 }

@@ -14,7 +14,7 @@ import {
   UnpricedUsage,
 } from '@margay/core';
 import { ConfigurationError, formatTime, messageOf, UnavailableError } from '@margay/sdk';
-import { countOption } from '../common/option-values';
+import { portOption } from '../common/option-values';
 import { print, printResult } from '../common/output';
 import { openSession, type Session } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
@@ -51,12 +51,10 @@ function openDemoSession(
   { configFile, configDir = [], port }: DemoOptions,
   { path }: DemoFolder,
 ): Promise<Session> {
-  const api =
-    port === undefined ? undefined : { port: String(countOption('port', port, { min: 0, max: 65_535 })) };
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => name.startsWith('OS_API__')));
   return openSession(
     { configFile, configDir: [...configDir, path] },
-    { env, overrides: api && { api }, searchDefaultFiles: false },
+    { env, overrides: portOption(port), searchDefaultFiles: false },
   );
 }
 

@@ -1,21 +1,18 @@
 import { Doctor, DoctorModule, type Check } from '@margay/core';
 import { isMargayError, type Finding, type MargayError } from '@margay/sdk';
-import { timeOption } from '../common/option-values';
 import { print, printable, printResult } from '../common/output';
 import { withHost } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
 import { stopSignal } from '../common/stop-signal';
+import { boundsOption, checkWindow, type WindowOptions } from '../common/window';
 
-export interface DoctorOptions extends SiteOptions, OutputOptions {
-  readonly begin?: string;
-  readonly end?: string;
-}
+export type DoctorOptions = SiteOptions & OutputOptions & WindowOptions;
 
 export async function doctor(options: DoctorOptions): Promise<void> {
-  const [begin, end] = [timeOption('begin', options.begin), timeOption('end', options.end)];
+  checkWindow(options);
   const signal = stopSignal();
-  const checks = await withHost(options, DoctorModule, (host) =>
-    host.get(Doctor).examine({ begin, end }, signal),
+  const checks = await withHost(options, DoctorModule, async (host) =>
+    host.get(Doctor).examine(await boundsOption(host, options), signal),
   ).catch((error: unknown) => {
     if (!isMargayError(error)) throw error;
     return [failedStart(error)];

@@ -1,9 +1,14 @@
 import { startApi } from '@margay/api';
 import { WorkerProcess } from '@margay/processor';
+import { portOption } from '../common/option-values';
 import { print } from '../common/output';
 import { openSession, type Session } from '../common/session';
 import type { SiteOptions } from '../common/site-command';
 import { stopSignal, untilAborted } from '../common/stop-signal';
+
+export interface ServeOptions extends SiteOptions {
+  readonly port?: string;
+}
 
 export interface ServeSettings {
   readonly processor: boolean;
@@ -12,9 +17,10 @@ export interface ServeSettings {
   readonly announce?: (url: string) => void;
 }
 
-export async function serve(options: SiteOptions, settings: ServeSettings): Promise<void> {
+export async function serve(options: ServeOptions, settings: ServeSettings): Promise<void> {
   const stopping = stopSignal();
-  await serveUntil(stopping, await openSession(options, { quiet: false }), settings);
+  const session = await openSession(options, { quiet: false, overrides: portOption(options.port) });
+  await serveUntil(stopping, session, settings);
 }
 
 /** The processor gets a process of its own, so that rating never holds up a request. */

@@ -7,11 +7,12 @@ import {
   type AuditRequest,
   type AuditResult,
 } from '@margay/core';
-import { selectionOption, type SelectionOptions } from '../common/option-values';
+import { InvalidInputError } from '@margay/sdk';
 import { formatTable, print, printable, printResult, progressBar } from '../common/output';
 import { withHost } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
 import { stopSignal } from '../common/stop-signal';
+import { selectionOption, type SelectionOptions } from '../common/window';
 
 export interface AuditOptions extends SiteOptions, OutputOptions, SelectionOptions {
   readonly fix?: boolean;
@@ -25,13 +26,16 @@ const MEANINGS = {
 };
 
 export async function audit(options: AuditOptions): Promise<void> {
+  if (options.month === undefined && (options.begin === undefined || options.end === undefined))
+    throw new InvalidInputError('give --month, or both --begin and --end');
   const request = {
-    ...selectionOption(options),
     scopeIds: options.scope,
     fixBy: options.fix ? OPERATOR.userId : undefined,
   };
   const signal = stopSignal();
-  const result = await withHost(options, AuditModule, (host) => run(host.get(Audit), request, signal));
+  const result = await withHost(options, AuditModule, async (host) =>
+    run(host.get(Audit), { ...(await selectionOption(host, options)), ...request }, signal),
+  );
   if (!result) {
     process.stderr.write('margay: cancelled\n');
     process.exitCode = 130;

@@ -1,18 +1,16 @@
 import { NOTICE_STATUSES, Notices, NoticesModule, noticeView, OPERATOR, type Notice } from '@margay/core';
 import { InvalidInputError } from '@margay/sdk';
-import { timeOption } from '../common/option-values';
 import { print, printable, printResult } from '../common/output';
 import { withHost } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
+import { boundsOption, type WindowOptions } from '../common/window';
 import { noticeText } from './notice-text';
 
 type Options = SiteOptions & OutputOptions;
 
-export interface ListOptions extends Options {
+export interface ListOptions extends Options, WindowOptions {
   readonly status?: Notice['status'] | 'all';
   readonly scope?: string[];
-  readonly begin?: string;
-  readonly end?: string;
 }
 
 export interface AcceptOptions extends Options {
@@ -24,10 +22,10 @@ export async function listNotices(options: ListOptions): Promise<void> {
   const query = {
     statuses: status === 'all' ? NOTICE_STATUSES : [status],
     scopeIds: options.scope,
-    begin: timeOption('begin', options.begin),
-    end: timeOption('end', options.end),
   };
-  const { notices } = await withHost(options, NoticesModule, (host) => host.get(Notices).list(query));
+  const { notices } = await withHost(options, NoticesModule, async (host) =>
+    host.get(Notices).list({ ...query, ...(await boundsOption(host, options)) }),
+  );
   printResult(options, notices.map(noticeView), () =>
     print(notices.map(noticeText).join('\n\n') || `No ${status === 'all' ? '' : `${status} `}notices.`),
   );

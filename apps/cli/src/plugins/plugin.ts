@@ -1,13 +1,13 @@
 import { surveyPlugins } from '@margay/core';
 import { ConfigurationError, type PluginKind } from '@margay/sdk';
 import { formatTable, print, printResult } from '../common/output';
+import { sourcesOf } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
 import { scaffoldPlugin } from './scaffold';
 
 /** What could be found is shown even if a selected plugin cannot be loaded. */
 export async function listPlugins(options: SiteOptions & OutputOptions): Promise<void> {
-  const { configFile: configFiles = [], configDir: configDirs = [] } = options;
-  const { plugins, faults } = await surveyPlugins({ configFiles, configDirs });
+  const { plugins, faults } = await surveyPlugins(sourcesOf(options));
   const rows = plugins.map(({ kind, name, source, descriptor }) => ({
     kind,
     name,

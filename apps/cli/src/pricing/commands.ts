@@ -6,7 +6,10 @@ import type { SimulateOptions } from './simulate';
 import type { UnpricedOptions } from './unpriced';
 
 const MODULE = ['--module <name>', 'rating module (default: the first that has a rate card)'] as const;
-const FROM = ['--from <time>', 'when the card takes over (default: now)'] as const;
+const FROM = [
+  '--from <time>',
+  'when the card takes over: a time, or a month such as last (default: now)',
+] as const;
 
 export function declarePricingCommands(program: Command): void {
   declareRates(program.command('rates').description('keep the price list as a file'));

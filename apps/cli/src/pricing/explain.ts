@@ -5,16 +5,19 @@ import {
   MAX_EXPLAINED_POINTS,
   now,
   OPERATOR,
+  parseFilters,
   PricingModule,
   quoteFrame,
   Site,
   type Explanation,
 } from '@margay/core';
 import { CALENDAR_LABELS, formatTime, InvalidInputError, labelText, toDecimal } from '@margay/sdk';
-import { countOption, selectionOption, type SelectionOptions } from '../common/option-values';
+import { warnOfMisspellings } from '../charges/misspellings';
+import { countOption } from '../common/option-values';
 import { formatTable, print, printable, printResult } from '../common/output';
 import { withHost } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
+import { selectionOption, type SelectionOptions } from '../common/window';
 
 export interface ExplainOptions extends SiteOptions, OutputOptions, SelectionOptions {
   readonly offset: string;
@@ -33,7 +36,9 @@ export async function explain(options: ExplainOptions): Promise<void> {
   printResult(options, { total, explanations: explanations.map(explanationDocument) }, () => {
     const parts = explanations.map(describe);
     if (total === 0)
-      parts.push('No stored point matches. Without --begin and --end, only this month is searched.');
+      parts.push(
+        'No stored point matches. Without --month, or --begin and --end, only this month is searched.',
+      );
     else if (total > explanations.length) {
       parts.push(
         `${explanations.length} of ${total} points. Use --filter, --offset or --limit for the others.`,
@@ -43,12 +48,14 @@ export async function explain(options: ExplainOptions): Promise<void> {
   });
 }
 
-function explainStored(host: INestApplicationContext, options: ExplainOptions): Promise<Found> {
+async function explainStored(host: INestApplicationContext, options: ExplainOptions): Promise<Found> {
   if (options.qty !== undefined) throw new InvalidInputError('--qty needs --quote');
   const offset = countOption('offset', options.offset, { min: 0 });
   const limit = countOption('limit', options.limit, { min: 1, max: MAX_EXPLAINED_POINTS });
-  const request = { ...selectionOption(options), offset, limit };
-  return host.get(Explainer).stored(OPERATOR, request, new AbortController().signal);
+  const request = { ...(await selectionOption(host, options)), offset, limit };
+  const found = await host.get(Explainer).stored(OPERATOR, request, new AbortController().signal);
+  await warnOfMisspellings(host, request, { foundNothing: found.total === 0 });
+  return found;
 }
 
 async function explainQuote(
@@ -56,11 +63,15 @@ async function explainQuote(
   service: string,
   options: ExplainOptions,
 ): Promise<Found> {
-  const { scope = [], begin, end, qty = '1' } = options;
-  const filters = [...(selectionOption(options).filters ?? [])];
-  if (scope.length > 1 || (begin ?? end) !== undefined || filters.some(([, values]) => values.length > 1)) {
+  const { scope = [], month, begin, end, qty = '1' } = options;
+  const filters = [...parseFilters(options.filter ?? [])];
+  if (
+    scope.length > 1 ||
+    (month ?? begin ?? end) !== undefined ||
+    filters.some(([, values]) => values.length > 1)
+  ) {
     throw new InvalidInputError(
-      '--quote takes one --scope, one value for each label, and no --begin or --end',
+      '--quote takes one --scope, one value for each label, and no --begin or --end, nor --month',
     );
   }
   const desc = Object.fromEntries(filters.map(([name, [value]]) => [name, value]));

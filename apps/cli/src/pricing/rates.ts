@@ -1,9 +1,9 @@
 import { counted, OPERATOR, planDocument, PricingModule, RateCards, type CardPlan } from '@margay/core';
-import { formatTime } from '@margay/sdk';
-import { timeOption } from '../common/option-values';
+import { formatTime, type Instant } from '@margay/sdk';
 import { formatTable, print, printResult } from '../common/output';
 import { withHost } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
+import { startOption } from '../common/window';
 import { printWarnings, withCardFile } from './card-file';
 
 export interface CardOptions extends SiteOptions, OutputOptions {
@@ -20,16 +20,20 @@ export interface ApplyOptions extends CardOptions {
   readonly reprocess?: boolean;
 }
 
-function withCards<T>(options: CardOptions, work: (cards: RateCards) => Promise<T> | T): Promise<T> {
-  return withHost(options, PricingModule, async (host) => work(host.get(RateCards)));
-}
-
-function target(options: CardOptions) {
-  return { module: options.module, from: timeOption('from', options.from) };
+function withCards<T>(
+  options: CardOptions,
+  work: (cards: RateCards, target: { module?: string; from?: Instant }) => Promise<T> | T,
+): Promise<T> {
+  return withHost(options, PricingModule, async (host) =>
+    work(host.get(RateCards), {
+      module: options.module,
+      from: await startOption(host, 'from', options.from),
+    }),
+  );
 }
 
 export async function exportCard(options: CardOptions): Promise<void> {
-  const { text } = await withCards(options, (cards) => cards.export(target(options)));
+  const { text } = await withCards(options, (cards, target) => cards.export(target));
   process.stdout.write(text);
 }
 
@@ -38,8 +42,8 @@ export async function printSchema(options: CardOptions): Promise<void> {
 }
 
 export async function plan(file: string, options: PlanOptions): Promise<void> {
-  const plan = await withCardFile(file, (text) =>
-    withCards(options, (cards) => cards.plan({ ...target(options), text })),
+  const plan = await withCards(options, (cards, target) =>
+    withCardFile(file, (text) => cards.plan({ ...target, text })),
   );
   printResult(options, planDocument(plan), () => {
     printChanges(file, plan, 'would take effect');
@@ -50,9 +54,9 @@ export async function plan(file: string, options: PlanOptions): Promise<void> {
 }
 
 export async function apply(file: string, options: ApplyOptions): Promise<void> {
-  const request = { ...target(options), force: options.force, reprocess: options.reprocess };
-  const applied = await withCardFile(file, (text) =>
-    withCards(options, (cards) => cards.apply({ ...request, text }, OPERATOR.userId)),
+  const { force, reprocess } = options;
+  const applied = await withCards(options, (cards, target) =>
+    withCardFile(file, (text) => cards.apply({ ...target, force, reprocess, text }, OPERATOR.userId)),
   );
   printResult(options, planDocument(applied), () => {
     printChanges(file, applied, 'applied');

@@ -8,10 +8,12 @@ import {
   type SimulationRequest,
 } from '@margay/core';
 import { formatTime } from '@margay/sdk';
-import { countOption, selectionOption, timeOption, type SelectionOptions } from '../common/option-values';
+import { warnOfMisspellings } from '../charges/misspellings';
+import { countOption } from '../common/option-values';
 import { formatTable, print, printResult, progressBar } from '../common/output';
 import { withHost } from '../common/session';
 import { stopSignal } from '../common/stop-signal';
+import { selectionOption, startOption, type SelectionOptions } from '../common/window';
 import { printWarnings, withCardFile } from './card-file';
 import type { CardOptions } from './rates';
 
@@ -21,14 +23,16 @@ export interface SimulateOptions extends CardOptions, SelectionOptions {
 
 export async function simulate(file: string, options: SimulateOptions): Promise<void> {
   const limit = countOption('limit', options.limit, { min: 1 });
-  const request = {
-    ...selectionOption(options),
-    from: timeOption('from', options.from),
-    module: options.module,
-  };
-  const result = await withCardFile(file, (text) =>
-    withHost(options, PricingModule, (host) => run(host.get(Simulator), { ...request, text })),
-  );
+  const result = await withHost(options, PricingModule, async (host) => {
+    const selection = await selectionOption(host, options);
+    const request = {
+      ...selection,
+      from: await startOption(host, 'from', options.from),
+      module: options.module,
+    };
+    await warnOfMisspellings(host, selection);
+    return withCardFile(file, (text) => run(host.get(Simulator), { ...request, text }));
+  });
   if (result) {
     printResult(options, simulationDocument(result, limit), () => printSimulation(file, result, limit));
   } else {

@@ -1,9 +1,10 @@
 import { OPERATOR, PricingModule, unpricedDocument, UnpricedUsage } from '@margay/core';
 import { formatTime } from '@margay/sdk';
-import { selectionOption, type SelectionOptions } from '../common/option-values';
+import { warnOfMisspellings } from '../charges/misspellings';
 import { formatTable, print, printResult } from '../common/output';
 import { withHost } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
+import { selectionOption, type SelectionOptions } from '../common/window';
 
 export interface UnpricedOptions extends SiteOptions, OutputOptions, SelectionOptions {
   readonly groupby?: string[];
@@ -11,13 +12,15 @@ export interface UnpricedOptions extends SiteOptions, OutputOptions, SelectionOp
 }
 
 export async function unpriced(options: UnpricedOptions): Promise<void> {
-  const request = {
-    ...selectionOption(options),
-    groupby: options.groupby?.flatMap((list) => list.split(',')),
-  };
-  const rows = await withHost(options, PricingModule, (host) =>
-    host.get(UnpricedUsage).find(OPERATOR, request, new AbortController().signal),
-  );
+  const groupby = options.groupby?.flatMap((list) => list.split(','));
+  const { request, rows } = await withHost(options, PricingModule, async (host) => {
+    const request = { ...(await selectionOption(host, options)), groupby };
+    await warnOfMisspellings(host, request);
+    return {
+      request,
+      rows: await host.get(UnpricedUsage).find(OPERATOR, request, new AbortController().signal),
+    };
+  });
   const results = rows.map(unpricedDocument);
   printResult(options, { total: rows.length, results }, () => {
     const table = results.map(({ type, labels, unit, qty, ...counts }) => {

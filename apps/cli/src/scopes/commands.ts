@@ -1,5 +1,11 @@
 import type { Command } from 'commander';
-import { repeatable, reportCommand, type OutputOptions, type SiteOptions } from '../common/site-command';
+import {
+  monthFlag,
+  repeatable,
+  reportCommand,
+  type OutputOptions,
+  type SiteOptions,
+} from '../common/site-command';
 import type { DescribeOptions } from './descriptions';
 import type { ResetOptions, ScopeListOptions } from './scopes';
 import type { ReprocessOptions } from './tasks';
@@ -36,8 +42,9 @@ function declareScopes(scope: Command): void {
 
 function declareTasks(program: Command): void {
   reportCommand(program, 'reprocess [scope...]', 'schedule periods to be rated again')
-    .requiredOption('--from <time>', 'the begin of the first period')
-    .requiredOption('--to <time>', 'the begin of the last period, which is included')
+    .addOption(monthFlag(['from', 'to']))
+    .option('--from <time>', 'the begin of the first period, which is included')
+    .option('--to <time>', 'the begin of the last period, which is included')
     .requiredOption('--reason <text>', 'why, for the record')
     .option('--all', 'every active scope')
     .option('--stored', 're-rate the stored quantities and leave the source alone')

@@ -1,17 +1,29 @@
-import { OPERATOR, ScopesModule, Stakes, StakesModule, Tasks, taskView } from '@margay/core';
-import { InvalidInputError } from '@margay/sdk';
+import type { INestApplicationContext } from '@nestjs/common';
+import {
+  OPERATOR,
+  PeriodHistory,
+  Scopes,
+  ScopesModule,
+  Stakes,
+  StakesModule,
+  Tasks,
+  taskView,
+} from '@margay/core';
+import { InvalidInputError, type Instant } from '@margay/sdk';
 import { timeOption } from '../common/option-values';
 import { print, printResult, printRows } from '../common/output';
 import { withHost } from '../common/session';
 import type { OutputOptions, SiteOptions } from '../common/site-command';
+import { monthOption } from '../common/window';
 import { chosenScopes } from './scopes';
 import { announce, NOTHING_DONE } from './stake';
 
 type Options = SiteOptions & OutputOptions;
 
 export interface ReprocessOptions extends Options {
-  readonly from: string;
-  readonly to: string;
+  readonly month?: string;
+  readonly from?: string;
+  readonly to?: string;
   readonly reason: string;
   readonly all?: boolean;
   readonly stored?: boolean;
@@ -21,10 +33,8 @@ export interface ReprocessOptions extends Options {
 }
 
 export async function reprocess(ids: readonly string[], options: ReprocessOptions): Promise<void> {
-  const request = {
+  const order = {
     scopeIds: chosenScopes(ids, options.all),
-    start: timeOption('from', options.from),
-    end: timeOption('to', options.to),
     reason: options.reason,
     source: options.stored ? 'stored' : 'collector',
     acceptEmpty: options.acceptEmpty,
@@ -33,6 +43,7 @@ export async function reprocess(ids: readonly string[], options: ReprocessOption
   } as const;
   const result = await withHost(options, StakesModule, async (host) => {
     const tasks = host.get(Tasks);
+    const request = { ...order, ...(await periodsOption(host, order.scopeIds, options)) };
     const scopeIds = await tasks.check(request);
     const stake = await announce(host.get(Stakes).ofTasks(scopeIds, request));
     return { tasks: options.dryRun ? scopeIds.length : await tasks.schedule(request), ...stake };
@@ -44,6 +55,29 @@ export async function reprocess(ids: readonly string[], options: ReprocessOption
         : `Tasks scheduled: ${result.tasks}. A processor carries them out; follow them with 'margay task list'.`,
     ),
   );
+}
+
+/** The begins of the first and last period. Of a month, they are those of its periods that have been rated. */
+async function periodsOption(
+  host: INestApplicationContext,
+  chosen: readonly string[] | 'all',
+  { month, from, to }: ReprocessOptions,
+): Promise<{ start: Instant; end: Instant }> {
+  if (from !== undefined && to !== undefined)
+    return { start: timeOption('from', from), end: timeOption('to', to) };
+  if (month === undefined) throw new InvalidInputError('give --month, or both --from and --to');
+  const bounds = await monthOption(host, 'month', month);
+  const scopes = await host.get(Scopes).list(chosen === 'all' ? {} : { scopeId: chosen });
+  const ids = scopes.filter(({ active }) => active).map(({ scopeId }) => scopeId);
+  const timelines = [...(await host.get(PeriodHistory).timelines(ids)).values()];
+  // The scope that is furthest on decides. Any that lags is then refused by name, and none is cut short unasked.
+  const [furthest] = timelines.sort((one, other) => other.cursor - one.cursor);
+  if (!furthest) return { start: bounds.begin, end: bounds.begin };
+  const start = furthest.alignUp(bounds.begin);
+  return {
+    start,
+    end: Math.max(start, Math.min(furthest.periodAt(bounds.end - 1).begin, furthest.lastBegin)),
+  };
 }
 
 export async function listTasks(ids: readonly string[], options: Options): Promise<void> {

@@ -14,7 +14,8 @@ function candidates(project: string, ending: string, home: string): string[] {
 }
 
 /** The first `margay.conf` and `margay.conf.d`; if there is neither, CloudKitty's. */
-function defaultLocations(home: string): { file?: string; folder?: string } {
+export function defaultLocations(env: SiteSources['env']): { file?: string; folder?: string } {
+  const home = env?.HOME ?? homedir();
   const found = PROJECTS.map((project) => ({
     file: candidates(project, '.conf', home).find(existsSync),
     folder: candidates(project, '.conf.d', home).find(existsSync),
@@ -27,7 +28,7 @@ export function listConfigFiles(sources: SiteSources, findings: Findings): strin
   const files = [...sources.configFiles];
   const folders = [...sources.configDirs];
   if (files.length === 0 && sources.searchDefaultFiles !== false) {
-    const { file, folder } = defaultLocations(sources.env?.HOME ?? homedir());
+    const { file, folder } = defaultLocations(sources.env);
     if (file) files.push(file);
     if (folder && folders.length === 0) folders.push(folder);
   }

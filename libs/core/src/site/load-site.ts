@@ -19,8 +19,8 @@ import type { MetricDefinition, Site } from './site';
 import { warnOfUnknownOptions } from './unknown-options';
 
 const NO_CONFIGURATION =
-  'no configuration was found. Name one with --config-file FILE, or put it at /etc/margay/margay.conf or ' +
-  "/etc/cloudkitty/cloudkitty.conf. 'margay config sample' prints one to start from, and 'margay demo' needs none.";
+  'no configuration was found in /etc/margay, /etc/cloudkitty, your home or this folder. Name one with ' +
+  "--config-file FILE or MARGAY_CONFIG. 'margay init' writes one to start from, and 'margay demo' needs none.";
 
 /**
  * Reads and checks the configuration and the metrics, and loads the plugins that they name. It

@@ -1,4 +1,4 @@
-import { isRecord, labelText, toLabels } from '@margay/sdk';
+import { InvalidInputError, isRecord, labelText, toLabels } from '@margay/sdk';
 import { plainName, spellingOf } from '../names';
 import type { ReadOptions } from '../options';
 import { timeReader } from '../text/dates';
@@ -23,16 +23,37 @@ export function sampleOf(members: Record<string, unknown>, prefix = ''): Sample 
   });
 }
 
-/** The columns that a refused file has, and the options that would read it. */
-export function adviceFor(sample: Sample, options: ReadOptions): string {
+/** A file lacks the columns that the options name. `advised` are options that might read it; `<...>` is a blank to fill in. */
+export class MissingColumns extends InvalidInputError {
+  constructor(
+    message: string,
+    readonly advised?: Readonly<Record<string, string>>,
+  ) {
+    super(message);
+  }
+}
+
+/** The options that an error from reading advises, if it does. */
+export function advisedOptions(error: unknown): MissingColumns['advised'] {
+  if (error instanceof MissingColumns) return error.advised;
+  return error instanceof Error ? advisedOptions(error.cause) : undefined;
+}
+
+/** Refuses a file for `reason`, with the columns that it has and the options that would read it. */
+export function missingColumns(reason: string, sample: Sample, options: ReadOptions): MissingColumns {
   const names = sample.map(([name]) => name).filter((name) => name !== '');
   const shown = names.slice(0, MAX_SHOWN).map((name) => name.slice(0, MAX_SHOWN));
-  if (names.length < 2) return 'No columns were found.';
+  if (names.length < 2) return new MissingColumns(`${reason} No columns were found.`);
   const layout = layoutOf(names.flatMap((name) => [name, name.split('.')[0] ?? '']));
-  const lines =
-    layout && layout !== options.layout ? [`layout = ${layout}`] : guessedOptions(sample, options);
+  const advised = layout && layout !== options.layout ? { layout } : guessedOptions(sample, options);
+  const lines = Object.entries(advised).map(
+    ([option, text]) => `\n    ${`${option} = ${text}`.slice(0, 500)}`,
+  );
   const found = `The columns found: ${shown.join(', ')}${names.length > shown.length ? ', ...' : ''}.`;
-  return `${found} To read them, put in [collector_file]:\n${lines.map((line) => `    ${line.slice(0, 500)}`).join('\n')}`;
+  return new MissingColumns(
+    `${reason} ${found} To read them, put in [collector_file]:${lines.join('')}`,
+    advised,
+  );
 }
 
 function layoutOf(names: readonly string[]): string | undefined {
@@ -42,7 +63,7 @@ function layoutOf(names: readonly string[]): string | undefined {
   )?.[0];
 }
 
-function guessedOptions(sample: Sample, { layout, scopeKey }: ReadOptions): string[] {
+function guessedOptions(sample: Sample, { layout, scopeKey }: ReadOptions): Record<string, string> {
   const where = (read: (cell: string) => unknown): string[] =>
     sample.filter(([name, cell]) => name !== '' && succeeds(() => read(cell))).map(([name]) => name);
   const like = (pattern: RegExp, names: string[]) => names.find((name) => pattern.test(plainName(name)));
@@ -78,7 +99,9 @@ function guessedOptions(sample: Sample, { layout, scopeKey }: ReadOptions): stri
       ? { metric_column: metric, value_column: value }
       : { value_columns: values.join(', ') || '<the columns with quantities>' }),
   };
-  return Object.entries(options).flatMap(([option, text]) => (text ? [`${option} = ${text}`] : []));
+  return Object.fromEntries(
+    Object.entries(options).flatMap(([option, text]) => (text ? [[option, text]] : [])),
+  );
 }
 
 function succeeds(attempt: () => unknown): boolean {

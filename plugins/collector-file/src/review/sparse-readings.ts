@@ -1,10 +1,6 @@
 import type { Doubt } from '@margay/sdk';
-import { DAY, type Holding } from '@margay/usage-file';
+import { readingInterval, type Holding } from '@margay/usage-file';
 import { kindOf, methodOf, type FileMetric } from '../options';
-
-const HOUR = 3600;
-/** Fewer rounds show a rhythm only if it is one of whole days. */
-const ROUNDS_FOR_RHYTHM = 6;
 
 /** Readings of a level that come regularly but less than once a period leave the periods between them unbilled. */
 export function sparseReadings(
@@ -15,10 +11,8 @@ export function sparseReadings(
   const kind = kindOf(metric, holdings);
   const [first] = holdings;
   if (!first || kind !== 'level' || metric.extraArgs.duration !== undefined) return [];
-  if (['sum', 'count'].includes(methodOf(metric, kind)) || holdings.some(({ rows }) => !rows.minutes))
-    return [];
-  const minutes = holdings.flatMap(({ rows }) => [...(rows.minutes ?? [])]).sort((one, other) => one - other);
-  const interval = rhythmOf(minutes, periodLength);
+  if (['sum', 'count'].includes(methodOf(metric, kind))) return [];
+  const interval = readingInterval(holdings, periodLength);
   if (interval === undefined) return [];
   return [
     {
@@ -33,22 +27,4 @@ export function sparseReadings(
       place: { file: first.version.file, line: first.rows.line },
     },
   ];
-}
-
-/** The regular time between rounds of readings, if that is two periods or more. */
-function rhythmOf(minutes: readonly number[], periodLength: number): number | undefined {
-  const slack = Math.min(periodLength, HOUR) / 2;
-  const rounds: number[] = [];
-  for (const minute of minutes) if (minute - (rounds.at(-1) ?? -Infinity) > slack) rounds.push(minute);
-  const gaps = rounds.slice(1).map((start, index) => start - (rounds[index] as number));
-  const shortest = gaps.reduce((least, gap) => Math.min(least, gap), Infinity);
-  // Clocks that change move a daily reading by an hour.
-  const days = Math.round(shortest / DAY);
-  const isDaily = days > 0 && Math.abs(shortest - days * DAY) <= HOUR;
-  if (!isDaily && rounds.length < ROUNDS_FOR_RHYTHM) return undefined;
-  const interval = isDaily ? days * DAY : Math.round(shortest / periodLength) * periodLength;
-  const isRegular = gaps.every(
-    (gap) => Math.abs(gap - Math.round(gap / interval) * interval) <= (isDaily ? HOUR : slack),
-  );
-  return isRegular && interval >= 2 * periodLength ? interval : undefined;
 }

@@ -106,7 +106,8 @@ export class Costs {
     return [...groups.values()];
   }
 
-  private async namer({ groupby, end }: CostRequest) {
+  /** Gives the names of a group's scopes and accounts. */
+  async namer({ groupby, end }: Pick<CostRequest, 'groupby' | 'end'>) {
     const { descriptions, history, calendar } = await this.bookkeeper.open();
     const accounts = groupby.includes(ACCOUNT_KEY) ? history.at(calendar.monthAt(end - 1)).accounts : null;
     const nameOf = (key: string | undefined, id: string) => {
