@@ -28,7 +28,7 @@ export function readsEverything({ isAdmin, isFinance = false }: Caller): boolean
 }
 
 /** The most values in all filters of a request, and the most keys to group by. */
-export const MAX_FILTER_VALUES = 1000;
+const MAX_FILTER_VALUES = 1000;
 export const MAX_KEYS = 32;
 
 /** Each missing bound is that of the current month. */

@@ -1,4 +1,4 @@
-import { field, InvalidInputError, type Values } from '@margay/sdk';
+import { field, InvalidInputError } from '@margay/sdk';
 import { dateIn } from '../common/months';
 
 function readTimeZone(raw: unknown): string {
@@ -48,5 +48,3 @@ export const BILLING_OPTIONS = {
   }),
   paper: field.choice(['A4', 'LETTER'], { default: 'A4', description: 'Paper size of the PDF.' }),
 };
-
-export type BillingOptions = Values<typeof BILLING_OPTIONS>;

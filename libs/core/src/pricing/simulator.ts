@@ -18,6 +18,7 @@ import { Injectable } from '@nestjs/common';
 import { Provenances } from '../charges/provenance/provenances';
 import { MAX_GROUPS, Reports } from '../charges/reports';
 import type { Selection } from '../charges/selection';
+import { compareText } from '../common/text-order';
 import { Revisions } from '../plugins/revisions';
 import { ChargeStep, type ChargeOptions } from '../rating/charge-step';
 import { RechargeStep } from '../rating/recharge-step';
@@ -153,7 +154,7 @@ class ComparisonTable {
 
   close(): Comparison & Pick<Simulation, 'movers'> {
     const movers = [...this.rows]
-      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .sort(([a], [b]) => compareText(a, b))
       .map(([, { scopeId, type, old, difference }]) => ({
         scopeId,
         type,

@@ -18,6 +18,7 @@ import { Injectable } from '@nestjs/common';
 import { MAX_GROUPS, Reports } from '../charges/reports';
 import type { Selection } from '../charges/selection';
 import { grouped } from '../common/grouped';
+import { compareText } from '../common/text-order';
 import { Revisions } from '../plugins/revisions';
 import { RatingLog } from '../rating/rating-log';
 import { RatingStep, type ChainLink } from '../rating/rating-step';
@@ -89,7 +90,7 @@ export class UnpricedUsage {
       }
     }
     return [...tallies]
-      .sort(([keyA, a], [keyB, b]) => b.points - a.points || (keyA < keyB ? -1 : 1))
+      .sort(([keyA, a], [keyB, b]) => b.points - a.points || compareText(keyA, keyB))
       .map(([, { type, labels, unit, units, points, scopes, first, last }]) => ({
         type,
         labels,

@@ -7,6 +7,7 @@ import {
   type Provenance,
   type Series,
 } from '@margay/sdk';
+import { compareText } from '../common/text-order';
 
 // How the points that rating modules were given are kept in the points that they gave, and got back.
 
@@ -122,12 +123,11 @@ function isSameSeries(a: Series, b: Series): boolean {
 
 /** One order whatever the source or the store, for modules that price a point by its place. */
 export function inFixedOrder(frame: DataFrame): DataFrame {
-  const compare = (a: string, b: string) => (a < b ? -1 : Number(a > b));
   const byLabels = (a: DataPoint, b: DataPoint) =>
-    compare(a.series.key, b.series.key) || a.qty.comparedTo(b.qty);
+    compareText(a.series.key, b.series.key) || a.qty.comparedTo(b.qty);
   const usage = [...frame.entries()].map(([type, points]) => [type, points.toSorted(byLabels)] as const);
   return new DataFrame(
     frame.period,
-    usage.sort(([a], [b]) => compare(a, b)),
+    usage.sort(([a], [b]) => compareText(a, b)),
   );
 }

@@ -1,5 +1,6 @@
 import { DataFrame, formatTime, InvalidInputError, type DataPoint, type ScopedFrame } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { placeOf } from '../common/frames';
 import { ChargeStep, type ChargeOptions } from './charge-step';
 import {
   frameOf,
@@ -75,7 +76,6 @@ export class RechargeStep {
     stored: readonly ScopedFrame[],
     options: ChargeOptions,
   ): Promise<ScopedFrame[]> {
-    const placeOf = ({ scopeId, frame }: ScopedFrame) => `${frame.period.begin} ${scopeId}`;
     const pushed = new Map<string, Restored[]>();
     for (const scoped of stored) {
       const { usage, given } = restore(scoped.frame);

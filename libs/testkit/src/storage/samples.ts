@@ -10,7 +10,7 @@ import {
   type ScopedFrame,
 } from '@margay/sdk';
 
-export const SCOPE_KEY = 'project_id';
+const SCOPE_KEY = 'project_id';
 export const HOUR = 3600;
 export const DAY = 24 * HOUR;
 /** Two days before a new week-numbering, month and year. */

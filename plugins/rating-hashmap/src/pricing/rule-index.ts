@@ -29,7 +29,7 @@ export function entryOf<K, V>(map: Map<K, V>, key: K, create: () => V): V {
 }
 
 /** Rules that never overlap, in the order of their start. */
-export class Timeline {
+class Timeline {
   readonly rules: NamedRule[] = [];
 
   at(instant: Instant): NamedRule | undefined {
@@ -67,7 +67,7 @@ export class Tiers {
 }
 
 /** The rules on a service itself, or on one of its fields. */
-export class ParentRules {
+class ParentRules {
   /** By value, which is empty on a service. */
   readonly mappings = new Map<string, Map<Group, Mappings>>();
   readonly tierSets = new Map<Group, Tiers>();

@@ -1,5 +1,6 @@
 import { ConflictError } from '@margay/sdk';
 import type { Month } from '../../common/months';
+import { compareText } from '../../common/text-order';
 import { examples } from '../../common/wording';
 import { claimsIn, type Books } from '../records/books';
 import type { ClosureTable } from '../records/closure-table';
@@ -38,7 +39,7 @@ export async function checkClosedTerms(
 function termsOf({ plans, accounts }: Terms, id: string): unknown {
   const account = accounts.get(id);
   const plan = Object.entries(resolvePlan(plans, account?.plan ?? DEFAULT_PLAN)).sort(([a], [b]) =>
-    a < b ? -1 : 1,
+    compareText(a, b),
   );
   return [account && { ...account, budgets: undefined }, plan];
 }

@@ -1,5 +1,6 @@
 import { Decimal } from '@margay/sdk';
 import { Document, isCollection, isPair, visit, type ScalarTag } from 'yaml';
+import { compareText } from '../../common/text-order';
 import type { Terms } from './account';
 
 const EXACT_NUMBER: ScalarTag = {
@@ -13,7 +14,7 @@ const EXACT_NUMBER: ScalarTag = {
 /** The terms as a billing file. */
 export function writeBillingFile({ plans, accounts }: Terms): string {
   const sorted = (entries: ReadonlyMap<string, object>) =>
-    new Map([...entries].sort(([a], [b]) => (a < b ? -1 : 1)));
+    new Map([...entries].sort(([a], [b]) => compareText(a, b)));
   const content = { version: 1, plans: sorted(plans), accounts: sorted(accounts) };
   const document = new Document(content, { customTags: [EXACT_NUMBER], aliasDuplicateObjects: false });
   // Below a plan or an account, whatever holds only scalars goes on one line.

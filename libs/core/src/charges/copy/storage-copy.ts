@@ -9,6 +9,7 @@ import {
   type ScopedFrame,
   type StorageDriver,
 } from '@margay/sdk';
+import { placeOf } from '../../common/frames';
 import { agree, compareMonth, everything, pairTotals, type MonthComparison } from './compare';
 
 export interface CopySource extends Pick<StorageDriver, 'total' | 'scan'> {
@@ -166,10 +167,6 @@ export class StorageCopy {
       surplus.map(({ group }) => ({ scopeId: group[0] ?? null, frame: new DataFrame(period) })),
     );
   }
-}
-
-function placeOf({ scopeId, frame }: ScopedFrame): string {
-  return `${frame.period.begin} ${JSON.stringify(scopeId)}`;
 }
 
 /** Neighbours with the same key. */

@@ -1,4 +1,5 @@
 import type { Period } from '@margay/sdk';
+import { compareText } from '../../common/text-order';
 import { joined } from '../../notices/spans';
 import { DIFFERENCE_KINDS, type Difference } from '../recollection/differences';
 import type { Disagreement, Recollection } from '../recollection/recollector';
@@ -51,11 +52,10 @@ export class Tally {
   }
 
   findings(): AuditFindings {
-    const order = (a: string, b: string) => (a < b ? -1 : Number(a > b));
     const rank = ({ kind }: AuditRow) => DIFFERENCE_KINDS.indexOf(kind);
     return {
       rows: [...this.rows.values()].sort(
-        (a, b) => order(a.scopeId, b.scopeId) || order(a.type, b.type) || rank(a) - rank(b),
+        (a, b) => compareText(a.scopeId, b.scopeId) || compareText(a.type, b.type) || rank(a) - rank(b),
       ),
       unvouched: [...this.gaps.values()]
         .flatMap(({ windows, ...words }) => windows.map((window) => ({ ...words, ...window })))

@@ -1,4 +1,5 @@
 import { ZERO, type DataFrame, type Decimal, type Period, type ScopedFrame } from '@margay/sdk';
+import { placeOf } from '../../common/frames';
 import { grouped } from '../../common/grouped';
 import { originOf } from '../../rating/originals';
 import { restore } from '../../rating/recharge-step';
@@ -41,7 +42,6 @@ export function vanishedTypes(stored: DataFrame, successors: readonly DataFrame[
 
 /** Finds the frames with the scope and begin of another. */
 export function byPlace(frames: readonly ScopedFrame[]): (other: ScopedFrame) => DataFrame[] {
-  const placeOf = ({ scopeId, frame }: ScopedFrame) => `${frame.period.begin} ${scopeId}`;
   const places = grouped(frames, placeOf);
   return (other) => places.get(placeOf(other))?.map(({ frame }) => frame) ?? [];
 }

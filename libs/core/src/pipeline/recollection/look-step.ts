@@ -1,6 +1,7 @@
 import type { ScopedFrame } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { StoredCharges } from '../../charges/stored-charges';
+import { placeOf } from '../../common/frames';
 import { MetricHistory } from '../write/metric-history';
 import type { FiledDoubt } from '../../notices/notice';
 import { byScope, hullOf } from '../../notices/spans';
@@ -14,7 +15,7 @@ import type { Batch } from '../plan/batch';
 import { LateWrites } from '../write/late-writes';
 import { idsOf, type ScopeWrite } from '../write/scope-write';
 import { WriteStep } from '../write/write-step';
-import { isInGap, placeOf, Recollector, type Disagreement, type Recollection } from './recollector';
+import { isInGap, Recollector, type Disagreement, type Recollection } from './recollector';
 import { Stretches } from './stretches';
 import type { Tile } from './tiles';
 

@@ -1,6 +1,7 @@
 import { DataFrame, Pacer, type DataPoint, type Period, type ScopedFrame } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { CollectStep } from '../../collection/collect-step';
+import { placeOf } from '../../common/frames';
 import { grouped } from '../../common/grouped';
 import type { FiledDoubt } from '../../notices/notice';
 import { overlaps } from '../../notices/spans';
@@ -137,10 +138,6 @@ export class Recollector {
     );
     return grouped(charged, placeOf);
   }
-}
-
-export function placeOf({ scopeId, frame }: { scopeId: string | null; frame: { period: Period } }): string {
-  return `${frame.period.begin} ${scopeId}`;
 }
 
 const NOTHING = new DataFrame({ begin: 0, end: 1 });

@@ -1,6 +1,6 @@
 import PDFDocument from 'pdfkit';
 
-export const MARGIN = 56;
+const MARGIN = 56;
 const FOOTER_HEIGHT = 20;
 
 const FONTS = { regular: fontFile('DejaVuSansCondensed'), bold: fontFile('DejaVuSansCondensed-Bold') };
