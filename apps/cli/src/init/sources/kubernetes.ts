@@ -29,7 +29,8 @@ export async function proposeKubernetes(inquiry: Inquiry): Promise<Proposal> {
       throw new InvalidInputError(
         `Prometheus has no series of ${PODS}. Check that it scrapes kube-state-metrics`,
       );
-    const window = await survey.window([PODS]);
+    // The collector cannot vouch for part of an hour, and that would keep the first month from closing.
+    const window = await survey.wholeHours(PODS);
     const scopes = await survey.labels({ metric: PODS, label: 'namespace' }, window);
     const labels = (await survey.labels({ metric: NAMESPACES }, window)).filter((name) =>
       name.startsWith(LABEL_PREFIX),

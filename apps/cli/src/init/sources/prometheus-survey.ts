@@ -14,6 +14,8 @@ const HOUR = 3600;
 const DAY = 86_400;
 /** How many hours one query looks through. */
 const STRIDE = 48 * HOUR;
+/** A query sees a sample for this long. */
+const LOOKBACK = 300;
 const SAMPLE_URL = 'http://localhost:9090';
 
 /** The section of a Prometheus. People give the address that their browser shows. */
@@ -72,6 +74,13 @@ export class PrometheusSurvey {
       begin = (await this.edge(metric, { begin: since, end: begin }, 'first')) ?? begin;
     if (end === 0) throw new InvalidInputError(`Prometheus has no samples of ${metrics.join(', ')}`);
     return { begin: Math.min(begin, end - HOUR), end };
+  }
+
+  /** The same, without a first hour that the metric's samples cover only in part. */
+  async wholeHours(metric: string): Promise<Period> {
+    const { begin, end } = await this.window([metric]);
+    const early = await this.client.instant(`count(${selector(metric)})`, begin + LOOKBACK, this.signal);
+    return { begin: early.length > 0 ? begin : begin + HOUR, end };
   }
 
   /** The begin of the first hour with a sample, or the end of the last. */
