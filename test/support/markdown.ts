@@ -3,7 +3,7 @@ import { join, posix } from 'node:path';
 import { CHECKOUT } from './installed-margay';
 
 const NOT_SOURCE = ['.git', '.cache', 'node_modules', 'dist', 'coverage'];
-const CODE_BLOCK = /^ *```.*?^ *```/gms;
+export const CODE_BLOCK = /^ *```.*?^ *```/gms;
 
 /** The files of the checkout, as paths from its root. */
 export function sourceFiles(folder = ''): string[] {

@@ -39,8 +39,8 @@ const FEATURES = {
   'Replace CloudKitty:': [declareImportCommands, declareCloudKittyCommands],
 };
 
-/** Runs the `margay` command. Only commander is loaded until a command is chosen, so that help is instant. */
-export function main(argv: readonly string[]): void {
+/** All commands. Only commander is loaded until one is chosen, so that help is instant. */
+export function createProgram(): Command {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   const { version } = require('../package.json') as { version: string };
   const program = new Command('margay')
@@ -51,13 +51,17 @@ export function main(argv: readonly string[]): void {
   for (const [heading, features] of Object.entries(FEATURES))
     for (const declareCommands of features) declareCommands(program.commandsGroup(heading));
   program.commandsGroup('Help:').helpCommand('help [command]', 'describe a command and its options');
+  return program;
+}
 
+/** Runs the `margay` command. */
+export function main(argv: readonly string[]): void {
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') throw error;
     process.exit();
   });
-  void program.parseAsync(argv).catch(fail).finally(exitWhenFlushed);
+  void createProgram().parseAsync(argv).catch(fail).finally(exitWhenFlushed);
 }
 
 /** An expected failure is told in its own words; a bug keeps its stack. */

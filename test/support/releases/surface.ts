@@ -53,7 +53,7 @@ async function commandsOf(site: TestSite, words: string[]): Promise<string[]> {
 }
 
 /** The options and metric keys of the reference, with their defaults and choices. */
-function optionsOf(reference: string): string[] {
+export function optionsOf(reference: string): string[] {
   const tables = new Map(
     reference.split(/^#+ /m).map((part): [string, string] => [part.slice(0, part.indexOf('\n')), part]),
   );
