@@ -37,6 +37,19 @@ describe.each(folders)('%s', (folder) => {
     expect(site.warnings).toEqual([]);
   });
 
+  const readme = readFileSync(join(PLUGINS, folder, 'README.md'), 'utf8');
+  const examples = [...readme.matchAll(/^```(ini|yaml(?=\nmetrics:))\n(.*?)^```/gms)];
+
+  for (const [index, [, language, text]] of examples.entries()) {
+    it(`has a README whose example ${index + 1} loads with no fault or warning`, async () => {
+      const sample = readFileSync(join(PLUGINS, folder, 'sample.conf'), 'utf8');
+      const metrics = language === 'yaml' ? text : 'metrics: {cpu: {unit: core}}';
+      const metrics_conf = join(scratch({ 'metrics.yml': metrics }), 'metrics.yml');
+      const files = { 'site.conf': sample, 'conf.d/a.conf': language === 'ini' ? text : '' };
+      expect((await load(files, { overrides: { collect: { metrics_conf } } })).warnings).toEqual([]);
+    });
+  }
+
   it('describes itself and each of its options', () => {
     const { options, extraArgs } = jest.requireActual(`@margay/${folder}`).default;
     expect(Object.entries({ ...options, ...extraArgs }).filter(([, field]) => !field.description)).toEqual(
