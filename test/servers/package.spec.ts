@@ -1,7 +1,7 @@
 // Margay as its users get it: packed, and installed outside the checkout. npm needs its registry or a warm cache.
 import { once } from 'node:events';
 import { cpSync, readFileSync, realpathSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fork } from 'node:child_process';
 import { attempt, CHECKOUT, gitUrlOfCheckout, pack, readTutorial, run } from '../support/installed-margay';
 import { openMetrics } from '../support/data/open-metrics';
@@ -283,21 +283,13 @@ describe('the tutorial', () => {
 
   /** Follows a tutorial as far as its `npm test`. */
   async function follow(page) {
-    const { kind, name, files } = readTutorial(page);
+    const { kind, name, files, commands } = readTutorial(page);
     const folder = join(workshop, name);
     await run(workshop, margay, 'plugin', 'new', kind, name);
     symlinkSync(generated(kind, 'node_modules'), join(folder, 'node_modules'));
     writeFiles(folder, files);
     expect(passes(await run(folder, 'npm', 'test'))).toBeGreaterThan(5);
-    return { folder, files: { ...files, 'margay.conf': files['margay.conf'].replace('./', folder) } };
-  }
-
-  async function pricesWith(site, api, name) {
-    await api.priceFlat({ usage: '0.1' });
-    await api.enableModule('hashmap', 2);
-    await api.enableModule(name);
-    await site.rate('2026-11-02T07:00:00Z');
-    return (await api.points()).map(({ price }) => price);
+    return { folder, files, commands };
   }
 
   it('for a collector ends in the usage that it promises', async () => {
@@ -309,7 +301,8 @@ describe('the tutorial', () => {
     const standIn = fork('serve.js', { cwd: folder });
     try {
       const [{ port }] = await once(standIn, 'message');
-      const site = newSite().write({ ...files, 'margay.conf': files['margay.conf'].replace('8900', port) });
+      const conf = files['margay.conf'].replace('./', folder).replace('8900', port);
+      const site = newSite().write({ ...files, 'margay.conf': conf });
       await site.rate(UNTIL);
       const api = await site.api('api', { OS_API__PORT: '0' });
       expect(await api.points()).toMatchObject(
@@ -322,16 +315,18 @@ describe('the tutorial', () => {
   });
 
   it('for a rating module ends in the prices that it promises', async () => {
-    const { files } = await follow('tutorial-rating.md');
-    const site = siteWith(files['margay.conf'], { 'usage.jsonl': usage.join('') });
-    const api = await site.api();
-    expect(await pricesWith(site, api, 'off-peak')).toEqual(['0.07', '0.1']);
-    await api.process.stop();
+    const { folder, commands } = await follow('tutorial-rating.md');
+    const user = new Newcomer(folder, { command: margay });
+    const path = `PATH=${dirname(margay)}:$PATH HOME=${folder}`;
+    const output = await run(folder, 'sh', '-ec', `export ${path}\n${commands.at(-1)}`);
+    expect(output).toContain('30% off in a quiet hour');
+    const points = (await user.ok('export', '--month', '2026-11', '--format', 'jsonl')).trim().split('\n');
+    expect(points.map((line) => JSON.parse(line).price)).toEqual([0.007, 0.01]);
   });
 
   it('for an endpoint ends in routes that are validated, guarded, documented and change the bill', async () => {
-    const { files } = await follow('tutorial-endpoint.md');
-    const conf = `${files['margay.conf']}\n[DEFAULT]\nauth_strategy = token`;
+    const { folder, files } = await follow('tutorial-endpoint.md');
+    const conf = `${files['sample.conf'].replace('./', folder)}\n[DEFAULT]\nauth_strategy = token`;
     const site = siteWith(conf, { 'usage.jsonl': usage.join(''), 'policy.yaml': files['policy.yaml'] });
     const api = await site.api();
     const caller = async (role, project) => {
@@ -364,7 +359,11 @@ describe('the tutorial', () => {
       '/v2/discounts/{scope_id}',
       'put',
     ]);
-    expect(await pricesWith(site, admin, 'discounts')).toEqual(['0.0875', '0.0875']);
+    await admin.priceFlat({ usage: '0.1' });
+    await admin.enableModule('hashmap', 2);
+    await admin.enableModule('discounts');
+    await site.rate('2026-11-02T07:00:00Z');
+    expect((await admin.points()).map(({ price }) => price)).toEqual(['0.0875', '0.0875']);
     await api.process.stop();
   });
 });

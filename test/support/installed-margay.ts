@@ -67,9 +67,10 @@ export function filesOnPage(page: string): Record<string, string> {
   return Object.fromEntries(blocks.filter(([, file]) => file).map(([, file, , code]) => [file, code]));
 }
 
-/** A tutorial's `margay plugin new` arguments, and its files. */
-export function readTutorial(page: string): { kind: string; name: string; files: Files } {
+/** A tutorial's `margay plugin new` arguments, its files, and its blocks of commands. */
+export function readTutorial(page: string): { kind: string; name: string; files: Files; commands: string[] } {
   const text = readFileSync(join(CHECKOUT, 'docs', page), 'utf8');
   const [, kind, name] = /^margay plugin new (\S+) (\S+)$/m.exec(text);
-  return { kind, name, files: filesOnPage(page) };
+  const commands = [...text.matchAll(/^```sh\n(.*?)^```$/gms)].map(([, block]) => block);
+  return { kind, name, files: filesOnPage(page), commands };
 }
