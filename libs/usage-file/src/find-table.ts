@@ -1,5 +1,5 @@
 import { InvalidInputError } from '@margay/sdk';
-import { missingColumns, sampleOf } from './layouts/advice';
+import { missingColumns, sampleOf, typicalCell } from './layouts/advice';
 import { chooseColumns, type Columns } from './layouts/columns';
 import { LAYOUTS } from './layouts/layouts';
 import { located } from './messages';
@@ -9,6 +9,8 @@ import { cellsIfValid, MAX_TITLE_LINES, possibleHeaders, type Header } from './r
 import { jsonTable, parseObject } from './records/json-lines';
 import type { Table } from './records/table';
 import type { Lines } from './text/lines';
+
+const SAMPLE_ROWS = 1000;
 
 export interface FoundTable {
   readonly table: Table;
@@ -47,8 +49,10 @@ function findCsvTable(file: string, lines: readonly string[], options: ReadOptio
   const width = ({ names }: Header): number => names.filter((name) => name !== '').length;
   const [likeliest] = headers.toSorted((one, other) => width(other) - width(one));
   const { line = 1, delimiter = ',', names = [] } = likeliest ?? {};
-  const cells = cellsIfValid(lines.slice(line).find((text) => text.trim() !== '') ?? '', delimiter);
-  const sample = names.map((name, index) => [name, cells[index] ?? ''] as const);
+  const rows = lines.slice(line, line + SAMPLE_ROWS).map((text) => cellsIfValid(text, delimiter));
+  const sample = names.map(
+    (name, index) => [name, typicalCell(rows.map((cells) => cells[index] ?? ''))] as const,
+  );
   const { missing } = chooseColumns(names, false, options);
   const reason = `no header with ${listed(missing)} in the first ${MAX_TITLE_LINES} lines.`;
   throw located(missingColumns(reason, sample, options), file, line);

@@ -5,10 +5,18 @@ import { timeReader } from '../text/dates';
 import { readSheetNumber } from '../text/numbers';
 import { LAYOUTS } from './layouts';
 
-/** A column's name, and its cell in the first row. */
+/** A column's name, and one of its cells. */
 export type Sample = readonly (readonly [name: string, cell: string])[];
 
 const MAX_SHOWN = 60;
+
+/** A cell of the commonest form: figures, text that begins with one, or other text. One blank or slip then hides no column. */
+export function typicalCell(cells: readonly string[]): string {
+  const forms: string[][] = [[], [], []];
+  for (const cell of cells.map((text) => text.trim()).filter(Boolean))
+    forms[/^\P{L}*\d\P{L}*$/u.test(cell) ? 0 : /^\d/.test(cell) ? 1 : 2]!.push(cell);
+  return forms.reduce((most, form) => (form.length > most.length ? form : most))[0] ?? '';
+}
 
 /** The paths of an object's members, to two levels. */
 export function sampleOf(members: Record<string, unknown>, prefix = ''): Sample {
@@ -78,7 +86,8 @@ function guessedOptions(sample: Sample, { layout, scopeKey }: ReadOptions): Reco
   const time = times.find((name) => name !== end);
   const duration = end ? undefined : like(/duration|elapsed/, all);
   const scope =
-    spellingOf(scopeKey, all) ?? like(/project|account|tenant|customer|namespace|team|department|owner/, all);
+    spellingOf(scopeKey, all) ??
+    like(/project|account|tenant|customer|client|namespace|team|department|cost_?cent|owner/, all);
   const values = numeric.filter(
     (name) => ![...times, duration, scope].includes(name) && !like(/id$/, [name]),
   );

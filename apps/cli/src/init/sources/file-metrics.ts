@@ -24,7 +24,8 @@ const HELD = words(
   'size capacity allocated quota disk storage stored volume memory mem ram v?cpu core gpu server instance vm node up running seat licen[cs]e',
 );
 const IDENTIFYING = /(?:^|_)(?:id|uuid|name|resource|server|host|instance|vm|volume|bucket|pod|job)$/;
-const NUMERIC = /^[-+]?[\d.,\s]*$/;
+/** A number, perhaps with its unit. */
+const FIGURE = /^[-+]?\p{Nd}[\p{Nd}.,\s]*\p{L}{0,5}$/u;
 
 export function fileMetrics(usage: Usage): Pick<Proposal, 'metrics' | 'remarks'> {
   const { layout } = usage.options;
@@ -33,12 +34,23 @@ export function fileMetrics(usage: Usage): Pick<Proposal, 'metrics' | 'remarks'>
     return { metrics: slurm.map((metric) => fitted(metric, usage)) };
   // OpenCost gives the same usage as amounts, as their costs and as a total. To bill all would bill it thrice.
   const isBilled = (name: string) => layout !== 'opencost' || /^(?!total).*cost$/i.test(name);
+  const figures = new Set<string>();
   const metrics = [...usage.holdings]
     .filter(([name]) => isBilled(name))
-    .map(([name, holdings]) => metricOf(name, holdings, usage));
-  const remark =
-    'How each metric is read is a guess from its name. If one is wrong, change its extra_args in metrics.yml.';
-  return { metrics, remarks: layout === 'plain' ? [remark] : [] };
+    .map(([name, holdings]) => {
+      const rows = sampleOf(holdings, usage);
+      for (const { labels } of rows)
+        for (const [label, text] of labels)
+          if (!IDENTIFYING.test(label) && FIGURE.test(text)) figures.add(label);
+      return metricOf(name, holdings, rows, usage);
+    });
+  const remarks = [
+    'How each metric is read is a guess from its name. If one is wrong, change its extra_args in metrics.yml.',
+    ...(figures.size > 0
+      ? [`These columns hold figures, and are not billed: ${[...figures].join(', ')}.`]
+      : []),
+  ];
+  return { metrics, remarks: layout === 'plain' ? remarks : [] };
 }
 
 /** With only those labels that the files have. */
@@ -57,8 +69,12 @@ function fitted({ definition, ...metric }: ProposedMetric, usage: Usage): Propos
   };
 }
 
-function metricOf(name: string, holdings: readonly Holding[], usage: Usage): ProposedMetric {
-  const rows = sampleOf(holdings, usage);
+function metricOf(
+  name: string,
+  holdings: readonly Holding[],
+  rows: readonly Row[],
+  usage: Usage,
+): ProposedMetric {
   const stated = holdings[0]!.rows.kind;
   const lasts = rows.some((row) => row.lasts);
   const kind = stated ?? kindByName(name, lasts);
@@ -95,7 +111,7 @@ function labelsFor(rows: readonly Row[], areReadings: boolean): { groupby: strin
   const values = new Map(all.map((name) => [name, distinct(({ labels }) => labels.get(name))]));
   const repeats = distinct(({ scopeId }) => scopeId) < moments([]);
   const steady = all.filter((name) => !(areReadings && repeats && values.get(name) === rows.length));
-  const isFigure = (name: string) => rows.every(({ labels }) => NUMERIC.test(labels.get(name) ?? ''));
+  const isFigure = (name: string) => rows.every(({ labels }) => FIGURE.test(labels.get(name) ?? '0'));
 
   const groupby = steady.filter((name) => IDENTIFYING.test(name));
   const others = steady.filter((name) => !groupby.includes(name) && !isFigure(name) && name !== 'unit');

@@ -30,6 +30,21 @@ it('reads a sheet with a column for each metric, and tells amounts from daily le
   });
 });
 
+it('overlooks no column for a blank or a slip in its first row', async () => {
+  const sheet = (first: string, rest = '5') => [
+    'Date,Cost Centre,Pages,Scans',
+    ...[first, rest, rest].map((cell, day) => `2026-11-1${day},4711,10,${cell}`),
+  ];
+  expect(await propose(sheet(''))).toMatchObject({
+    scopes: ['4711'],
+    options: { value_columns: 'Pages, Scans' },
+  });
+  await expect(propose(sheet('#REF!'))).rejects.toThrow(/line 2: .*#REF!/);
+  expect((await propose(sheet('5 pcs', '7 pcs'))).remarks).toContain(
+    'These columns hold figures, and are not billed: scans.',
+  );
+});
+
 it('groups readings by what tells resources apart, and never by what changes with each reading', async () => {
   const rows = ['09:00', '09:30'].flatMap((time, round) =>
     [1, 2].map((slot) => `2026-11-02T${time}Z,memory_bytes,8,lab,${slot},r${round}${slot},0.${round}`),

@@ -15,45 +15,35 @@ import { likelyPayer, noPayer, readOptions, type Inquiry, type Proposal } from '
 
 type Options = Inquiry['options'];
 
-const USUAL_SCOPE_KEY = 'project_id';
-
 /** Reads the files as the collector will, so what it proposes is known to read them whole. */
 export async function proposeFromFiles(inquiry: Inquiry & { place: string }): Promise<Proposal> {
   const { place: path, signal } = inquiry;
-  let scopeKey = inquiry.scopeKey === undefined ? USUAL_SCOPE_KEY : plainName(inquiry.scopeKey);
+  const named = inquiry.scopeKey && plainName(inquiry.scopeKey);
   let options = inquiry.options;
-  const read = () => readFiles(path, options, scopeKey, signal);
+  let payer: string | undefined;
+  const read = (scopeKey = options.layout === 'sacct' ? 'account' : 'project_id') =>
+    readFiles(path, options, scopeKey, signal);
 
-  let usage = await read().catch((error: unknown) => {
-    const advised = advisedOptions(error);
-    if (!advised) throw withHint(error);
-    // Who pays is settled below, by the scope key.
-    const known = Object.entries(advised).filter(
-      ([name, text]) => name !== 'scope_column' && !text.startsWith('<'),
-    );
-    const lacking = Object.entries(advised).some(
-      ([name, text]) => name !== 'scope_column' && text.startsWith('<'),
-    );
-    const chosen = new Map([...known, ...Object.entries(inquiry.options)]);
-    if (inquiry.options.value_columns)
-      for (const name of ['metric_column', 'value_column']) chosen.delete(name);
-    else if (inquiry.options.metric_column) chosen.delete('value_columns');
-    if (lacking && Object.keys(inquiry.options).length === 0) throw withHint(error);
-    options = Object.fromEntries(chosen);
-    if (options.layout === 'sacct' && inquiry.scopeKey === undefined) scopeKey = 'account';
-    return read().catch((again: unknown) => Promise.reject(withHint(again)));
-  });
-  if (usage.holdings.size === 0) throw new InvalidInputError(`${path} has no rows of usage to propose from`);
+  let usage = await read(named)
+    .catch((error: unknown) => {
+      const { scope_column, ...advised } = advisedOptions(error) ?? {};
+      const columns = withChoices(advised, inquiry.options);
+      if (Object.keys(advised).length === 0 || Object.values(columns).some((text) => text.startsWith('<')))
+        throw error;
+      [options, payer] = [columns, scope_column];
+      return read(named);
+    })
+    .catch((error: unknown) => Promise.reject(withHint(error)));
+  const [holding] = [...usage.holdings.values()].flat();
+  if (!holding) throw new InvalidInputError(`${path} has no rows of usage to propose from`);
 
-  const unnamed = (await scopesOf(usage)).length === 0;
-  if (unnamed || (options.layout === 'sacct' && scopeKey === USUAL_SCOPE_KEY)) {
-    const [holding] = [...usage.holdings.values()].flat();
-    const labels = Object.keys(labelsOf(holding!, holding!.rows.labels));
-    const column =
-      inquiry.scopeKey === undefined ? likelyPayer(labels) : spellingOf(inquiry.scopeKey, labels);
-    if (column === undefined) throw noPayer(inquiry.scopeKey, labels);
-    scopeKey = plainName(column);
-    usage = await read();
+  if ((await scopesOf(usage)).length === 0) {
+    const labels = Object.keys(labelsOf(holding, holding.rows.labels));
+    const column = named
+      ? spellingOf(named, labels)
+      : (likelyPayer(labels) ?? spellingOf(payer ?? '', labels));
+    if (!column) throw noPayer(inquiry.scopeKey, labels);
+    usage = await read(plainName(column));
   }
   const unscoped = (await usage.scopes()).get('');
   if (unscoped && !usage.layout.hasBlanks) throw usage.unscoped(unscoped.holding, unscoped.line);
@@ -61,11 +51,24 @@ export async function proposeFromFiles(inquiry: Inquiry & { place: string }): Pr
   const { begin, end } = windowOf(usage);
   return {
     subject: `the usage in ${path}`,
-    ...{ fetcher: 'file', collector: 'file', scopeKey },
+    ...{ fetcher: 'file', collector: 'file', scopeKey: usage.options.scopeKey },
     sections: { collector_file: { path, ...options } },
     ...fileMetrics(usage),
     scopes: await scopesOf(usage),
     window: { begin: monthOf(begin).begin, end },
+  };
+}
+
+/** The user's options win, and so does their choice between a column for each metric and one for all. */
+function withChoices(advised: Options, chosen: Options): Options {
+  const overruled = chosen.value_columns
+    ? ['metric_column', 'value_column']
+    : chosen.metric_column
+      ? ['value_columns']
+      : [];
+  return {
+    ...Object.fromEntries(Object.entries(advised).filter(([name]) => !overruled.includes(name))),
+    ...chosen,
   };
 }
 
