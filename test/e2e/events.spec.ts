@@ -1,4 +1,4 @@
-import { BudgetWatch, Courier, Events, eventView, NoticeWriter } from '@margay/core';
+import { BudgetWatch, Courier, Events, eventView, NoticeWriter, Outbox } from '@margay/core';
 import { parseTime } from '@margay/sdk';
 import { openBilling, type BillingHost } from '../support/in-process/billing-host';
 import { WORLD_FILES } from '../support/in-process/in-process-host';
@@ -90,6 +90,28 @@ describe('an event', () => {
     await sendPending();
     const { message_id } = (await list())[1];
     expect(receiver.taken().map(({ id }) => id)).toEqual([message_id, message_id]);
+  });
+
+  it('is deleted when it is old and not on its way, and then does not come again', async () => {
+    const add = (...keys: string[]) =>
+      host.app
+        .get(Outbox)
+        .add(keys.map((key) => ({ type: 'credit.low', key: [key], summary: key, text: '', data: {} })));
+    const left = async () => (await events().prune(), (await list()).map(({ summary }) => summary));
+    await open({});
+    await add(...Array.from({ length: 500 }, (_, index) => `unsent ${index}`));
+    await open({ ...receiver.conf, keep_days: '0' });
+    await add('delivered', 'young');
+    await sendPending();
+    await add('pending');
+    await host.database.execute(
+      "UPDATE margay_event SET created_at = created_at - 86400 * (CASE summary WHEN 'young' THEN 399 ELSE 401 END)",
+    );
+    expect(await left()).toHaveLength(503);
+    await open(receiver.conf);
+    expect(await left()).toEqual(['young', 'pending']);
+    expect(await host.database.query('SELECT id FROM margay_event_delivery')).toHaveLength(2);
+    expect(await add('delivered', 'unsent 0', 'young')).toEqual([]);
   });
 
   it('is sent for only a few of many notices about old time', async () => {

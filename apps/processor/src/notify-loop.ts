@@ -1,11 +1,12 @@
 import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { Interval } from '@nestjs/schedule';
-import { BudgetWatch, Courier, Dispatcher, LOGGER, type HostLogger } from '@margay/core';
+import { BudgetWatch, Courier, Dispatcher, Events, LOGGER, type HostLogger } from '@margay/core';
 import { messageOf } from '@margay/sdk';
 import { RANK } from './processing-loop';
 
 const SHORTEST_PAUSE_MS = 15_000;
 const LONGEST_PAUSE_MS = 600_000;
+const PRUNING_MS = 3_600_000;
 /** A large site checks less often, so that checking takes a twentieth of its time. */
 const PAUSE_FACTOR = 19;
 
@@ -20,6 +21,7 @@ export class NotifyLoop implements OnModuleDestroy {
   constructor(
     private readonly watch: BudgetWatch,
     private readonly courier: Courier,
+    private readonly events: Events,
     private readonly dispatcher: Dispatcher,
     @Inject(LOGGER) private readonly logger: HostLogger,
     @Inject(RANK) private readonly rank: number,
@@ -39,6 +41,12 @@ export class NotifyLoop implements OnModuleDestroy {
     // Figures from the middle of a catch-up are soon out of date, but a processor that is never idle must check too.
     if (Date.now() >= this.checkAt + (this.dispatcher.idle ? 0 : LONGEST_PAUSE_MS))
       this.start('check the budgets', () => this.check(signal));
+  }
+
+  @Interval(PRUNING_MS)
+  prune(): void {
+    const { signal } = this.stopping;
+    if (this.rank === 0 && !signal.aborted) this.start('delete old events', () => this.events.prune(signal));
   }
 
   private async check(signal: AbortSignal): Promise<void> {

@@ -3,6 +3,7 @@ import type { INestApplicationContext } from '@nestjs/common';
 import {
   BudgetWatch,
   Courier,
+  Events,
   createApplication,
   DeliveryModule,
   Dispatcher,
@@ -104,6 +105,7 @@ async function notify(
   const steps = {
     'check the budgets': () => app.get(BudgetWatch).check({ until, signal }),
     'send events': () => app.get(Courier).sendPending(signal),
+    'delete old events': () => app.get(Events).prune(signal),
   };
   for (const [name, step] of Object.entries(steps))
     await step().catch(

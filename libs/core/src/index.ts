@@ -37,6 +37,7 @@ export { WORK_KINDS, WorkSignals } from './cluster/work-signals';
 export { Courier } from './events/delivery/courier';
 export { CHANNELS, DELIVERY_STATES, EVENT_TYPES, type ChannelName, type DeliveryState } from './events/event';
 export { Events } from './events/events';
+export { Outbox } from './events/outbox';
 export { EventsModule } from './events/events.module';
 export { eventView } from './events/views';
 

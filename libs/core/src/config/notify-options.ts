@@ -64,6 +64,11 @@ export const NOTIFY_OPTIONS = {
   }),
   use_proxy: HTTP_OPTIONS.use_proxy,
   timeout: field.number({ default: 15, min: 0.1, max: 600, description: 'Seconds for one delivery.' }),
+  keep_days: field.integer({
+    default: 400,
+    min: 0,
+    description: 'Days after which an event and its deliveries are deleted. 0 keeps them for ever.',
+  }),
   credit_low_percent: field.integer({
     default: 10,
     min: 0,

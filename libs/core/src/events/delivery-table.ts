@@ -43,6 +43,14 @@ export class DeliveryTable {
     return found.flat();
   }
 
+  async deleteOf(eventIds: readonly number[]): Promise<void> {
+    if (eventIds.length === 0) return;
+    await this.database.execute(
+      `DELETE FROM ${TABLE} WHERE event_id IN (${placeholders(eventIds)})`,
+      eventIds,
+    );
+  }
+
   /** The least tried first, so that one which its receiver always refuses holds up no other. */
   waiting({ channel, eventId, triedBefore }: Waiting, limit: number): Promise<Delivery[]> {
     const { clock } = this.database.syntax;

@@ -1,4 +1,4 @@
-import { chunks, type SqlValue } from '@margay/sdk';
+import { chunks, type Instant, type SqlValue } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import type { Page } from '../common/paging';
 import { insertRows, placeholders, VALUES_IN_A_STATEMENT } from '../database/sql';
@@ -23,7 +23,7 @@ const CONDITIONS: Record<keyof EventFilter, string> = {
   state: 'id IN (SELECT event_id FROM margay_event_delivery WHERE state = ?)',
 };
 
-/** The events. None is ever deleted, since they are what keeps an event from coming twice. */
+/** The events, and the causes of the deleted ones, which keep those from coming again. */
 @Injectable()
 export class EventTable {
   constructor(private readonly database: StateDatabase) {}
@@ -51,6 +51,38 @@ export class EventTable {
       for (const row of rows) found.set(row.cause, row);
     }
     return found;
+  }
+
+  /** Those of the causes that have or had an event. */
+  async known(causes: readonly string[]): Promise<Set<string>> {
+    // In this order, an event that is deleted meanwhile is still found.
+    const found = new Set((await this.byCause(causes)).keys());
+    for (const some of chunks(
+      causes.filter((cause) => !found.has(cause)),
+      VALUES_IN_A_STATEMENT,
+    )) {
+      const sql = `SELECT cause FROM margay_event_cause WHERE cause IN (${placeholders(some)})`;
+      for (const { cause } of await this.database.query<{ cause: string }>(sql, some)) found.add(cause);
+    }
+    return found;
+  }
+
+  /** Deletes at most `limit` that were stored before `time` and are not on their way. Gives their ids. Call it in a transaction. */
+  async deleteBefore(time: Instant, limit: number): Promise<number[]> {
+    const rows = await this.database.query<{ id: number; cause: string }>(
+      `SELECT id, cause FROM margay_event WHERE created_at < ? AND NOT (${CONDITIONS.state}) ORDER BY created_at LIMIT ${limit}`,
+      [time, 'pending'],
+    );
+    const ids = rows.map(({ id }) => id);
+    if (ids.length === 0) return ids;
+    await insertRows(
+      this.database,
+      'margay_event_cause',
+      rows.map(({ cause }) => ({ cause })),
+      { skipExisting: true },
+    );
+    await this.database.execute(`DELETE FROM margay_event WHERE id IN (${placeholders(ids)})`, ids);
+    return ids;
   }
 
   /** The newest first. */

@@ -1,5 +1,7 @@
+import { setImmediate } from 'node:timers/promises';
 import { ConflictError, InvalidInputError, NotFoundError } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
+import { now } from '../common/clock';
 import { grouped } from '../common/grouped';
 import type { Page } from '../common/paging';
 import { SETTINGS, type Settings } from '../config/settings';
@@ -8,6 +10,9 @@ import { DeliveryTable } from './delivery-table';
 import { channelsIn, type ChannelName, type EventReport } from './event';
 import { EventTable, type EventFilter } from './event-table';
 import { Outbox } from './outbox';
+
+const DAY = 86_400;
+const PRUNED_AT_ONCE = 500;
 
 /** Reads events, and queues them again for an operator. The `Courier` sends them. */
 @Injectable()
@@ -64,6 +69,20 @@ export class Events {
   /** Makes every pending or failed delivery due. Gives how many. */
   retryAll(): Promise<number> {
     return this.deliveries.restartAll(channelsIn(this.settings.notify));
+  }
+
+  /** Deletes those older than `[notify] keep_days`, but none that is still on its way. */
+  async prune(signal?: AbortSignal): Promise<void> {
+    const { keep_days } = this.settings.notify;
+    if (keep_days === 0) return;
+    const before = now() - keep_days * DAY;
+    for (let count = PRUNED_AT_ONCE; count === PRUNED_AT_ONCE && !signal?.aborted; await setImmediate()) {
+      count = await this.database.transaction(async () => {
+        const ids = await this.events.deleteBefore(before, PRUNED_AT_ONCE);
+        await this.deliveries.deleteOf(ids);
+        return ids.length;
+      });
+    }
   }
 
   /** Queues a test message, and gives its id. */

@@ -17,8 +17,9 @@ export const EVENTS_MIGRATION: Migration = {
         mail_to: 'key?',
       },
       unique: [['cause']],
-      indexes: [['account'], ['type']],
+      indexes: [['account'], ['type'], ['created_at']],
     });
+    await database.createTable('margay_event_cause', { columns: { cause: 'code' }, primaryKey: ['cause'] });
     await database.createTable('margay_event_delivery', {
       columns: {
         id: 'id',

@@ -28,7 +28,7 @@ export class Outbox {
   /** Joins the caller's transaction, so that a cause and its events are stored together or not at all. Gives the ids of the new ones. */
   async add(events: readonly NewEvent[]): Promise<number[]> {
     const caused = await new Pacer().map(events, (event) => ({ event, cause: causeOf(event) }));
-    const known = await this.events.byCause(caused.map(({ cause }) => cause));
+    const known = await this.events.known(caused.map(({ cause }) => cause));
     const fresh = await new Pacer().map(
       caused.filter(({ cause }) => !known.has(cause)),
       ({ event, cause }) => ({ event, row: rowOf(event, cause) }),
