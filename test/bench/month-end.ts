@@ -26,6 +26,15 @@ const PLAN = {
   taxes: [{ name: 'VAT', percent: 8.1 }],
 };
 
+/** Each project is an account with a credit, and with `terms`. */
+export function billingFile(workload: Workload, terms = {}): string {
+  const accounts = projectIds(workload).map((id, index) => [
+    `account-${index}`,
+    { scopes: [id], credits: [{ id: 'welcome', amount: 50 }], ...terms },
+  ]);
+  return JSON.stringify({ version: 1, plans: { default: PLAN }, accounts: Object.fromEntries(accounts) });
+}
+
 const cost = ({ seconds, cpuSeconds, peakMegabytes }: Cost) =>
   `${s(seconds)}, ${s(cpuSeconds)} of CPU, ${whole(peakMegabytes)} MB`;
 
@@ -36,17 +45,7 @@ export function measureMonthEnd(workload: Workload): Promise<Line[]> {
     // Statements read daily sums, so shorter periods would only make the preparation longer.
     site.configure({ collect: { period: 86_400 } });
     const ids = projectIds(workload);
-    const accounts = ids.map((id, index) => [
-      `account-${index}`,
-      { scopes: [id], credits: [{ id: 'welcome', amount: 50 }] },
-    ]);
-    site.write({
-      'billing.yml': JSON.stringify({
-        version: 1,
-        plans: { default: PLAN },
-        accounts: Object.fromEntries(accounts),
-      }),
-    });
+    site.write({ 'billing.yml': billingFile(workload) });
     const apply = await timeCommand(site, ['billing', 'apply', 'billing.yml', '--from', MONTH]);
     await site.ok(['processor', '--once', '--until', formatTime(endOf(workload))], { BENCH_RESOURCES: '1' });
 

@@ -84,8 +84,15 @@ export function createRows(scale: number, rounds = Infinity): Record<string, () 
     kubernetes: () => measureKubernetes(Math.ceil(200 * scale)),
     ...fileRows(sized),
     statements: () => measureMonthEnd(sized(10_000, 720)),
-    console: () => measureConsole('a month of 10,000 resources', sized(200, 720)),
-    'console-accounts': () => measureConsole('a day', sized(10_000, 24), 1),
+    console: () =>
+      measureConsole({ title: 'A month of 10,000 resources', workload: sized(200, 720), period: 3600 }),
+    'console-accounts': () =>
+      measureConsole({
+        title: 'A month of 30,000 resources',
+        workload: sized(10_000, 720),
+        period: 86_400,
+        resources: 1,
+      }),
     async small() {
       const [ours, theirs] = [await smallInflux(), await peer()];
       const figures = `${speed(small, ours.seconds)}; CloudKitty 17 ${speed(small, theirs.seconds)}`;
