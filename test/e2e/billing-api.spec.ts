@@ -117,6 +117,19 @@ it('closes a month, and exits with 1 while an account has to wait', async () => 
   });
 });
 
+it.each([
+  ['month=2024-01&offset=1', 2, ['physics']],
+  ['month=2024-01&search=ZÜRICH', 1, ['physics']],
+  ['month=2024-01&search=000002', 1, ['c']],
+  ['month=2024-01&status=draft', 0, []],
+  ['month=2024-02&complete=true&search=физика', 1, ['physics']],
+  ['month=2024-03&complete=true', 0, []],
+  ['month=2024-03&complete=false', 1, ['physics']],
+])('lists the statements with %s', async (query, total, accounts) => {
+  const { body } = await admin.ok('GET', `/v2/statements?${query}`);
+  expect([body.total, body.results.map(({ account }: Json) => account)]).toEqual([total, accounts]);
+});
+
 it('groups a summary by the account that each scope had in each month', async () => {
   const pushed = hourFrame(24 * 100, {
     usage: ['a', 'c'].map((project_id) => point('1', '1', { project_id })),
@@ -151,6 +164,8 @@ it.each([
       rowsOf((await api.ok('GET', '/v2/statements/export?month=2024-01')).text).map((row) => row.account),
     ),
   ]).toEqual(visible);
+  const { totals } = (await api.ok('GET', '/v2/statements/totals?month=2024-01')).body;
+  expect(totals[0]?.total).toBe({ 'c,physics': 130.8, physics: 77.83, c: 52.97 }[visible.join()]);
   const may = visible.includes('physics');
   expect((await accounts('/v2/accounts/physics/statements')).length).toBe(Number(may));
   expect((await accounts('/v2/accounts')).length).toBe(Number(may));
@@ -226,7 +241,8 @@ it('exports CSV and FOCUS that add up to the statements', async () => {
   await admin.ok('POST', '/v2/statements/close', { month: '2024-02' });
   const kinds = new Set<string>();
   for (const month of ['2024-01', '2024-02']) {
-    const { results, totals } = (await admin.ok('GET', `/v2/statements?month=${month}`)).exact;
+    const { results } = (await admin.ok('GET', `/v2/statements?month=${month}`)).exact;
+    const { totals } = (await admin.ok('GET', `/v2/statements/totals?month=${month}`)).exact;
     const focus = rowsOf((await admin.ok('GET', `/v2/statements/export?month=${month}&format=focus`)).text);
     for (const { number, total } of results)
       expect(

@@ -78,6 +78,32 @@ describe('GET /v2/summary', () => {
     });
   });
 
+  it('joins the periods of a day, within the window', async () => {
+    const days = async (query: string) =>
+      (await admin.ok('GET', `/v2/summary?groupby=time&resolution=day&${query}`)).body.results;
+    const NEXT_DAY = '2024-01-02T00:00:00+00:00';
+    expect(await days(JANUARY)).toEqual([[T0, NEXT_DAY, 20, 7.30001]]);
+    expect(await days(`${JANUARY}&filter=id:vm-1&custom_fields=MAX(qty),COUNT(qty)`)).toEqual([
+      [T0, NEXT_DAY, 3, 3],
+    ]);
+    expect(await days('begin=2024-01-01T01:00:00Z&end=2024-01-01T12:00:00Z&groupby=type')).toEqual([
+      [T1, '2024-01-01T12:00:00+00:00', 4, 0.2, 'instance'],
+      [T1, '2024-01-01T12:00:00+00:00', 1, 5, 'support'],
+    ]);
+  });
+
+  it('agrees with /v2/costs/extent on the first and the last period that the caller sees', async () => {
+    const extent = async (query: string, client = admin) => {
+      const { first, last } = (await client.ok('GET', `/v2/costs/extent?${JANUARY}&${query}`)).body;
+      return [first, last].map(
+        (period) => period && `${period.begin} ${period.end}`.replace(/2024-01-01T|:00Z/g, ''),
+      );
+    };
+    expect(await extent('')).toEqual(['00:00 01:00', '02:00 03:00']);
+    expect(await extent('filter=type:support')).toEqual(['01:00 02:00', '01:00 02:00']);
+    expect(await extent('filter=type:support', alpha)).toEqual([null, null]);
+  });
+
   it('takes time-m for the label month', async () => {
     expect(await summary('groupby=time-m&limit=1')).toMatchObject({
       columns: ['begin', 'end', 'qty', 'rate', 'month'],

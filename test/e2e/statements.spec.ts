@@ -1,5 +1,5 @@
-import { Notices, PlanPreview, ScopeDescriptions, TermsEditor } from '@margay/core';
-import { Decimal, parseTime, stringifyJson, type StorageDriver } from '@margay/sdk';
+import { Costs, Notices, OPERATOR, PlanPreview, ScopeDescriptions, TermsEditor } from '@margay/core';
+import { Decimal, isMargayError, parseTime, stringifyJson, type StorageDriver } from '@margay/sdk';
 import { MemoryStorage } from '@margay/testkit';
 import fc from 'fast-check';
 import {
@@ -30,10 +30,26 @@ const ALLOWANCE =
 const totals = async (month: string) =>
   (await host.list(month)).map(({ account, total }) => `${account} ${total.toFixed()}`);
 const lines = async (account: string, month: string) => linesOf(await host.show(account, month));
-const obstacles = async (month: string, options = {}) =>
-  (await host.closeMonth(month, options)).held.map(
+const obstacles = async (month: string, options = {}) => {
+  await host.list(month);
+  return (await host.closeMonth(month, options)).held.map(
     ({ account, obstacles }) => `${account} ${obstacles.map(({ code }) => code).join()}`,
   );
+};
+
+/** A page of costs is read in two steps, and all of them in one. */
+async function expectCostPagesToAgree(...keys: string[]) {
+  const [begin, middle, end] = ['2026-01-01', '2026-01-15', '2026-04-01'].map((day) => parseTime(day));
+  for (const groupby of keys.map((key) => [key])) {
+    const request = { begin: middle, end, previous: { begin, end: middle }, groupby, sort: 'cost' } as const;
+    const table = (offset: number, limit: number) =>
+      host.app.get(Costs).table(OPERATOR, { ...request, offset, limit });
+    const { total, results } = await table(0, Infinity);
+    expect(total).toBeGreaterThan(0);
+    for (const offset of [0, 1])
+      expect(await table(offset, 1)).toEqual({ total, results: results.slice(offset, offset + 1) });
+  }
+}
 
 describe('a draft', () => {
   it('is there for every scope, and for points without one, with no billing file', async () => {
@@ -195,6 +211,10 @@ describe('closing', () => {
       ['a 10', 'b 10', 'team 18'],
     ]);
     expect(await lines('a', '2026-02')).toEqual(['usage 10']);
+    await expectCostPagesToAgree('team_id', 'billing_account');
+    // The old points have this label too, but it names none of their scopes.
+    await open(emptyWorld(), undefined, { collect: { scope_key: 'id' } });
+    await expectCostPagesToAgree('id');
   });
 
   it('holds back a scope that two accounts come to match', async () => {
@@ -370,4 +390,58 @@ accounts:
     { seed: 18, numRuns: 12, endOnFailure: true },
   );
   expect(corrections).toBeGreaterThan(12);
+});
+
+it('finds the same statements and obstacles for a page as for the whole list, whatever is closed', async () => {
+  const MONTHS = ['2026-01', '2026-02', '2026-03', '2026-04'];
+  const FILES = [
+    'accounts: {}',
+    'accounts: {lab: {name: The lab, scopes: [a, b]}}',
+    'accounts: {c: {scopes: [a]}, idle: {}}',
+    'accounts: {platform: {scopes: [c], shared: true}}',
+  ];
+  const [month, scope] = [fc.constantFrom(...MONTHS), fc.constantFrom('a', 'b', 'c', null)];
+  const step = fc.oneof(
+    fc.tuple(month, scope).map(
+      ([at, scope]) =>
+        () =>
+          host.push({ at: `${at}-10`, scope }),
+    ),
+    fc.tuple(month, fc.constantFrom(...FILES)).map(
+      ([from, file]) =>
+        () =>
+          host.apply(file, from),
+    ),
+    fc.tuple(month, fc.constantFrom(undefined, 'a', 'lab')).map(
+      ([at, account]) =>
+        () =>
+          host.closeMonth(at, { account }),
+    ),
+  );
+  const seen = new Set<string>();
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(step, { minLength: 10, maxLength: 10 }),
+      fc.boolean(),
+      async (steps, isLate) => {
+        folder = newFolder(WORLD_FILES);
+        await open(emptyWorld());
+        await host.push({ at: '2026-01-10' }, { at: '2026-01-10', scope: 'b' });
+        if (isLate) await host.closeMonth('2026-01').then(() => host.push({ at: '2026-01-20' }));
+        for (const [index, run] of steps.entries()) {
+          await run().catch((error: unknown) => expect(isMargayError(error)).toBe(true));
+          if (index % 2 === 0) continue;
+          for (const { obstacles, lines } of (await Promise.all(MONTHS.map(host.list))).flat()) {
+            for (const { code } of obstacles) seen.add(code);
+            if (lines.length > 0 && lines.every(({ kind }) => kind === 'correction'))
+              seen.add('correction alone');
+          }
+        }
+      },
+    ),
+    { seed: 22, numRuns: 10, endOnFailure: true },
+  );
+  expect([...seen]).toEqual(
+    expect.arrayContaining(['earlier-month', 'later-month', 'contested-scope', 'correction alone']),
+  );
 });

@@ -31,6 +31,8 @@ import { decodeTerm } from './terms';
 /** `sums` is the count and the limbs, joined by commas: fetching a row costs by the column. */
 type TotalRow = Record<'sums' | `g${number}`, string | null> & { begin_at: Instant };
 
+const SUMS = ['points', ...LIMBS];
+
 /** Answers sums from the coarsest roll-up that can tell the groups apart. */
 export class TotalsReader {
   constructor(
@@ -41,9 +43,10 @@ export class TotalsReader {
 
   async total(query: TotalQuery): Promise<Total[]> {
     const keys = [...query.groupby, ...query.filters.keys()];
-    const daily = keys.includes('day_of_the_year') || keys.includes('week_of_the_year');
-    if (!(await this.familiesAnswer(keys))) return this.sum(query, query.byPeriod ? undefined : DAYS);
-    return this.sum(query, query.byPeriod ? FAMILY_PERIODS : daily ? FAMILY_DAYS : FAMILY_MONTHS);
+    const periods = query.byPeriod && !query.byDay;
+    const daily = query.byPeriod || keys.includes('day_of_the_year') || keys.includes('week_of_the_year');
+    if (!(await this.familiesAnswer(keys))) return this.sum(query, periods ? undefined : DAYS);
+    return this.sum(query, periods ? FAMILY_PERIODS : daily ? FAMILY_DAYS : FAMILY_MONTHS);
   }
 
   /** How many points match in each of a row of spans, oldest first. A span lasts until the next begins. */
@@ -103,21 +106,32 @@ export class TotalsReader {
 
   private sumSql(query: TotalQuery, tables: readonly [Level, Period][], selection: Selection): string {
     const { dictionary } = tables[0]![0];
-    const parts = tables.map(
-      ([{ table }, span]) =>
-        `SELECT begin_at, series, points, ${LIMBS.join(', ')} FROM ${table} p WHERE ${selection.within(span)}`,
-    );
+    const keys = [...query.groupby, ...query.filters.keys()];
+    const parts = tables.map(([level, span]) => {
+      const rows = `FROM ${level.table} p WHERE ${selection.within(span)}`;
+      const only = onlyColumnRead(keys, query.byPeriod);
+      // Summed first, each series has its labels read once, and each part is grouped in the order of its index.
+      return only && level !== FAMILY_MONTHS
+        ? `SELECT ${only === 'series' ? '0 AS begin_at, series' : 'begin_at, 0 AS series'}, ${SUMS.map((column) => `SUM(${column}) AS ${column}`).join(', ')} ${rows} GROUP BY p.${only}`
+        : `SELECT begin_at, series, ${SUMS.join(', ')} ${rows}`;
+    });
     const dialect = dialectOf(this.database);
     const terms = query.groupby.map((key, i) => dialect.groupByText(selection.value(key), `g${i}`));
     const columns = terms.map(({ column }) => column);
     const groups = terms.map(({ key }) => key);
     if (query.byPeriod) for (const list of [columns, groups]) list.push('p.begin_at');
-    const sums = ['points', ...LIMBS].map((column) => `SUM(p.${column})`);
+    const sums = SUMS.map((column) => `SUM(p.${column})`);
     return `SELECT ${[...columns, `${dialect.commaSeparated(sums)} AS sums`].join(', ')}
       FROM (${parts.join(' UNION ALL ')}) p ${selection.joins(dictionary, query.groupby)}
       WHERE ${selection.filter()} ${groups.length > 0 ? `GROUP BY ${groups.join(', ')}` : ''}
       LIMIT ${Math.min(query.maxGroups + 1, Number.MAX_SAFE_INTEGER)}`;
   }
+}
+
+/** The one column that tells a query's rows apart, if there is just one. */
+function onlyColumnRead(keys: readonly string[], byPeriod: boolean): 'series' | 'begin_at' | undefined {
+  if (keys.length === 0) return byPeriod ? 'begin_at' : undefined;
+  return byPeriod || keys.some(isCalendarLabel) ? undefined : 'series';
 }
 
 /** Cuts a window into the whole buckets of `level`, and what finer levels must supply at each end. */

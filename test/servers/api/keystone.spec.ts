@@ -34,10 +34,11 @@ const FOR_READERS = [
   '/v2/export',
   '/v2/explain',
   '/v2/costs',
+  '/v2/costs/extent',
   '/v2/completeness',
   '/v2/rates/own',
   '/v2/scope/descriptions',
-  ...['', '/month', '/export', '/{month}/{account}'].map((path) => `/v2/statements${path}`),
+  ...['', '/month', '/totals', '/export', '/{month}/{account}'].map((path) => `/v2/statements${path}`),
   ...['', '/{account}', '/{account}/statements'].map((path) => `/v2/accounts${path}`),
   ...['', '/{account}/{id}'].map((path) => `/v2/budgets${path}`),
 ].map((path) => `GET ${path}`);

@@ -29,12 +29,22 @@ export async function openBilling(folder: string, world = emptyWorld(), store?: 
   const collect = { first_period: '2026-01-01', period: '86400', ...conf['collect'] };
   const host = await openHost(folder, world, store, { ...conf, collect });
   const statements = host.app.get(Statements);
+  /** Also checks that a page, which works out no more than it shows, agrees with the whole list. */
+  const list = async (month: string) => {
+    const all = await statements.list(OPERATOR, { month });
+    const page = await statements.page(OPERATOR, { month, offset: 1, limit: 2 });
+    const named = await statements.page(OPERATOR, { month, offset: 0, limit: 0, search: all[0]?.name });
+    expect(all).toMatchObject(page.heads);
+    expect(page.statements).toEqual(all.slice(1, 3));
+    expect(named.heads[0]?.account).toBe(all[0]?.account);
+    return all;
+  };
   return {
     ...host,
+    list,
     apply: (text: string, from = '2026-01') =>
       host.app.get(TermsEditor).apply(`version: 1\n${text}`, from, 'test'),
     show: (account: string, month: string) => statements.get(OPERATOR, account, { month }),
-    list: (month: string) => statements.list(OPERATOR, { month }),
     closeMonth: (month: string, options = {}) =>
       host.app.get(Closing).close({ month, closedBy: 'test', ...options }),
     rateUntil: (time: string) => host.rate(hourOf(time)),

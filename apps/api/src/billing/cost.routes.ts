@@ -1,11 +1,20 @@
-import { Costs, costsCsv, currencyOf, Site } from '@margay/core';
-import { defineRoute, field, InvalidInputError, reply, schema, type Route } from '@margay/sdk';
+import { Costs, costsCsv, currencyOf, Reports, Site } from '@margay/core';
+import {
+  defineRoute,
+  field,
+  formatTime,
+  InvalidInputError,
+  reply,
+  schema,
+  type Period,
+  type Route,
+} from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { FILTER_FIELDS, selectionOf, WINDOW_FIELDS } from '../charges/selection';
 import { PAGE_FIELDS } from '../http/inputs';
 import { pageOf } from '../http/schemas';
 
-const { text, decimal, list } = schema;
+const { text, decimal, list, time } = schema;
 
 const ROW = {
   group: list(text.orNull()).describe('A value for each key of `groupby`.'),
@@ -16,6 +25,11 @@ const ROW = {
   usage_change: decimal.describe('The part of the change that quantities explain, at the earlier prices.'),
   price_change: decimal.describe('The rest of the change.'),
 };
+
+const PERIOD = schema.object({ begin: time, end: time }).orNull().describe('Null if there are no charges.');
+
+const boundsOf = (period?: Period) =>
+  period ? { begin: formatTime(period.begin), end: formatTime(period.end) } : null;
 
 const INPUT = {
   ...WINDOW_FIELDS,
@@ -36,6 +50,7 @@ const INPUT = {
 export class CostRoutes {
   constructor(
     private readonly costs: Costs,
+    private readonly reports: Reports,
     private readonly site: Site,
   ) {}
 
@@ -64,6 +79,19 @@ export class CostRoutes {
           if (format === 'json') return table;
           const csv = await costsCsv(groupby, table.results, currencyOf(this.site.settings).currency);
           return reply({ headers: { 'content-type': 'text/csv; charset=utf-8' }, bytes: Buffer.from(csv) });
+        },
+      }),
+      defineRoute({
+        method: 'GET',
+        path: '/v2/costs/extent',
+        summary: 'Find the first and the last period of a window that have charges',
+        policy: 'summary:get_summary',
+        heavy: true,
+        input: { ...WINDOW_FIELDS, ...FILTER_FIELDS },
+        returns: { first: PERIOD, last: PERIOD },
+        handle: async (input, { caller, signal }) => {
+          const { first, last } = (await this.reports.extent(caller, selectionOf(input, signal))) ?? {};
+          return { first: boundsOf(first), last: boundsOf(last) };
         },
       }),
     ];

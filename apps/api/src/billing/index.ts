@@ -1,4 +1,4 @@
-import { BillingModule } from '@margay/core';
+import { BillingModule, ChargesModule } from '@margay/core';
 import type { Feature } from '../feature';
 import { ADMIN, FINANCE_OR_ADMIN, OPEN, rule } from '../policy/rule';
 import { AccountRoutes } from './account.routes';
@@ -11,7 +11,7 @@ import { TermsRoutes } from './terms.routes';
 const PAYER = 'rule:summary:get_summary or rule:context_is_finance or is_account_token:True';
 
 export const billing: Feature = {
-  imports: [BillingModule],
+  imports: [BillingModule, ChargesModule],
   routes: [StatementRoutes, AccountRoutes, BudgetRoutes, CostRoutes, TermsRoutes],
   policies: [
     rule('statements:get', PAYER, "Read one's own statements; with finance or as an admin, everyone's."),

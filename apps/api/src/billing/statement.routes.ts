@@ -49,24 +49,30 @@ export class StatementRoutes {
         returns: {
           month: MONTH,
           ...pageOf(STATEMENT_SUMMARY),
-          totals: TOTALS.describe('Of all pages.'),
           progress: PROGRESS.describe('Of all pages.'),
         },
-        handle: async ({ status, search = '', complete, offset, limit, ...input }, { caller, signal }) => {
+        handle: async (input, { caller, signal }) => {
           const month = input.month ?? (await this.statements.currentMonth());
-          const found = (await this.statements.list(caller, { month, status, signal })).filter(
-            ({ account, name, number, complete: own }) =>
-              own === (complete ?? own) &&
-              [account, name, number].some((text) => text?.toLowerCase().includes(search.toLowerCase())),
-          );
-          const results = found.slice(offset, offset + limit).map(statementSummary);
+          const { heads, statements } = await this.statements.page(caller, { ...input, month, signal });
           return {
             month,
-            total: found.length,
-            results,
-            totals: totalsOf(found),
-            progress: progressOf(found),
+            total: heads.length,
+            results: statements.map(statementSummary),
+            progress: progressOf(heads),
           };
+        },
+      }),
+      defineRoute({
+        method: 'GET',
+        path: `${PATH}/totals`,
+        summary: "Add up a month's statements, which means working out every draft",
+        policy: 'statements:get',
+        heavy: true,
+        input: SELECTION,
+        returns: { month: MONTH, totals: TOTALS },
+        handle: async ({ status, ...input }, { caller, signal }) => {
+          const month = input.month ?? (await this.statements.currentMonth());
+          return { month, totals: totalsOf(await this.statements.list(caller, { month, status, signal })) };
         },
       }),
       defineRoute({

@@ -34,6 +34,10 @@ export class SummaryRoutes {
             default: [],
             description: 'Labels, type, billing_account, time, time-d, time-w, time-m or time-y.',
           }),
+          resolution: field.choice(['period', 'day'], {
+            default: 'period',
+            description: 'With groupby=time, `day` joins the periods that begin on the same day in UTC.',
+          }),
           response_format: field.choice(['table', 'object'], { default: 'table' }),
           custom_fields: field.text({
             default: '',
@@ -46,7 +50,8 @@ export class SummaryRoutes {
         handle: async (input, { caller, signal }) => {
           const { groupby, offset, limit, sort } = input;
           const aggregates = parseAggregates(input.custom_fields);
-          const request = { ...selectionOf(input, signal), groupby, aggregates, offset, limit, sort };
+          const byDay = input.resolution === 'day';
+          const request = { ...selectionOf(input, signal), groupby, byDay, aggregates, offset, limit, sort };
           return present(await this.reports.summary(caller, request), input.response_format, caller);
         },
       }),

@@ -20,7 +20,7 @@ export function WithMonth({
   const today = useApi('v2/statements/month');
   const current = today.data?.month ?? '';
   const month = useLocation().searchParams.get('month') || (current && addMonths(current, -back));
-  const chosen = useApi('v2/statements/month', { month }, { enabled: today.isSuccess });
+  const chosen = useApi('v2/statements/month', { month }, { enabled: month !== '' });
   return (
     <Loaded query={today.isSuccess ? chosen : today}>{(found) => children({ ...found, current })}</Loaded>
   );

@@ -26,7 +26,7 @@ interface FilePicker {
 
 /**
  * For a reply of any size. Where the browser lets a page write a file, the reply goes there as it comes, and
- * what was written is dropped if it breaks off.
+ * what was written is dropped if it breaks off. Firefox does not, but keeps a large blob in a temporary file.
  */
 export async function streamToDisk(request: Download): Promise<void> {
   const { showSaveFilePicker } = window as FilePicker;

@@ -615,6 +615,22 @@ export interface components {
         price_change: number;
       }[];
     };
+    'GET v2/costs/extent': {
+      /** @description Null if there are no charges. */
+      first: {
+        /** Format: date-time */
+        begin: string;
+        /** Format: date-time */
+        end: string;
+      } | null;
+      /** @description Null if there are no charges. */
+      last: {
+        /** Format: date-time */
+        begin: string;
+        /** Format: date-time */
+        end: string;
+      } | null;
+    };
     'GET v2/dataframes': {
       total: number;
       dataframes: {
@@ -1320,15 +1336,6 @@ export interface components {
         total: number;
       }[];
       /** @description Of all pages. */
-      totals: {
-        currency: string;
-        digits: number;
-        /** Format: decimal */
-        subtotal: number;
-        /** Format: decimal */
-        total: number;
-      }[];
-      /** @description Of all pages. */
       progress: {
         final: number;
         ready: number;
@@ -1527,6 +1534,18 @@ export interface components {
       begin: string;
       /** Format: date-time */
       end: string;
+    };
+    'GET v2/statements/totals': {
+      /** @description Such as 2026-11. */
+      month: string;
+      totals: {
+        currency: string;
+        digits: number;
+        /** Format: decimal */
+        subtotal: number;
+        /** Format: decimal */
+        total: number;
+      }[];
     };
     'GET v2/statements/{month}/{account}': {
       account: string;

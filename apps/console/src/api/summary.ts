@@ -9,6 +9,7 @@ export interface SummaryRequest {
   readonly filter: readonly string[];
   /** `time`, or labels; at most one of each. */
   readonly groupby?: readonly string[];
+  readonly resolution?: 'period' | 'day';
   readonly sort?: '-rate';
   readonly offset?: number;
   readonly limit?: number;
@@ -31,10 +32,7 @@ type Cells = readonly [begin: string, end: string, rate: Amount, points: Amount,
 const EVERY_ROW = 500_000;
 
 /** Rows come as tables, since a label may have the name of a column. */
-export async function fetchSummary(
-  { span, ...request }: SummaryRequest,
-  signal: AbortSignal,
-): Promise<Summary> {
+async function fetchSummary({ span, ...request }: SummaryRequest, signal: AbortSignal): Promise<Summary> {
   const custom_fields = 'SUM(price) AS rate, COUNT(price) AS points';
   const query = { limit: EVERY_ROW, ...request, ...spanQuery(span), custom_fields };
   const { total, results } = await call('v2/summary', { query, signal });

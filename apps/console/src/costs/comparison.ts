@@ -1,6 +1,9 @@
+import { useQuery } from '@tanstack/react-query';
+import { useApi } from '../api/client';
 import { unratedFrom, useCompleteness } from '../api/completeness';
-import { useSummary } from '../api/summary';
+import { extentQuery } from '../api/extent';
 import { useAllowed, useIdentity } from '../session/identity';
+import { PAGE_SIZE } from '../ui/table';
 import { previousSpan, spanQuery, type Span } from '../values/time';
 import { splitPair, type View } from './view';
 
@@ -22,11 +25,13 @@ export function useEarlierSpan(view: View): Span | undefined {
   const isPartial =
     span.end > Date.now() || (state.data !== undefined && unratedFrom(state.data) !== undefined);
   // How far the window is rated shows only in all charges: a resource's own end when it is deleted.
-  const periods = useSummary({ span, filter: [], groupby: ['time'] }, isPartial);
-  if (state.isLoading || periods.isLoading) return undefined;
+  const extent = useQuery(extentQuery(span));
+  const last = extent.data?.last;
+  const isRatedToEnd = last !== undefined && last.end >= span.end;
   const whole = previousSpan(span);
-  const last = isPartial ? periods.data?.results.at(-1) : undefined;
-  if (!last || last.end >= span.end) return whole;
+  if (isRatedToEnd) return whole;
+  if (extent.isLoading || (!isPartial && state.isLoading)) return undefined;
+  if (!last || !isPartial) return whole;
   return { begin: whole.begin, end: Math.min(whole.end, whole.begin + last.end - span.begin) };
 }
 
@@ -34,4 +39,10 @@ export function useEarlierSpan(view: View): Span | undefined {
 export function costQuery({ span, filter }: View, earlier: Span | undefined) {
   const previous = earlier && spanQuery(earlier);
   return { ...spanQuery(span), filter, previous_begin: previous?.begin, previous_end: previous?.end };
+}
+
+/** The first page of the table by one key. The chart takes its series from it, and so shares its request. */
+export function useDearest(view: View, earlier: Span | undefined, key: string) {
+  const query = { ...costQuery(view, earlier), groupby: [key], offset: 0, limit: PAGE_SIZE };
+  return useApi('v2/costs', query, { enabled: earlier !== undefined });
 }

@@ -1,65 +1,84 @@
 import { useQuery } from '@tanstack/react-query';
 import { BarController, BarElement, Chart } from 'chart.js';
 import { useMemo } from 'react';
-import { useScopeNames } from '../session/scope-names';
-import { fetchSummary } from '../api/summary';
+import { extentQuery, type Extent } from '../api/extent';
+import { useSummary } from '../api/summary';
 import { useIdentity } from '../session/identity';
 import { Card } from '../ui/blocks';
 import { Canvas, chartOptions, colorIn } from '../ui/chart';
 import { Empty, Loaded } from '../ui/states';
 import { LabelText } from '../ui/values';
 import { formatMoney, type Amount } from '../values/amounts';
-import { stackOf, type Series, type Stack } from './series';
+import type { Span } from '../values/time';
+import { useDearest } from './comparison';
+import { drawnSpan, resolutionFor, stackOf, unitOf, type Series, type Stack } from './series';
 import { ACCOUNT, pairOf, splitPair, UNGROUPED, type View } from './view';
 
 Chart.register(BarController, BarElement);
 
 const MOST_SERIES = 6;
 
-/** Only the largest groups are fetched over time, however many there are. */
-async function fetchStack({ span, filter }: View, key: string, signal: AbortSignal): Promise<Stack | null> {
-  const [totals, largest] = await Promise.all([
-    fetchSummary({ span, filter, groupby: ['time'] }, signal),
-    fetchSummary({ span, filter, groupby: [key], sort: '-rate', limit: MOST_SERIES }, signal),
-  ]);
-  if (totals.results.length === 0) return null;
-  const names = largest.results.flatMap(({ group }) => group[0] ?? []);
-  const narrowed = [
-    ...filter.filter((pair) => splitPair(pair)[0] !== key),
-    ...names.flatMap((name) => pairOf(key, name) ?? []),
-  ];
-  const parts =
-    names.length > 0
-      ? await fetchSummary({ span, filter: narrowed, groupby: ['time', key] }, signal)
-      : undefined;
-  return stackOf(span, totals.results, names, parts?.results ?? []);
-}
-
-export function CostChart({ view }: { view: View }) {
+export function CostChart({ view, earlier }: { view: View; earlier?: Span }) {
   const { span, filter, groupby } = view;
   // The API cannot filter on an account, so the largest ones could not be fetched alone.
   const key = groupby === UNGROUPED || groupby === ACCOUNT ? 'type' : groupby;
-  const stack = useQuery({
-    queryKey: ['chart', span, filter, key],
-    queryFn: ({ signal }) => fetchStack(view, key, signal),
-  });
+  const extent = useQuery(extentQuery(span, filter));
+  const dearest = useDearest(view, earlier, key);
+  const rated = extent.data;
+  const unit = rated && unitOf(drawnSpan(span, rated), rated.first);
   return (
-    <Card title={stack.data ? `Cost per ${stack.data.unit}` : 'Cost over time'} className="chart-card">
-      <Loaded query={stack}>
-        {(data) => (data ? <Bars stack={data} of={key} /> : <Empty>No charges in this window.</Empty>)}
+    <Card title={unit ? `Cost per ${unit}` : 'Cost over time'} className="chart-card">
+      <Loaded query={extent}>
+        {(found) =>
+          found ? (
+            <OverTime {...{ view, dearest }} extent={found} of={key} />
+          ) : (
+            <Empty>No charges in this window.</Empty>
+          )
+        }
       </Loaded>
     </Card>
   );
 }
 
+interface OverTimeProps {
+  view: View;
+  extent: Extent;
+  dearest: ReturnType<typeof useDearest>;
+  of: string;
+}
+
+/** Only the largest groups are fetched over time, however many there are. */
+function OverTime({ view: { span, filter }, extent, dearest, of: key }: OverTimeProps) {
+  const drawn = drawnSpan(span, extent);
+  const overTime = { span, resolution: resolutionFor(drawn, extent.first) };
+  const largest = (dearest.data?.results ?? [])
+    .filter(({ quantities }) => quantities.length > 0)
+    .slice(0, MOST_SERIES)
+    .flatMap(({ group: [id], names: [name] }) => (typeof id === 'string' ? { id, name: name ?? id } : []));
+  const ids = largest.map(({ id }) => id);
+  const pairs = Number(dearest.data?.total) === ids.length ? [] : ids.flatMap((id) => pairOf(key, id) ?? []);
+  const narrowed =
+    pairs.length > 0 ? [...filter.filter((pair) => splitPair(pair)[0] !== key), ...pairs] : filter;
+  const totals = useSummary({ ...overTime, filter, groupby: ['time'] });
+  const parts = useSummary(
+    { ...overTime, filter: narrowed, groupby: ids.length > 0 ? ['time', key] : ['time'] },
+    dearest.isSuccess,
+  );
+  const stack = useMemo(
+    () =>
+      totals.data && parts.data && stackOf(drawn, extent.first, totals.data.results, ids, parts.data.results),
+    [totals.data, parts.data, dearest.data, extent],
+  );
+  const waiting = [dearest, totals, parts].find(({ isSuccess }) => !isSuccess);
+  if (waiting || !stack) return <Loaded<unknown> query={waiting ?? parts}>{() => null}</Loaded>;
+  return <Bars stack={stack} names={stack.series.map(({ name }, index) => largest[index]?.name ?? name)} />;
+}
+
 const colorOf = ({ isRest }: Series, index: number) => (isRest ? 'series-rest' : `series-${index + 1}`);
 
-function Bars({ stack, of }: { stack: Stack; of: string }) {
-  const { scope_key, digits } = useIdentity();
-  const nameOf = useScopeNames(
-    of === scope_key ? stack.series.flatMap(({ name, isRest }) => (isRest ? [] : name)) : [],
-  );
-  const names = stack.series.map(({ name }) => nameOf(name) ?? name);
+function Bars({ stack, names }: { stack: Stack; names: readonly string[] }) {
+  const { digits } = useIdentity();
   const drawing = useMemo(() => ({ ...stack, names, digits }), [stack, JSON.stringify(names)]);
   return (
     <>

@@ -56,7 +56,7 @@ function Costs({ view }: { view: View }) {
       <FilterTrail view={view} />
       <UnpricedNotice span={view.span} filter={view.filter} />
       <Totals view={view} earlier={earlier} />
-      <CostChart view={view} />
+      <CostChart view={view} earlier={earlier} />
       {view.groupby === UNGROUPED ? <Charges view={view} /> : <Breakdown view={view} earlier={earlier} />}
       <WhatChanged view={view} earlier={earlier} />
       <ExplanationDialog />

@@ -1,7 +1,7 @@
 import { formatMoney, formatNumber, sum } from '../values/amounts';
 import { DAY, formatSpan, parseTime, previousSpan } from '../values/time';
-import { projectMonth } from './projection';
-import { stackOf } from './series';
+import { paceSpan, projectMonth } from './projection';
+import { resolutionFor, stackOf } from './series';
 
 const span = (begin, end) => ({ begin: parseTime(begin), end: parseTime(end) });
 const NOVEMBER = span('2025-11-01', '2025-12-01');
@@ -30,24 +30,36 @@ it.each([
 describe('the projection', () => {
   const ratedDays = (days) => ({ begin: NOVEMBER.begin, end: NOVEMBER.begin + days * DAY });
 
+  const project = (total, recent, days) =>
+    projectMonth(total, recent, paceSpan(ratedDays(days)), NOVEMBER.end).toFixed();
+
   it('continues the pace of the last seven rated days', () => {
-    const charges = [onDay(1, '100'), ...[4, 5, 6, 7, 8, 9, 10].map((day) => onDay(day, '0.1'))];
-    expect(projectMonth(charges, ratedDays(10), NOVEMBER.end).toFixed()).toBe('102.7');
+    expect(paceSpan(ratedDays(10))).toEqual(span('2025-11-04', '2025-11-11'));
+    expect(project('100.7', '0.7', 10)).toBe('102.7');
   });
 
   it('uses the days that there are early in a month', () => {
-    expect(projectMonth([onDay(1, '1'), onDay(2, '3')], ratedDays(2), NOVEMBER.end).toFixed()).toBe('60');
+    expect(project('4', '4', 2)).toBe('60');
   });
 
   it('adds nothing for what stopped costing over a week ago', () => {
-    expect(projectMonth([onDay(1, '5')], ratedDays(20), NOVEMBER.end).toFixed()).toBe('5');
+    expect(project('5', '0', 20)).toBe('5');
   });
+});
+
+it.each([
+  [NOVEMBER, span('2025-11-01', '2025-11-02'), 'day'],
+  [NOVEMBER, span('2025-11-01', '2025-11-03'), 'period'],
+  [span('2025-11-01', '2025-11-04'), span('2025-11-01', '2025-11-01T01:00'), 'period'],
+])('draws %j, with periods like %j, from sums by %s', (window, period, expected) => {
+  expect(resolutionFor(window, period)).toBe(expected);
 });
 
 it('stacks every bar to the exact total, with what is not named as the rest', () => {
   const totals = [onDay(1, '0.1'), onDay(1.5, '0.2'), onDay(3, '7')];
   const stack = stackOf(
     span('2025-11-01', '2025-11-05'),
+    totals[0],
     totals,
     ['a'],
     [onDay(1, '0.1', 'a'), onDay(3, '7', 'a')],
@@ -60,6 +72,6 @@ it('stacks every bar to the exact total, with what is not named as the rest', ()
 });
 
 it('draws no bar that is shorter than a period', () => {
-  const stack = stackOf(span('2025-11-01', '2025-11-02'), [onDay(1.5, '2')], [], []);
+  const stack = stackOf(span('2025-11-01', '2025-11-02'), onDay(1.5, '2'), [onDay(1.5, '2')], [], []);
   expect(stack).toMatchObject({ unit: 'period', buckets: ['1 Nov, 00:00', '1 Nov, 12:00'] });
 });

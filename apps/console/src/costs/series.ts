@@ -1,3 +1,4 @@
+import type { Extent } from '../api/extent';
 import type { SummaryRow } from '../api/summary';
 import { Decimal, sum } from '../values/amounts';
 import { DAY, formatDate, HOUR, monthOf, type Span, type Time } from '../values/time';
@@ -24,6 +25,18 @@ const FORMATS: Record<Stack['unit'], Intl.DateTimeFormatOptions> = {
   month: { month: 'short', year: 'numeric' },
 };
 
+const isHourly = ({ begin, end }: Span) => end - begin <= 3 * DAY;
+
+/** A window that stands for "all time" is drawn only where it has charges. */
+export function drawnSpan(span: Span, { first, last }: Extent): Span {
+  return span.end - span.begin > MOST_MONTHS * 31 * DAY ? { begin: first.begin, end: last.end } : span;
+}
+
+/** The coarsest sums from which the bars can be made. */
+export function resolutionFor(span: Span, period: Span): 'period' | 'day' {
+  return isHourly(span) || period.end - period.begin > DAY ? 'period' : 'day';
+}
+
 /** A bar is never shorter than a period, or it would claim the whole period's cost for a part of it. */
 function bucketsFor({ begin, end }: Span, period: Span): [Stack['unit'], (time: Time) => Span] {
   const evenly = (length: number, origin: Time) => (time: Time) => {
@@ -31,25 +44,27 @@ function bucketsFor({ begin, end }: Span, period: Span): [Stack['unit'], (time: 
     return { begin: start, end: start + length };
   };
   if (end - begin > 100 * DAY) return ['month', monthOf];
-  const [unit, length] = end - begin <= 3 * DAY ? (['hour', HOUR] as const) : (['day', DAY] as const);
+  const [unit, length] = isHourly({ begin, end }) ? (['hour', HOUR] as const) : (['day', DAY] as const);
   const periodLength = period.end - period.begin;
   return periodLength > length ? ['period', evenly(periodLength, period.begin)] : [unit, evenly(length, 0)];
 }
 
+export function unitOf(span: Span, period: Span): Stack['unit'] {
+  return bucketsFor(span, period)[0];
+}
+
 /**
  * One series for each of `names`, and one for the rest, so that each bar is as high as the total.
- * `totals` has a row for each period, and `parts` one for each period and name.
+ * `totals` has a row for each period or day, and `parts` one for each of those and each name. `period` is the first.
  */
 export function stackOf(
-  span: Span,
+  { begin, end }: Span,
+  period: Span,
   totals: readonly SummaryRow[],
   names: readonly string[],
   parts: readonly SummaryRow[],
 ): Stack {
-  // A window that stands for "all time" is drawn only where it has charges.
-  const isHuge = span.end - span.begin > MOST_MONTHS * 31 * DAY;
-  const { begin, end } = isHuge ? { begin: totals[0]?.begin ?? 0, end: totals.at(-1)?.end ?? 0 } : span;
-  const [unit, bucketOf] = bucketsFor({ begin, end }, totals[0] ?? span);
+  const [unit, bucketOf] = bucketsFor({ begin, end }, period);
   const begins: Time[] = [];
   for (let at = bucketOf(begin); at.begin < end; at = bucketOf(at.end)) begins.push(at.begin);
   const amountsOf = (rows: readonly SummaryRow[]) => {

@@ -1,4 +1,6 @@
+import { useQuery } from '@tanstack/react-query';
 import { shortfallOf, unratedFrom } from '../api/completeness';
+import { extentQuery, type Extent } from '../api/extent';
 import { useSummary, type SummaryRow } from '../api/summary';
 import { useIdentity } from '../session/identity';
 import { Badge, Figure } from '../ui/blocks';
@@ -7,7 +9,7 @@ import { Money } from '../ui/values';
 import { percentOf, sum, type Decimal } from '../values/amounts';
 import { formatDate, formatSpan, monthOf, type Span } from '../values/time';
 import { useViewCompleteness } from './comparison';
-import { projectMonth } from './projection';
+import { paceSpan, projectMonth } from './projection';
 import type { View } from './view';
 
 const totalOf = (rows: readonly SummaryRow[]) => sum(rows.map(({ rate }) => rate));
@@ -78,28 +80,49 @@ function Projection({ view: { span, filter } }: { view: View }) {
   const month = monthOf(Math.max(span.begin, Math.min(span.end - 1, Date.now())));
   const name = formatDate(month.begin, { month: 'long' });
   const state = useViewCompleteness({ span: month, filter });
-  const charges = useSummary({ span: month, filter, groupby: ['time'] });
+  const charges = useSummary({ span: month, filter });
   // How far the month is rated shows only in all charges: a resource's own end when it is deleted.
-  const everything = useSummary({ span: month, filter: [], groupby: ['time'] });
-  const headline = (own: readonly SummaryRow[], all: readonly SummaryRow[]) => {
-    const [first, last] = [all[0], all.at(-1)];
-    if (!first || !last) return <Headline note={`Nothing is rated in ${name}`} />;
+  const extent = useQuery(extentQuery(month));
+  const headline = (total: Decimal, { first, last }: Extent) => {
     const isBehind = state.data && unratedFrom(state.data) !== undefined && last.end < month.end;
     if (month.end <= Date.now() && !isBehind) {
       const note = state.data?.complete ? 'this is its total' : 'its total may still change';
-      return <Headline amount={totalOf(own)} note={`${name} has ended; ${note}`} />;
+      return <Headline amount={total} note={`${name} has ended; ${note}`} />;
     }
     return (
-      <Headline
-        amount={projectMonth(own, { begin: first.begin, end: last.end }, month.end)}
-        note={`${name}, at the pace of the week to ${formatDate(last.end - 1, { day: 'numeric', month: 'short' })}`}
-      />
+      <AtPace {...{ month, filter, total, name }} pace={paceSpan({ begin: first.begin, end: last.end })} />
     );
   };
   if (state.isLoading) return <Loaded query={state}>{() => null}</Loaded>;
   return (
     <Loaded query={charges}>
-      {(own) => <Loaded query={everything}>{(all) => headline(own.results, all.results)}</Loaded>}
+      {({ results }) => (
+        <Loaded query={extent}>
+          {(rated) =>
+            rated ? headline(totalOf(results), rated) : <Headline note={`Nothing is rated in ${name}`} />
+          }
+        </Loaded>
+      )}
+    </Loaded>
+  );
+}
+
+interface PaceProps extends Pick<View, 'filter'> {
+  month: Span;
+  name: string;
+  total: Decimal;
+  pace: Span;
+}
+
+function AtPace({ month, name, filter, total, pace }: PaceProps) {
+  return (
+    <Loaded query={useSummary({ span: { begin: pace.begin, end: month.end }, filter })}>
+      {({ results }) => (
+        <Headline
+          amount={projectMonth(total, totalOf(results), pace, month.end)}
+          note={`${name}, at the pace of the week to ${formatDate(pace.end - 1, { day: 'numeric', month: 'short' })}`}
+        />
+      )}
     </Loaded>
   );
 }

@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import { useStatements } from '../accounts/statement-list';
 import { useChange } from '../api/change';
-import { call } from '../api/client';
+import { call, useApi } from '../api/client';
 import type { Reply } from '../api/replies';
 import { useAllowed } from '../session/identity';
 import { Card, Dialog } from '../ui/blocks';
@@ -32,6 +32,8 @@ const FILES = [
   { format: 'csv', title: 'CSV', extension: 'csv' },
   { format: 'focus', title: 'FOCUS', extension: 'focus.csv' },
 ];
+
+const ADDED_UP_UNASKED = 250;
 
 const holdsPaused = ({ obstacles }: Progress) => obstacles.some(({ code }) => code === 'paused');
 
@@ -83,7 +85,26 @@ export function Closing({ month }: { month: string }) {
   );
 }
 
-function Standing({ progress: { held, ready, final, obstacles }, totals }: Reply<'GET v2/statements'>) {
+/** The total takes every draft's arithmetic, so with many accounts it waits until it is asked for. */
+function Total({ month, count }: { month: string; count: number }) {
+  const [isAsked, setAsked] = useState(false);
+  const enabled = isAsked || count <= ADDED_UP_UNASKED;
+  const query = useApi('v2/statements/totals', { month }, { enabled });
+  if (!enabled) return <button onClick={() => setAsked(true)}>Add up</button>;
+  return (
+    <Loaded query={query}>
+      {({ totals }) =>
+        totals.map(({ total, digits, currency }) => (
+          <div key={currency}>
+            <Money amount={total} digits={digits} currency={currency} />
+          </div>
+        ))
+      }
+    </Loaded>
+  );
+}
+
+function Standing({ month, total, progress: { held, ready, final, obstacles } }: Reply<'GET v2/statements'>) {
   return (
     <>
       <dl className="facts">
@@ -93,14 +114,14 @@ function Standing({ progress: { held, ready, final, obstacles }, totals }: Reply
             <dd>{formatNumber(count)}</dd>
           </div>
         ))}
-        {totals.map(({ total, digits, currency }) => (
-          <div key={currency}>
+        {total !== '0' && (
+          <div>
             <dt>{held === '0' ? 'Total' : 'Total so far'}</dt>
             <dd>
-              <Money amount={total} digits={digits} currency={currency} />
+              <Total month={month} count={Number(total)} />
             </dd>
           </div>
-        ))}
+        )}
       </dl>
       {obstacles.length > 0 && (
         <p className="notice warn lines">

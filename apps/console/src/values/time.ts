@@ -29,8 +29,14 @@ export function formatTime(time: Time | string): string {
   return iso.replace('T', ' ').replace(/(:00)?Z$/, '');
 }
 
+/** Making a format takes far longer than using it. */
+const formats = new Map<string, Intl.DateTimeFormat>();
+
 export function formatDate(time: Time, parts: Intl.DateTimeFormatOptions): string {
-  return new Date(time).toLocaleString('en-GB', { ...parts, timeZone: 'UTC' });
+  const key = JSON.stringify(parts);
+  const format = formats.get(key) ?? new Intl.DateTimeFormat('en-GB', { ...parts, timeZone: 'UTC' });
+  formats.set(key, format);
+  return format.format(time);
 }
 
 export function monthOf(time: Time, monthsLater = 0): Span {

@@ -18,6 +18,7 @@ import { Units } from './costs/units';
 import { Assessor } from './drafts/assessor';
 import { Drafter } from './drafts/drafter';
 import { MonthReader } from './drafts/month-reader';
+import { Readiness } from './drafts/readiness';
 import { Reassessor } from './drafts/reassessor';
 import { Accounts } from './editing/accounts';
 import { PlanPreview } from './editing/plan-preview';
@@ -68,6 +69,7 @@ const SERVICES = [
     Assessor,
     Reassessor,
     Drafter,
+    Readiness,
     CoverageReader,
     BudgetReader,
     BurnDown,

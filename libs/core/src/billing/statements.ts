@@ -1,15 +1,16 @@
 import { ForbiddenError, NotFoundError, type Caller, type Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { readsEverything } from '../charges/selection';
+import { readsEverything, type Paging } from '../charges/selection';
 import { now } from '../common/clock';
 import { compareText } from '../common/text-order';
 import type { Month } from '../common/months';
 import { mayRead } from './access';
 import { Drafter } from './drafts/drafter';
+import { Readiness } from './drafts/readiness';
 import { Bookkeeper, claimsIn, type Books } from './records/books';
 import { ClosureTable } from './records/closure-table';
 import type { Ids } from './records/sql';
-import type { Statement } from './records/statement';
+import type { Statement, StatementHead } from './records/statement';
 import { StatementTable } from './records/statement-table';
 
 export interface StatementQuery {
@@ -19,12 +20,27 @@ export interface StatementQuery {
   readonly signal?: AbortSignal;
 }
 
+export interface StatementSearch extends StatementQuery, Paging {
+  /** Text that the account, its name or the number must hold, in any case. */
+  readonly search?: string;
+  readonly complete?: boolean;
+}
+
+export interface StatementPage {
+  readonly statements: readonly Statement[];
+  /** Of all pages. */
+  readonly heads: readonly Omit<StatementHead, 'name' | 'number'>[];
+}
+
+type Head = StatementPage['heads'][number] & Partial<StatementHead>;
+
 /** Reads statements, final or not, for those who may see them. */
 @Injectable()
 export class Statements {
   constructor(
     private readonly bookkeeper: Bookkeeper,
     private readonly drafter: Drafter,
+    private readonly readiness: Readiness,
     private readonly finals: StatementTable,
     private readonly closures: ClosureTable,
   ) {}
@@ -43,6 +59,24 @@ export class Statements {
       const found = await this.find(books, query, await this.accountsOf(caller, books, query.month));
       return found.filter((statement) => mayRead(caller, statement));
     }, query.signal);
+  }
+
+  /** A page of `list`. Only the page's amounts are worked out. */
+  async page(caller: Caller, query: StatementSearch): Promise<StatementPage> {
+    const { offset, limit, complete, signal } = query;
+    const search = query.search?.toLowerCase() ?? '';
+    const isWanted = ({ account, name, number, complete: own }: Head) =>
+      own === (complete ?? own) &&
+      [account, name, number].some((text) => text?.toLowerCase().includes(search));
+    if (!readsEverything(caller)) {
+      const heads = (await this.list(caller, query)).filter(isWanted);
+      return { heads, statements: heads.slice(offset, offset + limit) };
+    }
+    return this.bookkeeper.read(async (books) => {
+      const heads = (await this.heads(books, query)).filter(isWanted);
+      const accounts = heads.slice(offset, offset + limit).map(({ account }) => account);
+      return { heads, statements: await this.find(books, query, accounts) };
+    }, signal);
   }
 
   get(caller: Caller, account: string, query: StatementQuery): Promise<Statement> {
@@ -82,6 +116,21 @@ export class Statements {
     return finals
       .concat(drafts.map(({ statement }) => statement))
       .sort((a, b) => compareText(a.account, b.account));
+  }
+
+  /** In the order of their accounts. The names of final ones are read only for a search. */
+  private async heads(books: Books, { month, status, search }: StatementSearch): Promise<Head[]> {
+    const heads: Head[] = status === 'final' ? [] : await this.readiness.of(books, month);
+    if (status === 'draft') return heads;
+    const finals = search
+      ? await this.finals.heads(month, books.signal)
+      : (await this.finals.accounts(month)).map((account): Head => ({
+          account,
+          status: 'final',
+          complete: true,
+          obstacles: [],
+        }));
+    return heads.concat(finals).sort((a, b) => compareText(a.account, b.account));
   }
 
   /** Those that the caller can have anything to do with. */

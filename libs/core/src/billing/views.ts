@@ -29,7 +29,7 @@ export function totalsOf(statements: readonly Statement[]) {
 }
 
 /** How far a month's end has come, and how many accounts each kind of obstacle holds. */
-export function progressOf(statements: readonly Statement[]) {
+export function progressOf(statements: readonly Pick<Statement, 'status' | 'complete' | 'obstacles'>[]) {
   const drafts = statements.filter(({ status }) => status === 'draft');
   const ready = drafts.filter(({ complete }) => complete).length;
   const codes = drafts.flatMap(({ obstacles }) => [...new Set(obstacles.map(({ code }) => code))]);

@@ -1,6 +1,6 @@
-import { checkGroupCount, Decimal, type Pacer, type Period } from '@margay/sdk';
+import { checkGroupCount, type Pacer, type Period } from '@margay/sdk';
 import type { AccountSpan } from '../site/billing-facts';
-import { compareGroups, type Group } from './groups';
+import { addGroups, compareGroups, type Group } from './groups';
 
 /** The key that always stands for the billing account. */
 export const ACCOUNT_KEY = 'billing_account';
@@ -27,26 +27,11 @@ export async function groupByAccount(
       );
       const id = JSON.stringify([found.begin, group]);
       const earlier = merged.get(id);
-      checkGroupCount(merged.set(id, earlier ? added(earlier, found) : { ...found, group }).size, maxGroups);
+      checkGroupCount(
+        merged.set(id, earlier ? addGroups(earlier, found) : { ...found, group }).size,
+        maxGroups,
+      );
     });
   }
   return pacer.sort([...merged.values()], compareGroups);
-}
-
-function added(a: Group, b: Group): Group {
-  const extreme = (which: 'min' | 'max') => {
-    const [left, right] = [a[which], b[which]];
-    return (
-      left &&
-      right && { qty: Decimal[which](left.qty, right.qty), price: Decimal[which](left.price, right.price) }
-    );
-  };
-  return {
-    ...a,
-    qty: a.qty.plus(b.qty),
-    price: a.price.plus(b.price),
-    count: a.count + b.count,
-    min: extreme('min'),
-    max: extreme('max'),
-  };
 }

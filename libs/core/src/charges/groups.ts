@@ -1,5 +1,6 @@
 import {
   checkGroupCount,
+  Decimal,
   fromUnits,
   groupValue,
   InvalidInputError,
@@ -12,7 +13,7 @@ import {
 import type { Amount, Figures } from './aggregates';
 import { MAX_KEYS } from './selection';
 
-export type Grouping = Pick<TotalQuery, 'groupby' | 'byPeriod'>;
+export type Grouping = Pick<TotalQuery, 'groupby' | 'byPeriod' | 'byDay'>;
 export type Group = Total & Figures;
 
 const CALENDAR_WORDS = new Map([
@@ -43,6 +44,25 @@ export function compareGroups(a: Total, b: Total): number {
     if (left !== right) return right === null || (left !== null && left < right) ? -1 : 1;
   }
   return 0;
+}
+
+/** Under the keys and the begin of `a`. */
+export function addGroups(a: Group, b: Group): Group {
+  const extreme = (which: 'min' | 'max') => {
+    const [left, right] = [a[which], b[which]];
+    return (
+      left &&
+      right && { qty: Decimal[which](left.qty, right.qty), price: Decimal[which](left.price, right.price) }
+    );
+  };
+  return {
+    ...a,
+    qty: a.qty.plus(b.qty),
+    price: a.price.plus(b.price),
+    count: a.count + b.count,
+    min: extreme('min'),
+    max: extreme('max'),
+  };
 }
 
 type Units = Record<Amount, bigint>;

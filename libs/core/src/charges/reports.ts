@@ -21,9 +21,10 @@ import { BillingFacts } from '../site/billing-facts';
 import { Site } from '../site/site';
 import { ACCOUNT_KEY, groupByAccount } from './account-groups';
 import { DEFAULT_AGGREGATES, evaluate, needsScan, sorterFor, type Aggregate } from './aggregates';
+import { DAY, joinDays, outermostBegins, type SpanReader } from './days';
 import { compareGroups, parseGrouping, tallyGroups, type Group, type Grouping } from './groups';
 import { KeptTotals } from './kept-totals';
-import { PeriodEnds } from './period-ends';
+import { PeriodEnds, type EndOf } from './period-ends';
 import { readsEverything, type Paging, type Selection } from './selection';
 
 export const MAX_GROUPS = 500_000;
@@ -35,6 +36,8 @@ const COLUMN_BATCH_POINTS = 5000;
 export interface SummaryRequest extends Selection, Partial<Paging> {
   /** Labels, `type`, `billing_account`, `time`, or `time-d`, `-w`, `-m` and `-y`. */
   readonly groupby?: readonly string[];
+  /** With `time`, one row for each day in UTC, in place of each period. */
+  readonly byDay?: boolean;
   /** Default: the sums of quantity and price, named `qty` and `rate`. */
   readonly aggregates?: readonly Aggregate[];
   /** The name of an aggregate to order by, with a leading `-` for largest first. Default: period, then keys. */
@@ -74,9 +77,15 @@ export class Reports {
     return this.groups(this.restrict(caller, selection), { groupby, byPeriod: false }, false);
   }
 
+  /** The same, where a key may also be the account or a calendar word, as in a summary. */
+  groupsBy(caller: Caller, selection: Selection, groupby: readonly string[]): Promise<Group[]> {
+    return this.summaryGroups(this.restrict(caller, selection), parseGrouping(groupby), false);
+  }
+
   async summary(caller: Caller, request: SummaryRequest): Promise<Summary> {
     const { aggregates = DEFAULT_AGGREGATES, offset = 0, limit = MAX_GROUPS } = request;
-    const grouping = parseGrouping(request.groupby ?? []);
+    const keys = parseGrouping(request.groupby ?? []);
+    const grouping = { ...keys, byDay: keys.byPeriod && request.byDay };
     const reorder = request.sort === undefined ? undefined : sorterFor(request.sort, aggregates);
     const found = await this.summaryGroups(
       this.restrict(caller, request),
@@ -85,16 +94,32 @@ export class Reports {
     );
     const pacer = new Pacer(request.signal);
     const groups = (await reorder?.(found, pacer)) ?? found;
-    const endOf = grouping.byPeriod ? await this.periodEnds.of(this.scopesOf(caller, request)) : undefined;
+    const endOf: EndOf | undefined = grouping.byDay
+      ? (day) => Math.min(day + DAY, request.end)
+      : grouping.byPeriod
+        ? await this.periodEnds.of(this.scopesOf(caller, request))
+        : undefined;
     const scopeAt = grouping.groupby.indexOf(this.site.settings.collect.scope_key);
     const rows = await pacer.map(groups.slice(offset, offset + limit), (group) => ({
-      begin: group.begin ?? request.begin,
+      begin: Math.max(group.begin ?? request.begin, request.begin),
       end: endOf?.(group.begin!, group.group[scopeAt]) ?? request.end,
       figures: aggregates.map((aggregate) => evaluate(aggregate, group)),
       group: group.group,
     }));
     const columns = ['begin', 'end', ...aggregates.map(({ name }) => name), ...grouping.groupby];
     return { total: groups.length, columns, rows };
+  }
+
+  /** The first and the last period that have points, as a summary by `time` would give them. */
+  async extent(caller: Caller, selection: Selection): Promise<{ first: Period; last: Period } | undefined> {
+    const points = this.restrict(caller, selection);
+    const read: SpanReader = (span, byDay) =>
+      this.groups({ ...points, ...span }, { groupby: [], byPeriod: true, byDay }, false);
+    // Stores other than the database take about as long over an hour as over a month.
+    const [first, last] = (await outermostBegins(points, read, this.storage.transactional === true)) ?? [];
+    if (first === undefined || last === undefined) return undefined;
+    const endOf = await this.periodEnds.of(points.scopeIds);
+    return { first: { begin: first, end: endOf(first) }, last: { begin: last, end: endOf(last) } };
   }
 
   /** A page of points, oldest period first. Any limit is accepted, as long as the page itself is not too large. */
@@ -164,8 +189,11 @@ export class Reports {
     const find = async (maxGroups: number) => {
       points.signal?.throwIfAborted();
       const query = { ...points, ...grouping, maxGroups };
-      const groups = withExtremes ? tallyGroups(this.pacedColumns(points), query) : this.kept.total(query);
-      return new Pacer(points.signal).sort(await groups, compareGroups);
+      const groups = await (withExtremes
+        ? tallyGroups(this.pacedColumns(points), query)
+        : this.kept.total(query));
+      const pacer = new Pacer(points.signal);
+      return pacer.sort(grouping.byDay ? await joinDays(groups, pacer) : groups, compareGroups);
     };
     return find(MAX_GROUPS_AT_ONCE).catch((error: unknown) => {
       if (!isMargayError(error, 'too-large')) throw error;

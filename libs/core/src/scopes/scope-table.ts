@@ -4,7 +4,7 @@ import { Injectable } from '@nestjs/common';
 import { now } from '../common/clock';
 import type { Page } from '../common/paging';
 import { groupAlike } from '../database/group-alike';
-import { insertRows, placeholders } from '../database/sql';
+import { insertRows, placeholders, VALUES_IN_A_STATEMENT } from '../database/sql';
 import { StateDatabase } from '../database/state-database';
 import { StuckRows } from '../database/stuck-rows';
 import { ScopeEntity, type Attempts, type ScopeRow } from './rows';
@@ -37,6 +37,12 @@ export interface Presence extends Pick<ScopeRow, 'id' | 'scopeId' | 'scopeKey' |
   readonly active: number;
   readonly idle: number;
 }
+
+/** How far a scope is rated, and what stands in its way. */
+export type ScopeProgress = Pick<
+  ScopeRow,
+  'scopeId' | 'nextBegin' | 'resetTo' | 'lastError' | 'toggledAt' | 'active' | 'idle' | 'unwritten'
+>;
 
 export interface Census {
   readonly known: number;
@@ -92,6 +98,39 @@ export class ScopeTable {
     );
     const { known, active, failing, oldest } = row!;
     return { known: Number(known), active: Number(active), failing: Number(failing), oldest };
+  }
+
+  async ids(): Promise<string[]> {
+    const rows = await this.database.query<{ scope_id: string }>('SELECT scope_id FROM margay_scope');
+    return rows.map((row) => row.scope_id);
+  }
+
+  /** In the order in which they became known, and far cheaper than `find`. Unknown scopes are left out. */
+  async progress(scopeIds: readonly string[] | 'all'): Promise<ScopeProgress[]> {
+    const found: ScopeProgress[][] = [];
+    for (const ids of scopeIds === 'all' ? [[]] : chunks(scopeIds, VALUES_IN_A_STATEMENT)) {
+      const rows = await this.database.query<
+        Omit<ScopeProgress, 'active' | 'idle' | 'unwritten'> & { flags: number }
+      >(
+        `SELECT scope_id AS scopeId, next_begin AS nextBegin, reset_to AS resetTo, last_error AS lastError,
+           toggled_at AS toggledAt, active + 2 * idle + 4 * unwritten AS flags
+         FROM margay_scope ${ids.length > 0 ? `WHERE scope_id IN (${placeholders(ids)})` : ''} ORDER BY id`,
+        ids,
+      );
+      found.push(
+        rows.map(({ scopeId, nextBegin, resetTo, lastError, toggledAt, flags }) => ({
+          scopeId,
+          nextBegin,
+          resetTo,
+          lastError,
+          toggledAt,
+          active: (flags & 1) > 0,
+          idle: (flags & 2) > 0,
+          unwritten: (flags & 4) > 0,
+        })),
+      );
+    }
+    return found.flat();
   }
 
   /** Undefined for an unknown scope. */

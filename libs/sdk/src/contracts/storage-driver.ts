@@ -36,6 +36,11 @@ export interface TotalQuery extends PointQuery {
   readonly groupby: readonly string[];
   /** Also keep periods apart, by their begin. */
   readonly byPeriod: boolean;
+  /**
+   * With `byPeriod`, a hint that only days matter. A store may then sum periods that begin on the same day in UTC,
+   * under any begin within that day.
+   */
+  readonly byDay?: boolean;
   /** With more groups than this, reject with a `TooLargeError`. */
   readonly maxGroups: number;
 }

@@ -7,6 +7,7 @@ import {
   provenanceText,
   stringifyJson,
   toColumns,
+  TotalAccumulator,
   type ColumnOrder,
   type DataPoint,
   type DeleteRequest,
@@ -80,6 +81,21 @@ export class StorageHarness {
   async compareTotals(query: Query = {}): Promise<void> {
     const lines = async (store: StorageDriver) => (await store.total(fullQuery(query))).map(totalLine);
     assertSameLines(await lines(this.driver), await lines(this.model), `total(${JSON.stringify(query)})`);
+  }
+
+  /** With the hint `byDay`, a store may join periods, but each day's sums must be right. */
+  async compareDays(query: Query = {}): Promise<void> {
+    const lines = async (store: StorageDriver) => {
+      const days = new TotalAccumulator(Infinity);
+      for (const total of await store.total(fullQuery({ ...query, byPeriod: true, byDay: true })))
+        days.add({ ...total, begin: Math.floor(total.begin! / DAY) * DAY });
+      return days.totals().map(totalLine);
+    };
+    assertSameLines(
+      await lines(this.driver),
+      await lines(this.model),
+      `total by day (${JSON.stringify(query)})`,
+    );
   }
 
   /** Compares `scan` and the pages of `retrieve` with the model, and gives the points in paging order. */

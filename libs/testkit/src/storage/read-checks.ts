@@ -77,6 +77,7 @@ export const READ_CHECKS = [
     );
     for (const other of [[], ['type', 'project_id'], ['id']]) {
       await harness.compareTotals({ groupby: other, byPeriod: true });
+      await harness.compareDays({ groupby: other, begin: START + HOUR, end: START + 100 * HOUR });
       await harness.compareTotals({ groupby: [...CALENDAR_LABELS, ...other], begin: START + HOUR });
       for (const key of CALENDAR_LABELS) await harness.compareTotals({ groupby: [key, ...other] });
     }

@@ -1,8 +1,9 @@
-import { Pacer, ZERO, type Caller, type Decimal, type Period } from '@margay/sdk';
+import { Pacer, ZERO, type Caller, type Decimal, type Period, type Total } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { ACCOUNT_KEY } from '../../charges/account-groups';
 import { Reports } from '../../charges/reports';
 import type { Paging, Selection } from '../../charges/selection';
+import { firstSorted } from '../../common/first-sorted';
 import { Site } from '../../site/site';
 import { sum } from '../arithmetic/money';
 import { Bookkeeper } from '../records/books';
@@ -33,12 +34,25 @@ export interface CostRow {
 
 interface Group {
   readonly group: readonly (string | null)[];
-  readonly types: Map<string, Compared>;
+  readonly parts: Map<string | null, Compared>;
   cost: Decimal;
   previous: Decimal;
+  /** In both windows. */
+  points: number;
   /** It has points in the window itself. */
   isUsed?: boolean;
 }
+
+interface Page {
+  readonly total: number;
+  readonly page: readonly Group[];
+  /** All that have points in the window, if they are known. */
+  readonly scopes?: readonly (string | null)[];
+}
+
+type Namer = (group: Group['group']) => (string | null)[];
+
+const FEW_SCOPES = 500;
 
 /** Rated charges as people read them: by name, with quantities in their units, and beside an earlier window. */
 @Injectable()
@@ -51,63 +65,89 @@ export class Costs {
   ) {}
 
   async table(caller: Caller, request: CostRequest): Promise<{ total: number; results: CostRow[] }> {
-    const { offset, limit, sort } = request;
-    const pacer = new Pacer(request.signal);
     const namesOf = await this.namer(request);
-    const search = request.search?.toLowerCase();
-    const ranked: { found: Group; rank: Decimal }[] = [];
-    await pacer.map(await this.groups(caller, request), (found) => {
-      const texts = search ? [...found.group, ...namesOf(found.group)] : [];
-      if (search && !texts.some((text) => text?.toLowerCase().includes(search))) return;
-      const rank = sort === 'cost' ? found.cost : found.cost.minus(found.previous).abs();
-      const isListed = sort === 'cost' ? found.isUsed || !found.previous.isZero() : !rank.isZero();
-      if (isListed) ranked.push({ found, rank });
-    });
-    const page = (await pacer.sort(ranked, (a, b) => b.rank.cmp(a.rank))).slice(offset, offset + limit);
-    const used = new Set(page.flatMap(({ found }) => [...found.types.keys()]));
-    const measure = await this.units.of(caller, request, used);
-    const results = await pacer.map(page, ({ found: { group, types, cost, previous } }) => {
-      const byUsage = sum(types.values(), changeByUsage);
+    const { total, page, scopes } =
+      (await this.pageByScopes(caller, request, namesOf)) ??
+      (await pageOf(await this.groups(caller, request, 'type'), request, namesOf));
+    const used = new Set(page.flatMap(({ parts }) => [...parts.keys()].map((type) => type ?? '')));
+    const measure = await this.units.of(caller, request, used, scopes);
+    const results = await new Pacer(request.signal).map(page, ({ group, parts, cost, previous }) => {
+      const byUsage = sum(parts.values(), changeByUsage);
       return {
         group,
         names: namesOf(group),
         cost,
-        quantities: [...types].flatMap(([type, { now }]) => (now ? measure(type, now.qty) : [])),
+        quantities: [...parts].flatMap(([type, { now }]) => (now ? measure(type ?? '', now.qty) : [])),
         previous_cost: previous,
         usage_change: byUsage,
         price_change: cost.minus(previous).minus(byUsage),
       };
     });
-    return { total: ranked.length, results };
+    return { total, results };
   }
 
-  /** A group that has charges only in the earlier window is there too, at no cost. */
-  private async groups(caller: Caller, request: CostRequest): Promise<Group[]> {
-    const { groupby: keys, filters, signal } = request;
-    const groupby = [...new Set([...keys, 'type'])];
-    const typeAt = groupby.indexOf('type');
+  /**
+   * For a page of scopes or accounts: ranks them by their sums alone, and then reads the types of the page's scopes.
+   * Undefined if the two reads disagree, as they do after a write or across a change of the scope key.
+   */
+  private async pageByScopes(
+    caller: Caller,
+    request: CostRequest,
+    namesOf: Namer,
+  ): Promise<Page | undefined> {
+    const { scope_key } = this.site.settings.collect;
+    const { groupby, limit } = request;
+    const isByScopes = groupby.length > 0 && groupby.every((key) => key === scope_key || key === ACCOUNT_KEY);
+    if (!isByScopes || limit > FEW_SCOPES || this.reports.scopesOf(caller, request) !== 'all')
+      return undefined;
+    const groups = await this.groups(caller, request, scope_key);
+    const { total, page } = await pageOf(groups, request, namesOf);
+    const scopeIds = page.flatMap(({ parts }) => [...parts.keys()]);
+    if (scopeIds.length > FEW_SCOPES || !scopeIds.every((id) => id !== null)) return undefined;
+    const detailed = await this.groups(caller, { ...request, scopeIds }, 'type');
+    const byId = new Map(detailed.map((found) => [JSON.stringify(found.group), found]));
+    const agreeing = page.flatMap(({ group, cost, previous, points }) => {
+      const found = byId.get(JSON.stringify(group));
+      return found?.points === points && found.cost.eq(cost) && found.previous.eq(previous) ? [found] : [];
+    });
+    if (agreeing.length < page.length) return undefined;
+    const scopes = new Set<string | null>();
+    for (const { parts } of groups) for (const [scope, { now }] of parts) if (now) scopes.add(scope);
+    return { total, page: agreeing, scopes: [...scopes] };
+  }
+
+  /** Each in its parts by `partKey`. A group that has charges only in the earlier window is there too, at no cost. */
+  private async groups(caller: Caller, request: CostRequest, partKey: string): Promise<Group[]> {
+    const { groupby: keys, filters, scopeIds, signal, previous } = request;
+    const groupby = [...new Set([...keys, partKey])];
+    const partAt = groupby.indexOf(partKey);
+    const read = ({ begin, end }: Period) =>
+      this.reports.groupsBy(caller, { begin, end, filters, scopeIds, signal }, groupby);
+    const [now, before = []] = await Promise.all([read(request), previous && read(previous)]);
     const groups = new Map<string, Group>();
-    const add = async (side: keyof Compared, { begin, end }: Period) => {
-      const { rows } = await this.reports.summary(caller, { begin, end, filters, signal, groupby });
-      await new Pacer(signal).map(rows, ({ figures: [qty = ZERO, price = ZERO], group: values }) => {
-        const group = values.slice(0, keys.length);
-        const id = JSON.stringify(group);
-        const found: Group = groups.get(id) ?? { group, types: new Map(), cost: ZERO, previous: ZERO };
-        const type = values[typeAt] ?? '';
-        groups.set(id, found);
-        found.types.set(type, { ...found.types.get(type), [side]: { qty, price } });
-        found.isUsed ||= side === 'now';
-        if (side === 'now') found.cost = found.cost.plus(price);
-        else found.previous = found.previous.plus(price);
-      });
+    const add = (side: keyof Compared, total: Total) => {
+      const group = total.group.slice(0, keys.length);
+      const id = JSON.stringify(group);
+      let found = groups.get(id);
+      if (!found)
+        groups.set(id, (found = { group, parts: new Map(), cost: ZERO, previous: ZERO, points: 0 }));
+      const key = total.group[partAt] ?? null;
+      const part = found.parts.get(key) ?? {};
+      part[side] = total;
+      found.parts.set(key, part);
+      found.points += total.count;
+      found.isUsed ||= side === 'now';
+      const figure = side === 'now' ? 'cost' : 'previous';
+      found[figure] = found[figure] === ZERO ? total.price : found[figure].plus(total.price);
     };
-    await add('now', request);
-    if (request.previous) await add('before', request.previous);
+    const pacer = new Pacer(signal);
+    await pacer.map(now, (total) => add('now', total));
+    await pacer.map(before, (total) => add('before', total));
     return [...groups.values()];
   }
 
   /** Gives the names of a group's scopes and accounts. */
-  async namer({ groupby, end }: Pick<CostRequest, 'groupby' | 'end'>) {
+  async namer({ groupby, end }: Pick<CostRequest, 'groupby' | 'end'>): Promise<Namer> {
     const { descriptions, history, calendar } = await this.bookkeeper.open();
     const accounts = groupby.includes(ACCOUNT_KEY) ? history.at(calendar.monthAt(end - 1)).accounts : null;
     const nameOf = (key: string | undefined, id: string) => {
@@ -115,7 +155,23 @@ export class Costs {
       const isScope = key === ACCOUNT_KEY || key === this.site.settings.collect.scope_key;
       return isScope ? descriptions.get(id)?.name : undefined;
     };
-    return (group: Group['group']) =>
+    return (group) =>
       group.map((value, index) => (value === null ? null : (nameOf(groupby[index], value) ?? null)));
   }
+}
+
+async function pageOf(groups: readonly Group[], request: CostRequest, namesOf: Namer): Promise<Page> {
+  const { offset, limit, sort } = request;
+  const pacer = new Pacer(request.signal);
+  const search = request.search?.toLowerCase();
+  const ranked: { found: Group; rank: Decimal }[] = [];
+  await pacer.map(groups, (found) => {
+    const texts = search ? [...found.group, ...namesOf(found.group)] : [];
+    if (search && !texts.some((text) => text?.toLowerCase().includes(search))) return;
+    const rank = sort === 'cost' ? found.cost : found.cost.minus(found.previous).abs();
+    const isListed = sort === 'cost' ? found.isUsed || !found.previous.isZero() : !rank.isZero();
+    if (isListed) ranked.push({ found, rank });
+  });
+  const first = await firstSorted(ranked, offset + limit, (a, b) => b.rank.cmp(a.rank), pacer);
+  return { total: ranked.length, page: first.slice(offset).map(({ found }) => found) };
 }

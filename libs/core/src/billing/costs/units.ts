@@ -20,17 +20,21 @@ export class Units {
     private readonly site: Site,
   ) {}
 
-  /** A unit is the metric's, or else that of a stored point. Hourly types are in hours, if all periods have one length. */
+  /** A unit is the metric's, or else that of a stored point. Hourly types are in hours, if all periods have one length. `scopes` saves a read of those that have points. */
   async of(
     caller: Caller,
     selection: Selection,
     types: ReadonlySet<string>,
+    scopes?: readonly (string | null)[],
   ): Promise<(type: string, qty: Decimal) => Quantity> {
     const units = new Map(this.site.metrics.map(({ type, unit }) => [type, unit]));
     for (const type of types)
       if (!units.has(type)) units.set(type, await this.stored(caller, selection, type));
     const hourly = this.site.settings.billing.hourly_types.filter((type) => types.has(type));
-    const seconds = hourly.length > 0 ? await this.periodLength(caller, selection) : null;
+    const seconds =
+      hourly.length > 0
+        ? await this.periodLength(selection, scopes ?? (await this.scopesIn(caller, selection)))
+        : null;
     return (type, qty) => {
       const unit = units.get(type) ?? '';
       return seconds !== null && hourly.includes(type)
@@ -46,10 +50,16 @@ export class Units {
     return '';
   }
 
-  private async periodLength(caller: Caller, selection: Selection): Promise<number | null> {
+  private async scopesIn(caller: Caller, selection: Selection): Promise<(string | null)[]> {
     const totals = await this.reports.totals(caller, selection, [this.site.settings.collect.scope_key]);
-    const scopes = totals.flatMap(({ group }) => group[0] ?? []);
-    if (scopes.length < totals.length) return null;
+    return totals.map(({ group }) => group[0] ?? null);
+  }
+
+  private async periodLength(
+    selection: Selection,
+    scopes: readonly (string | null)[],
+  ): Promise<number | null> {
+    if (!scopes.every((scope) => scope !== null)) return null;
     const [only, other] = await this.lengths.partition(selection, scopes);
     return other ? null : (only?.length ?? null);
   }

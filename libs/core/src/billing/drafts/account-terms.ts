@@ -1,7 +1,7 @@
 import type { Month } from '../../common/months';
 import type { Settings } from '../../config/settings';
 import type { Books } from '../records/books';
-import type { AccountTerms } from '../records/closure';
+import type { AccountTerms, Closure } from '../records/closure';
 import { DEFAULT_PLAN, resolvePlan, type Plan } from '../terms/plan';
 
 // The currencies of ISO 4217 whose minor unit is not 2, by that unit.
@@ -45,4 +45,11 @@ export function termsFinder(
     const party = { name: name ?? scopeName ?? id, address, email, reference };
     return { party, planName: plan, plan: resolved.get(plan)!, listed: accounts.has(id), shared, ...common };
   };
+}
+
+/** For an account with nothing to bill. If it has left the billing file, its corrections go under its last name and taxes. */
+export function termsIfGone(terms: AccountTerms, last: Closure | undefined): AccountTerms {
+  if (!(last?.terms.listed || last?.terms.gone)) return terms;
+  const { party, plan } = last.terms;
+  return { ...terms, party, plan: { ...terms.plan, taxes: plan.taxes }, gone: true };
 }

@@ -10,14 +10,13 @@ import { claimsIn, type Books } from '../records/books';
 import { ClosureTable } from '../records/closure-table';
 import type { Ids } from '../records/sql';
 import type { Obstacle } from '../records/statement';
+import type { AccountState } from './account-state';
 import { queryWriter, scopeNamer } from './context';
 import { MonthReader, type AccountMonth } from './month-reader';
 
 /** An account's month after step 7. */
 export interface Assessment extends AccountMonth {
   readonly ledger: Ledger;
-  /** It is listed or has usage. Any other account owes no fee or minimum. */
-  readonly billable: boolean;
 }
 
 const SHARED_MONTH: Obstacle = {
@@ -43,6 +42,17 @@ export class Assessor {
     return found;
   }
 
+  /** What `assessOpen` says of them, short of their amounts. */
+  async surveyOpen(books: Books, month: Month, accounts: Ids): Promise<Map<string, AccountState>> {
+    if (accounts.length === 0) return new Map();
+    const { shared } = claimsIn(books, month);
+    const read = shared ? 'all' : accounts;
+    const closed = await this.closures.stamps(month, read);
+    const open = pick(await this.reader.survey(books, month, read, closed), accounts, shared);
+    // A closed account may hold the others too, and only its charges tell.
+    return shared && closed.size > 0 && open.size > 0 ? this.assessOpen(books, month, accounts) : open;
+  }
+
   /** In a month with a shared account, each depends on all the others, so all are read. */
   async assess(
     books: Books,
@@ -66,13 +76,12 @@ export class Assessor {
 
     const pacer = new Pacer(books.signal);
     const all = await pacer.map(reading.accounts, (account): Assessment => {
-      const { plan, listed, itemize, digits } = account.terms;
+      const { plan, itemize, digits } = account.terms;
       const usage = account.scopes.flatMap((scope) => scope.usage);
-      const billable = listed || usage.length > 0;
-      const ledger = billable
+      const ledger = account.billable
         ? ownCharges(plan, usage, Number(digits), { ...context, itemize })
         : new Ledger(Number(digits));
-      return { ...account, billable, ledger };
+      return { ...account, ledger };
     });
     const payers = all.filter(({ billable, terms }) => billable && !terms.shared);
     addShares(
@@ -80,19 +89,23 @@ export class Assessor {
       payers.map(({ ledger }) => ledger),
     );
     await pacer.map(payers, ({ ledger, terms }) => finishCharges(ledger, terms.plan));
-
-    // A paused scope is left to the operator, who may close in spite of it.
-    const waiting = shared && all.some(({ obstacles }) => obstacles.some(({ code }) => code !== 'paused'));
-    const wanted = accounts === 'all' ? undefined : new Set(accounts);
-    return new Map(
-      all
-        .filter(({ id }) => wanted?.has(id) ?? true)
-        .map((own) => [
-          own.id,
-          waiting && own.billable && own.obstacles.every(({ code }) => code === 'paused')
-            ? { ...own, obstacles: [...own.obstacles, SHARED_MONTH] }
-            : own,
-        ]),
-    );
+    return pick(all, accounts, shared);
   }
+}
+
+/** The wanted ones of all that were read. In a month with a shared account, each waits for the others. */
+function pick<T extends AccountState>(all: readonly T[], accounts: Ids, shared: boolean): Map<string, T> {
+  // A paused scope is left to the operator, who may close in spite of it.
+  const waiting = shared && all.some(({ obstacles }) => obstacles.some(({ code }) => code !== 'paused'));
+  const wanted = accounts === 'all' ? undefined : new Set(accounts);
+  return new Map(
+    all
+      .filter(({ id }) => wanted?.has(id) ?? true)
+      .map((own) => [
+        own.id,
+        waiting && own.billable && own.obstacles.every(({ code }) => code === 'paused')
+          ? { ...own, obstacles: [...own.obstacles, SHARED_MONTH] }
+          : own,
+      ]),
+  );
 }

@@ -1,7 +1,6 @@
-import { formatTime, Pacer } from '@margay/sdk';
+import { Pacer } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { now } from '../../common/clock';
-import { addMonths, monthsBetween, type Month } from '../../common/months';
+import { addMonths, type Month } from '../../common/months';
 import { Site } from '../../site/site';
 import { withDraws, type Drawn } from '../arithmetic/credits';
 import { Ledger } from '../arithmetic/ledger';
@@ -10,9 +9,10 @@ import type { Books } from '../records/books';
 import type { AccountTerms, Closure } from '../records/closure';
 import { ClosureTable, type ClosureWrite } from '../records/closure-table';
 import type { Ids } from '../records/sql';
-import type { Obstacle, Statement } from '../records/statement';
-import { termsFinder } from './account-terms';
+import type { Statement } from '../records/statement';
+import { termsFinder, termsIfGone } from './account-terms';
 import { Assessor, type Assessment } from './assessor';
+import { chainsOf, closesInOrder, earlierMonth, monthsBefore } from './chains';
 import { composer } from './compose';
 import { Reassessor, type Review } from './reassessor';
 
@@ -23,13 +23,6 @@ export interface Draft {
   readonly assessment: Assessment;
   /** What closing it stores: its own month, the idle months before it, and the corrected ones. */
   readonly closures: readonly ClosureWrite[];
-}
-
-interface Chain {
-  readonly id: string;
-  readonly last?: Closure;
-  /** The first month that is taken to close before the one that is drafted. */
-  readonly start: Month;
 }
 
 /** Works out statements that are not final, each as if the account's earlier drafts closed as they stand. */
@@ -46,37 +39,23 @@ export class Drafter {
   async draft(books: Books, month: Month, accounts: Ids, { closing = false } = {}): Promise<Draft[]> {
     const assessed = new Map([[month, await this.assessor.assessOpen(books, month, accounts)]]);
     const latest = await this.closures.latest(accounts);
-    const [siteStart] = books.calendar.closed.filter((closed) => closed <= month);
-    const creditStarts = siteStart || closing ? undefined : firstCreditMonths(books);
-    const ids = new Set([
-      ...assessed.get(month)!.keys(),
-      ...[...latest.values()].filter((last) => last.month < month).map(({ account }) => account),
-    ]);
-    const chains = [...ids].sort().map((id): Chain => {
-      const last = latest.get(id);
-      const start = last ? addMonths(last.month, 1) : (siteStart ?? creditStarts?.get(id) ?? month);
-      return { id, last, start: start < month ? start : month };
-    });
-
-    const earliest = chains.reduce((first, { start }) => (start < first ? start : first), month);
-    for (const earlier of monthsBetween(earliest, month).slice(0, -1)) {
-      const behind = chains.filter(({ start }) => start <= earlier).map(({ id }) => id);
+    const inOrder = closesInOrder(books, month);
+    const chains = chainsOf(
+      books,
+      month,
+      assessed.get(month)!.keys(),
+      new Map([...latest].map(([id, last]) => [id, last.month])),
+      inOrder || closing ? undefined : firstCreditMonths(books),
+    );
+    for (const [earlier, behind] of monthsBefore(chains, month))
       assessed.set(earlier, await this.assessor.assess(books, earlier, behind));
-    }
-    const reviewed = chains.filter(({ last }) => last && last.month < month).map(({ id }) => id);
+    const reviewed = chains.filter(({ last }) => last && last < month).map(({ id }) => id);
     const reviews = await this.reassessor.review(books, reviewed, month);
 
     const compose = composer(this.site.settings, books, month);
-    const { end } = books.calendar.boundsOf(month);
-    return new Pacer(books.signal).map(chains, ({ id, last, start }) => {
-      const obstacles: Obstacle[] =
-        end > now() ? [{ code: 'month-running', message: `The month ends at ${formatTime(end)}.` }] : [];
+    return new Pacer(books.signal).map(chains, ({ id, start, ...chain }) => {
+      const [last, obstacles] = [latest.get(id), [...chain.obstacles]];
       const isLate = last !== undefined && last.month > month;
-      if (isLate)
-        obstacles.push({
-          code: 'later-month',
-          message: `The account has closed a later month, and its months close in order.`,
-        });
       const own: readonly Review[] = reviews.get(id) ?? [];
       const warnings = own.flatMap(({ warning }) => warning ?? []);
       const closures = own.flatMap(({ update }) => update ?? []);
@@ -120,7 +99,7 @@ export class Drafter {
           return { statement, due, assessment, closures };
         }
         if (!due || obstacles.some(({ code }) => code === 'earlier-month')) continue;
-        if (siteStart) obstacles.push({ code: 'earlier-month', message: `${current} must close first.` });
+        if (inOrder) obstacles.push(earlierMonth(current));
         else if (warnings.length === 0)
           warnings.push(`Its credits are as they will be if the months from ${current} on close first.`);
       }
@@ -134,15 +113,8 @@ function idleAssessment(id: string, terms: AccountTerms): Assessment {
   return { id, terms, scopes: [], fresh: [], expired: [], stamp: 0, obstacles: [], billable: false, ledger };
 }
 
-/** An account that has left the billing file gets its corrections under its last name and taxes. */
 function orGone(assessment: Assessment, last: Closure | undefined): Assessment {
-  if (assessment.billable || !(last?.terms.listed || last?.terms.gone)) return assessment;
-  const { party, plan } = last.terms;
-  const { terms } = assessment;
-  return {
-    ...assessment,
-    terms: { ...terms, party, plan: { ...terms.plan, taxes: plan.taxes }, gone: true },
-  };
+  return assessment.billable ? assessment : { ...assessment, terms: termsIfGone(assessment.terms, last) };
 }
 
 /** Before any month has closed: the first in which each account can draw on a credit that carries over. */

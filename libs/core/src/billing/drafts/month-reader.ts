@@ -8,23 +8,20 @@ import { ScopeTable } from '../../scopes/scope-table';
 import { Site } from '../../site/site';
 import type { Usage } from '../arithmetic/usage';
 import { claimsIn, type Books } from '../records/books';
-import type { AccountTerms, Closure, ScopeBasis } from '../records/closure';
+import type { Closure, ScopeBasis } from '../records/closure';
 import { ClosureTable } from '../records/closure-table';
 import type { Ids } from '../records/sql';
-import type { Obstacle } from '../records/statement';
 import { Expiry } from '../usage/expiry';
 import { needOf } from '../usage/needs';
 import { UsageReader } from '../usage/usage-reader';
+import { memberJudge, type AccountState } from './account-state';
 import { termsFinder } from './account-terms';
-import { obstaclesOf, scopesNamed } from './obstacles';
-import { readRoster } from './roster';
+import { scopeObstacle } from './obstacles';
+import { readRoster, type Roster } from './roster';
 import { askable, isUnchanged, moved, stampOf } from './stamps';
 
 /** All that is known of one account in one month. */
-export interface AccountMonth {
-  readonly id: string;
-  /** The frozen ones, if it is closed. */
-  readonly terms: AccountTerms;
+export interface AccountMonth extends AccountState {
   readonly closure?: Closure;
   readonly scopes: readonly ScopeBasis[];
   /** Those of `scopes` that were read from the store. The others stand as they were billed. */
@@ -32,18 +29,12 @@ export interface AccountMonth {
   /** Scopes that changed, but cannot be read again, because some of their points have expired. */
   readonly expired: readonly string[];
   readonly stamp: number;
-  readonly obstacles: readonly Obstacle[];
 }
 
 export interface MonthReading {
   readonly accounts: readonly AccountMonth[];
   readonly units: ReadonlyMap<string, string>;
 }
-
-const UNDESCRIBED: Obstacle = {
-  code: 'undescribed',
-  message: 'Accounts match scopes by their attributes, and the fetcher has failed to give those.',
-};
 
 /** Gathers what the arithmetic needs, for many accounts at once. */
 @Injectable()
@@ -75,10 +66,7 @@ export class MonthReader {
     const stamps = await this.changes.stamps(window, askable(asked));
     const overview = await this.usage.overview({ ...window, scopes: asked, signal });
     const used = new Set(overview.map(({ scope }) => scope));
-    roster ??= await readRoster(this.closures, books, month, 'all', [
-      ...used,
-      ...(await this.scopes.presences()).map(({ scopeId }) => scopeId),
-    ]);
+    roster ??= await this.wholeRoster(books, month, used);
     const { billed } = roster;
     const members = [...roster.members].filter(([id]) => !skip?.has(id));
 
@@ -109,11 +97,10 @@ export class MonthReader {
     const after = window.end <= now() ? await this.changes.stamps(window, askable(asked)) : stamps;
     const whole = claims.shared ? stampOf(stamps, 'all') : undefined;
 
+    const judge = memberJudge(books, month, { billed, used });
     const found = await new Pacer(signal).map(members, ([id, candidates]): AccountMonth => {
       const terms = termsOf.get(id)!;
-      const isStray = (scope: string) =>
-        terms.listed && !billed.has(scope) && claims.claimantsOf(scope).length === 0;
-      const own = candidates.filter((scope) => !isStray(scope) || used.has(scope));
+      const own = judge.ownOf(terms, candidates);
       const fresh = own
         .filter((scope) => !kept.has(scope))
         .map((scope) => ({
@@ -122,47 +109,81 @@ export class MonthReader {
           ratedUntil: states.get(scope)!.ratedUntil,
           usage: usage.get(scope) ?? [],
         }));
-      const contested = claims
-        .claimedBy(id)
-        .filter((scope) => !billed.has(scope) && claims.claimantsOf(scope).length > 1);
       const ahead = (basis: ScopeBasis) =>
         Math.min(bases.get(basis.scope)?.ratedUntil ?? 0, window.end) > (basis.ratedUntil ?? Infinity);
       const obstacles = [
-        ...obstaclesOf(
+        ...judge.obstaclesOf(
+          id,
+          terms,
           own.map((scope) => states.get(scope)!),
-          (scope) => books.descriptions.get(scope)?.name ?? scope,
+          closures.has(id),
         ),
-        ...(books.undescribed &&
-        claims.matching &&
-        !closures.has(id) &&
-        (terms.listed || own.some((scope) => used.has(scope)))
-          ? [UNDESCRIBED]
-          : []),
-        ...obstacle('contested-scope', contested, 'another account claims it too.'),
-        ...obstacle(
-          'contested-scope',
-          own.filter(isStray),
-          "it has this account's id, but no account claims it.",
-        ),
-        ...obstacle(
+        ...scopeObstacle(
           'pending-work',
           own.filter((scope) => moved(stamps, after, scope)),
           'charges are being written.',
         ),
-        ...obstacle(
+        ...scopeObstacle(
           'unrated',
           fresh.filter(ahead).map(({ scope }) => scope),
           'not rated as far as when the month closed.',
         ),
       ];
+      const scopes = [...own.flatMap((scope) => kept.get(scope) ?? []), ...fresh];
       return {
-        ...{ id, terms, closure: closures.get(id), fresh, obstacles },
-        scopes: [...own.flatMap((scope) => kept.get(scope) ?? []), ...fresh],
+        ...{ id, terms, closure: closures.get(id), scopes, fresh, obstacles },
+        billable: terms.listed || scopes.some((scope) => scope.usage.length > 0),
         expired: own.filter((scope) => expired.has(scope)),
         stamp: whole ?? stampOf(stamps, candidates),
       };
     });
     return { accounts: found, units: await this.usage.units(window, wanted) };
+  }
+
+  /** How accounts stand that have not closed the month. Of their usage, it reads only whether there is any. */
+  async survey(
+    books: Books,
+    month: Month,
+    accounts: Ids,
+    skip: ReadonlyMap<string, unknown>,
+  ): Promise<AccountState[]> {
+    const { signal } = books;
+    const window = books.calendar.boundsOf(month);
+    let roster = accounts === 'all' ? undefined : await readRoster(this.closures, books, month, accounts);
+    const used = await this.usage.scopesUsed({
+      ...window,
+      scopes: roster ? [...roster.members.values()].flat() : 'all',
+      signal,
+    });
+    roster ??= await this.wholeRoster(books, month, used);
+    const judge = memberJudge(books, month, { billed: roster.billed, used });
+    const termsOf = termsFinder(this.site.settings, books, month);
+    const pacer = new Pacer(signal);
+    const open = await pacer.map(
+      [...roster.members].filter(([id]) => !skip.has(id)),
+      ([id, candidates]) => {
+        const terms = termsOf(id);
+        return { id, terms, own: judge.ownOf(terms, candidates) };
+      },
+    );
+    const states = await this.statesOf(
+      window,
+      open.flatMap(({ own }) => own),
+    );
+    return pacer.map(open, ({ id, terms, own }) => ({
+      id,
+      terms,
+      billable: terms.listed || own.some((scope) => used.has(scope)),
+      obstacles: judge.obstaclesOf(
+        id,
+        terms,
+        own.map((scope) => states.get(scope)!),
+      ),
+    }));
+  }
+
+  private async wholeRoster(books: Books, month: Month, used: ReadonlySet<string>): Promise<Roster> {
+    return readRoster(this.closures, books, month, 'all', [...used, ...(await this.scopes.ids())]);
   }
 
   private async statesOf(window: Period, scopes: readonly string[]): Promise<Map<string, ScopeCompleteness>> {
@@ -171,8 +192,4 @@ export class MonthReader {
       (await this.completeness.of(window, scopes)).scopes.map((state) => [state.scopeId, state]),
     );
   }
-}
-
-function obstacle(code: Obstacle['code'], scopes: readonly string[], words: string): Obstacle[] {
-  return scopes.length > 0 ? [{ code, message: `${scopesNamed(scopes)}: ${words}` }] : [];
 }

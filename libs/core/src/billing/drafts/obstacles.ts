@@ -18,6 +18,11 @@ export function scopesNamed(scopes: readonly string[]): string {
   return `${scopes.length === 1 ? 'Scope' : 'Scopes'} ${examples(scopes)}`;
 }
 
+/** None if there are no such scopes. */
+export function scopeObstacle(code: Obstacle['code'], scopes: readonly string[], words: string): Obstacle[] {
+  return scopes.length > 0 ? [{ code, message: `${scopesNamed(scopes)}: ${words}` }] : [];
+}
+
 /** One obstacle for each cause. They name no other scopes than these, since the account's members read them. */
 export function obstaclesOf(
   scopes: readonly ScopeCompleteness[],

@@ -50,6 +50,14 @@ export class ClosureTable {
     );
   }
 
+  /** The month of each account's last. */
+  async lastMonths(): Promise<Map<string, Month>> {
+    const rows = await this.database.queryLong<Pick<Closure, 'account' | 'month'>>(
+      'SELECT account, MAX(month) AS month FROM margay_closure GROUP BY account',
+    );
+    return new Map(rows.map(({ account, month }) => [account, month]));
+  }
+
   /** The account that each scope was billed to, found by the one or the other. */
   async members(month: Month, column: 'account' | 'scope_id', ids: Ids): Promise<Map<string, string>> {
     const select = 'SELECT scope_id, account FROM margay_closure_scope WHERE month = ?';

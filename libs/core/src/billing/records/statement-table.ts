@@ -4,7 +4,7 @@ import type { Month } from '../../common/months';
 import { StateDatabase } from '../../database/state-database';
 import { parseStored } from '../../common/exact-json';
 import { insertDocuments, selectAmong, type Ids } from './sql';
-import type { Statement } from './statement';
+import type { Statement, StatementHead } from './statement';
 
 /** The final statements. Rows are only ever added. */
 @Injectable()
@@ -15,6 +15,21 @@ export class StatementTable {
     const select = 'SELECT document FROM margay_statement WHERE month = ?';
     const rows = await selectAmong<{ document: string }>(this.database, select, [month], 'account', accounts);
     return new Pacer(signal).map(rows, ({ document }) => read(document));
+  }
+
+  async accounts(month: Month): Promise<string[]> {
+    const sql = 'SELECT account FROM margay_statement WHERE month = ?';
+    return (await this.database.query<{ account: string }>(sql, [month])).map(({ account }) => account);
+  }
+
+  /** Far cheaper than `find`, which reads every amount exactly. */
+  async heads(month: Month, signal?: AbortSignal): Promise<StatementHead[]> {
+    const sql = 'SELECT document FROM margay_statement WHERE month = ?';
+    const rows = await this.database.queryLong<{ document: string }>(sql, [month]);
+    return new Pacer(signal).map(rows, ({ document }) => {
+      const { account, name, number, status, complete, obstacles } = JSON.parse(document) as StatementHead;
+      return { account, name, number, status, complete, obstacles };
+    });
   }
 
   /** The newest first. */

@@ -62,3 +62,9 @@ export interface Statement extends Party {
   readonly total: Decimal;
   readonly credits: readonly CreditBalance[];
 }
+
+/** Enough of a statement to find it and to count it. */
+export type StatementHead = Pick<
+  Statement,
+  'account' | 'name' | 'number' | 'status' | 'complete' | 'obstacles'
+>;

@@ -32,6 +32,13 @@ export class UsageReader {
     }));
   }
 
+  /** Those that have any point. */
+  async scopesUsed(
+    request: Pick<TotalsRequest, 'begin' | 'end' | 'scopes' | 'signal'>,
+  ): Promise<Set<string>> {
+    return new Set((await this.totals.read(request)).map(({ scope }) => scope));
+  }
+
   /** The rows of an overview, each as finely as it is needed. By scope, and in the same order on every store. */
   async refine(
     window: Period,

@@ -1,13 +1,11 @@
-import { chunks, type Caller, type Instant, type Period } from '@margay/sdk';
+import { type Caller, type Instant, type Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { Reports } from '../../charges/reports';
 import type { Selection } from '../../charges/selection';
-import { VALUES_IN_A_STATEMENT } from '../../database/sql';
 import { Notices, type OpenDoubt } from '../../notices/notices';
 import { byScope, EVERY_SCOPE, overlaps } from '../../notices/spans';
 import { PeriodHistory } from '../../scopes/period-history';
-import type { ScopeRow } from '../../scopes/rows';
-import { ScopeTable } from '../../scopes/scope-table';
+import { ScopeTable, type ScopeProgress } from '../../scopes/scope-table';
 import { TaskTable } from '../../scopes/task-table';
 import { Timetable } from '../../scopes/timetable';
 import { LookQueue } from '../looks/look-queue';
@@ -73,7 +71,7 @@ export class Completeness {
     const looks = byScope(await this.looks.overlapping(window, asked));
     const tasks = byScope(await this.tasks.pending());
     const timelines = await this.history.timelines([...tasks.keys()]);
-    const rows = new Map((await this.rowsOf(asked)).map((row) => [row.scopeId, row]));
+    const rows = new Map((await this.scopes.progress(asked ?? 'all')).map((row) => [row.scopeId, row]));
     const doubts = (asked?.length === 0 ? [] : await this.notices.openIn({ window, scopeIds: asked })).map(
       within(window),
     );
@@ -117,14 +115,7 @@ export class Completeness {
     };
   }
 
-  private async rowsOf(scopeIds: readonly string[] | undefined): Promise<ScopeRow[]> {
-    const found: ScopeRow[][] = [];
-    for (const scopeId of scopeIds ? chunks(scopeIds, VALUES_IN_A_STATEMENT) : [undefined])
-      found.push(await this.scopes.find({ scopeId }));
-    return found.flat();
-  }
-
-  private aheadOf(row: ScopeRow, window: Period): Pending[] {
+  private aheadOf(row: ScopeProgress, window: Period): Pending[] {
     const { nextBegin, resetTo, lastError } = row;
     const { periodLength } = this.timetable;
     const dueUntil =
