@@ -5,7 +5,7 @@ export { MONTH_PATTERN, addMonths, parseMonth, type Month } from './common/month
 export { counted } from './common/wording';
 
 export { chooseConfig, rivalConfig } from './config/choose-config';
-export { databaseTarget, stateTarget } from './config/connection-url';
+export { databaseTarget, stateTarget } from './config/connections/connection-url';
 export { defaultText } from './config/section-reader';
 export { MAIL_ADDRESS, NOTIFY_OPTIONS } from './config/notify-options';
 export { HOST_SECTIONS } from './config/settings';

@@ -7,11 +7,11 @@ import {
   type PrometheusClient,
 } from '@margay/prometheus';
 import type { Doubt, Examination, Finding, Period, Review, Testimony, VouchRequest } from '@margay/sdk';
-import { containersOf } from './container-use';
+import { containersOf } from './pods/container-use';
 import { labelsFrom, sourceOf } from './label-names';
-import { objectOf } from './labeller';
+import { objectOf } from './cluster/labeller';
 import { kindOf, usageOf, type ExtraArgs, type KubernetesMetric } from './metrics';
-import { LONGEST_HOLE } from './runs';
+import { LONGEST_HOLE } from './cluster/runs';
 
 /** Series that kube-state-metrics always has, for those who keep only some of them. The first that exists is used. */
 const WITNESSES = [

@@ -25,9 +25,9 @@ import { Exporters } from './exporters';
 import { Ledger } from './ledger';
 import { kindOf, layoutOf, type ExtraArgs } from './metrics';
 import { readLoadBalancers, readVolumes } from './object-meters';
-import { PodMeter } from './pod-meter';
+import { PodMeter } from './pods/pod-meter';
 import type { Reading } from './reading';
-import { SharedViews } from './shared-views';
+import { SharedViews } from './cluster/shared-views';
 
 /** Some namespaces, or all, in some of a batch's time. */
 interface Part {

@@ -1,5 +1,5 @@
 import type { MeasureSeries, Period } from '@margay/sdk';
-import type { Described } from './labeller';
+import type { Described } from './cluster/labeller';
 import type { Layout } from './metrics';
 
 /** Amount times seconds, for each period. Whole numbers add up alike in any order, and so in any batch. */

@@ -1,8 +1,17 @@
-import { Labeller } from './labeller';
+import { Labeller } from './cluster/labeller';
 import type { Reading } from './reading';
-import { bridged, covering, describing, labelOf, spansOf, valueOf, type Labels, type Run } from './runs';
-import { SERIES } from './series';
-import type { StateSeries } from './cluster-view';
+import {
+  bridged,
+  covering,
+  describing,
+  labelOf,
+  spansOf,
+  valueOf,
+  type Labels,
+  type Run,
+} from './cluster/runs';
+import { SERIES } from './cluster/series';
+import type { StateSeries } from './cluster/cluster-view';
 
 /** A claim that waits for a volume has none, and costs nothing. */
 export function readVolumes(reading: Reading): Promise<void> {

@@ -1,5 +1,5 @@
 import type { Doubt } from '@margay/sdk';
-import type { ClusterView } from './cluster-view';
+import type { ClusterView } from './cluster/cluster-view';
 import type { Ledger } from './ledger';
 import type { KubernetesMetric, Layout } from './metrics';
 

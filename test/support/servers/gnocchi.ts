@@ -123,13 +123,15 @@ ${authtokenSection(keystone)}`,
 
 async function settle(request: JsonRequest): Promise<void> {
   const deadline = Date.now() + START_TIMEOUT_MS;
+  let failure: unknown;
   while (Date.now() < deadline) {
+    // Gnocchi sometimes drops this request just after its start.
     const status = await request<{ storage: { summary: { measures: number } } }>(
       'GET',
       '/v1/status?details=false',
-    );
-    if (status.storage.summary.measures === 0) return;
+    ).catch((error: unknown) => void (failure = error));
+    if (status?.storage.summary.measures === 0) return;
     await sleep(250);
   }
-  throw new Error('Gnocchi did not process its measures in time');
+  throw new Error('Gnocchi did not process its measures in time', { cause: failure });
 }

@@ -1,8 +1,8 @@
 import { messageOf } from '@margay/sdk';
 import type { RmqOptions } from '@nestjs/microservices';
 import type { Settings } from '../config/settings';
-import { secureContextOptions } from '../config/tls';
-import { brokerTarget } from '../config/transport-url';
+import { secureContextOptions } from '../config/connections/tls';
+import { brokerTarget } from '../config/connections/transport-url';
 
 export type QueueOptions = NonNullable<RmqOptions['options']>;
 

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { LOGGER, type HostLogger } from '../common/logger';
-import { stateTarget } from '../config/connection-url';
+import { stateTarget } from '../config/connections/connection-url';
 import { SETTINGS, type Settings } from '../config/settings';
 import { Counters } from './counters';
 import { ensureSchemas, SCHEMA_PLAN, type SchemaPlan } from './schema';

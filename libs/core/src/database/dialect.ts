@@ -1,6 +1,6 @@
 import type { SqlValue, TableDefinition } from '@margay/sdk';
 import type { MikroORM } from '@mikro-orm/core';
-import type { DatabaseTarget } from '../config/connection-url';
+import type { DatabaseTarget } from '../config/connections/connection-url';
 
 /** All that differs between kinds of database. Each has one file, which is loaded only if it is used. */
 export interface Dialect<Target = DatabaseTarget> {

@@ -1,5 +1,5 @@
 import type { Database } from '@margay/sdk';
-import type { DatabaseTarget } from '../config/connection-url';
+import type { DatabaseTarget } from '../config/connections/connection-url';
 import type { Dialect, DriverError, FailureKind } from './dialect';
 
 type Name = Database['dialect'];

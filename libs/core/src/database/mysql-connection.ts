@@ -4,8 +4,8 @@ import { connect, isIP, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkServerIdentity, type TLSSocket } from 'node:tls';
 import type { SqlValue } from '@margay/sdk';
-import type { MysqlTarget } from '../config/connection-url';
-import { secureContextOptions } from '../config/tls';
+import type { MysqlTarget } from '../config/connections/connection-url';
+import { secureContextOptions } from '../config/connections/tls';
 
 type Callback = (error?: Error | null, ...results: unknown[]) => void;
 

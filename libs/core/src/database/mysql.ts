@@ -1,5 +1,5 @@
 import { MikroORM } from '@mikro-orm/mysql';
-import type { MysqlTarget } from '../config/connection-url';
+import type { MysqlTarget } from '../config/connections/connection-url';
 import { columnList, ORM_OPTIONS, tableClauses, type Dialect, type Engine, type Patience } from './dialect';
 import { Connector, type Connection, type Driver } from './mysql-connection';
 import { endFrozenTransactions, markTransaction } from './open-transactions';

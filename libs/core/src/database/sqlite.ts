@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { UnavailableError, type SqlValue, type TableDefinition } from '@margay/sdk';
 import { MikroORM } from '@mikro-orm/libsql';
 import { LRUCache } from 'lru-cache';
-import type { SqliteTarget } from '../config/connection-url';
+import type { SqliteTarget } from '../config/connections/connection-url';
 import { columnList, ORM_OPTIONS, tableClauses, type Dialect, type Engine, type RunResult } from './dialect';
 import { SqliteThreads } from './sqlite-threads';
 

@@ -12,7 +12,7 @@ import {
 } from '@margay/sdk';
 import type { EntityManager, EntitySchema, MikroORM } from '@mikro-orm/core';
 import type { Knex, SqlEntityManager } from '@mikro-orm/libsql';
-import type { DatabaseTarget } from '../config/connection-url';
+import type { DatabaseTarget } from '../config/connections/connection-url';
 import type { Column, Engine, Patience, RunResult, Syntax, Traits } from './dialect';
 import { dialectOf, failureKindOf } from './dialects';
 

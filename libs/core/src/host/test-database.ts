@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Plugin } from '@margay/sdk';
-import { databaseTarget } from '../config/connection-url';
+import { databaseTarget } from '../config/connections/connection-url';
 import { Counters } from '../database/counters';
 import { ensureSchemas } from '../database/schema';
 import { StateDatabase } from '../database/state-database';

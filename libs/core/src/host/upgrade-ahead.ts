@@ -1,5 +1,5 @@
 import type { Finding } from '@margay/sdk';
-import { stateTarget } from '../config/connection-url';
+import { stateTarget } from '../config/connections/connection-url';
 import { Counters } from '../database/counters';
 import { dialectOf } from '../database/dialects';
 import { pendingMigrations } from '../database/schema';

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { ConflictError, RATING_MODULES, type CloudKittyImport, type RatingModule } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { examples } from '../common/wording';
-import { databaseTarget, stateTarget, type DatabaseTarget } from '../config/connection-url';
+import { databaseTarget, stateTarget, type DatabaseTarget } from '../config/connections/connection-url';
 import { StateDatabase } from '../database/state-database';
 import { Revisions } from '../plugins/revisions';
 import { CLOUDKITTY_SCOPES_TABLE, ImportGuard } from '../scopes/import-guard';

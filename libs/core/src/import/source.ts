@@ -1,5 +1,5 @@
 import { ConfigurationError, type CloudKittyRow, type SqlValue } from '@margay/sdk';
-import type { DatabaseTarget } from '../config/connection-url';
+import type { DatabaseTarget } from '../config/connections/connection-url';
 import { dialectOf } from '../database/dialects';
 import { StateDatabase } from '../database/state-database';
 

@@ -1,10 +1,10 @@
 import { messageOf } from '@margay/sdk';
-import { databaseTarget, stateTarget, type DatabaseTarget } from '../config/connection-url';
+import { databaseTarget, stateTarget, type DatabaseTarget } from '../config/connections/connection-url';
 import type { Findings } from '../config/findings';
 import type { Layers } from '../config/layers';
 import type { Settings } from '../config/settings';
-import { secureContextOptions } from '../config/tls';
-import { brokerTarget, type BrokerTarget } from '../config/transport-url';
+import { secureContextOptions } from '../config/connections/tls';
+import { brokerTarget, type BrokerTarget } from '../config/connections/transport-url';
 
 /** Reads the URLs of the databases and the broker, and the files that they name. It connects to nothing. */
 export function checkConnections(layers: Layers, settings: Settings, findings: Findings): void {

@@ -2,8 +2,8 @@ import { suggestion, type Findings } from '../config/findings';
 import { sectionName } from '../config/ini';
 import type { Setting } from '../config/layers';
 import { placeOf, type SectionReader } from '../config/section-reader';
-import { ABOUT_TLS } from '../config/tls';
-import { RABBIT_TUNING } from '../config/transport-url';
+import { ABOUT_TLS } from '../config/connections/tls';
+import { RABBIT_TUNING } from '../config/connections/transport-url';
 import { bundledPlugins, sectionOf } from '../plugins/bundled';
 import { FOREIGN_STORES, WAY_TO_IMPORT } from './foreign-stores';
 

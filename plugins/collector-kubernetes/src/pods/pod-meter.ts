@@ -1,12 +1,12 @@
 import type { Period } from '@margay/sdk';
 import { readUse, type PodUse } from './container-use';
-import { Labeller } from './labeller';
-import type { Totals } from './ledger';
-import { kindOf, usageOf } from './metrics';
+import { Labeller } from '../cluster/labeller';
+import type { Totals } from '../ledger';
+import { kindOf, usageOf } from '../metrics';
 import { chargesOf } from './pod-charges';
-import type { Reading } from './reading';
-import { bridged, covering, spansOf, valueOf, type Labels } from './runs';
-import { resourceSeries, SERIES } from './series';
+import type { Reading } from '../reading';
+import { bridged, covering, spansOf, valueOf, type Labels } from '../cluster/runs';
+import { resourceSeries, SERIES } from '../cluster/series';
 import { readStays, type Stay } from './stays';
 import { planUse } from './use-plan';
 

@@ -10,8 +10,8 @@ import {
   sampleMetric,
   sampleUsage,
 } from '@margay/testkit';
-import { openMetrics, type Sample } from '../support/data/open-metrics';
-import { START_TIMEOUT_MS, startPrometheus, type Prometheus } from '../support/servers';
+import { openMetrics, type Sample } from '../../support/data/open-metrics';
+import { START_TIMEOUT_MS, startPrometheus, type Prometheus } from '../../support/servers';
 
 const BEGIN = parseTime('2021-03-01');
 const HOUR = 3600;

@@ -1,7 +1,7 @@
 import { userInfo } from 'node:os';
 import { DriverOptions, type Remarks } from './driver-options';
 import { readOptionFile } from './option-file';
-import { resolvePath } from './section-reader';
+import { resolvePath } from '../section-reader';
 import type { Tls } from './tls';
 
 export interface MysqlOptions {

@@ -1,9 +1,9 @@
 import { parseTime } from '@margay/sdk';
-import { describeFaults } from '../support/suites/doctor';
-import { prometheusConf } from '../support/golden-bill';
-import { testSites, type Conf } from '../support/margay';
-import { openMetrics } from '../support/data/open-metrics';
-import { START_TIMEOUT_MS, startPrometheus, type Prometheus } from '../support/servers';
+import { describeFaults } from '../../support/suites/doctor';
+import { prometheusConf } from '../../support/golden-bill';
+import { testSites, type Conf } from '../../support/margay';
+import { openMetrics } from '../../support/data/open-metrics';
+import { START_TIMEOUT_MS, startPrometheus, type Prometheus } from '../../support/servers';
 
 const makeSite = testSites();
 let server: Prometheus;

@@ -1,16 +1,16 @@
 import fetcherPlugin from '@margay/fetcher-prometheus';
 import type { Metric } from '@margay/sdk';
 import { createPlugin } from '@margay/testkit';
-import { openMetrics } from '../support/data/open-metrics';
+import { openMetrics } from '../../support/data/open-metrics';
 import {
   START_TIMEOUT_MS,
   startPrometheus,
   startVictoriaMetrics,
   type ServerControl,
-} from '../support/servers';
-import { startFaultProxy } from '../support/servers/fault-proxy';
-import { readBatch, readBothWays, signal, stopPlugins, timeline } from '../support/suites/collectors';
-import { BEGIN, every, HOUR, hours, metric, open, series } from './prometheus/usage';
+} from '../../support/servers';
+import { startFaultProxy } from '../../support/servers/fault-proxy';
+import { readBatch, readBothWays, signal, stopPlugins, timeline } from '../../support/suites/collectors';
+import { BEGIN, every, HOUR, hours, metric, open, series } from './usage';
 
 const MANY = Array.from({ length: 40 }, (_, index) => `scope-${index}`);
 const isRecording = ([minute]: readonly [number, number]) => minute < 6 * 60 || minute > 11 * 60;

@@ -1,10 +1,10 @@
 import { formatTime } from '@margay/sdk';
-import { openMetrics } from '../support/data/open-metrics';
-import { prometheusConf } from '../support/golden-bill';
-import { testSites } from '../support/margay';
-import { START_TIMEOUT_MS, startPrometheus, startVictoriaMetrics } from '../support/servers';
-import { billOf, noticesOf, USAGE_AT_ONE } from '../support/suites/late-usage';
-import { BEGIN, every, HOUR, series } from './prometheus/usage';
+import { openMetrics } from '../../support/data/open-metrics';
+import { prometheusConf } from '../../support/golden-bill';
+import { testSites } from '../../support/margay';
+import { START_TIMEOUT_MS, startPrometheus, startVictoriaMetrics } from '../../support/servers';
+import { billOf, noticesOf, USAGE_AT_ONE } from '../../support/suites/late-usage';
+import { BEGIN, every, HOUR, series } from './usage';
 
 const newSite = testSites();
 const at = (hour: number) => formatTime(BEGIN + hour * HOUR);

@@ -1,10 +1,19 @@
 import type { Period } from '@margay/sdk';
-import type { ClusterView, States } from './cluster-view';
-import { Controllers } from './controllers';
-import type { Described, Labeller } from './labeller';
-import { kindOf, type KubernetesMetric, type Layout } from './metrics';
-import { bridged, covering, describing, labelOf, spansOf, valueOf, type Labels, type Run } from './runs';
-import { resourceSeries, SERIES } from './series';
+import type { ClusterView, States } from '../cluster/cluster-view';
+import { Controllers } from '../cluster/controllers';
+import type { Described, Labeller } from '../cluster/labeller';
+import { kindOf, type KubernetesMetric, type Layout } from '../metrics';
+import {
+  bridged,
+  covering,
+  describing,
+  labelOf,
+  spansOf,
+  valueOf,
+  type Labels,
+  type Run,
+} from '../cluster/runs';
+import { resourceSeries, SERIES } from '../cluster/series';
 
 /** What one container asks for of one resource. */
 export interface Request {

@@ -1,11 +1,11 @@
 import { rm, writeFile } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { checkPrometheusOptions, PROMETHEUS_OPTIONS } from '@margay/prometheus';
-import { openMetrics } from '../support/data/open-metrics';
-import { Sandbox, START_TIMEOUT_MS, startPrometheus, type Prometheus } from '../support/servers';
-import { startFaultProxy } from '../support/servers/fault-proxy';
-import { readBatch, stopPlugins, timeline, valuesOf } from '../support/suites/collectors';
-import { hours, metric, open, series } from './prometheus/usage';
+import { openMetrics } from '../../support/data/open-metrics';
+import { Sandbox, START_TIMEOUT_MS, startPrometheus, type Prometheus } from '../../support/servers';
+import { startFaultProxy } from '../../support/servers/fault-proxy';
+import { readBatch, stopPlugins, timeline, valuesOf } from '../../support/suites/collectors';
+import { hours, metric, open, series } from './usage';
 
 const usage = openMetrics(series('cpu', {}, [[30, 2]]));
 const read = async (collector: ReturnType<typeof open>) =>

@@ -9,11 +9,11 @@ import {
   withApi,
   withPrometheus,
   type Points,
-} from '../support/golden-bill';
-import { describeHardCases } from '../support/suites/hard-cases';
-import { serveOnLoopback } from '../support/servers/loopback';
-import { testSites } from '../support/margay';
-import { START_TIMEOUT_MS, startMariaDb, type MariaDb, type Prometheus } from '../support/servers';
+} from '../../support/golden-bill';
+import { describeHardCases } from '../../support/suites/hard-cases';
+import { serveOnLoopback } from '../../support/servers/loopback';
+import { testSites } from '../../support/margay';
+import { START_TIMEOUT_MS, startMariaDb, type MariaDb, type Prometheus } from '../../support/servers';
 
 const makeSite = testSites();
 let mariadb: MariaDb;

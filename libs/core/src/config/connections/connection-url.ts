@@ -3,7 +3,7 @@ import { unescape } from 'node:querystring';
 import { ConfigurationError } from '@margay/sdk';
 import { DriverOptions, type Remarks } from './driver-options';
 import { mysqlOptions, type MysqlOptions } from './mysql-options';
-import type { Settings } from './settings';
+import type { Settings } from '../settings';
 
 interface Access extends Remarks {
   /** The database itself then refuses every write. */

@@ -1,5 +1,5 @@
 import type { ClusterView, States } from './cluster-view';
-import { labelsFrom, type LabelSource } from './label-names';
+import { labelsFrom, type LabelSource } from '../label-names';
 import { describing, labelOf, type Labels, type Run } from './runs';
 
 /** The values of a point's labels, by their source. */

@@ -2,7 +2,7 @@ import { getFips } from 'node:crypto';
 import { unescape } from 'node:querystring';
 import { ConfigurationError } from '@margay/sdk';
 import { DriverOptions, type Remarks } from './driver-options';
-import type { Settings } from './settings';
+import type { Settings } from '../settings';
 import type { Tls } from './tls';
 
 export interface BrokerTarget extends Remarks {

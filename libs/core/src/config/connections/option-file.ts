@@ -1,4 +1,4 @@
-import { readTextFile } from './text-file';
+import { readTextFile } from '../text-file';
 
 /** One group of a MySQL option file such as `my.cnf`, with `_` for each `-` in a name. */
 export function readOptionFile(file: string, group: string): Map<string, string> {

@@ -1,5 +1,5 @@
 import type { ResultSeries } from '@margay/prometheus';
-import { holdOf } from './runs';
+import { holdOf } from '../cluster/runs';
 
 /** The longest time between two of cAdvisor's samples for which the use in between is taken as known. */
 export const LONGEST_STEP = 330;

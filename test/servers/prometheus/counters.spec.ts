@@ -1,14 +1,14 @@
 import { Decimal } from '@margay/sdk';
 import fc from 'fast-check';
-import { openMetrics, type Sample } from '../support/data/open-metrics';
+import { openMetrics, type Sample } from '../../support/data/open-metrics';
 import {
   START_TIMEOUT_MS,
   startPrometheus,
   startVictoriaMetrics,
   type ServerControl,
-} from '../support/servers';
-import { readBothWays, stopPlugins, timeline } from '../support/suites/collectors';
-import { BEGIN, doubtsOf, every, HOUR, hours, metric, open, series } from './prometheus/usage';
+} from '../../support/servers';
+import { readBothWays, stopPlugins, timeline } from '../../support/suites/collectors';
+import { BEGIN, doubtsOf, every, HOUR, hours, metric, open, series } from './usage';
 
 const DAY = 24 * 60;
 const RUNS = Number(process.env.MARGAY_TEST_COUNTERS ?? 12);

@@ -1,5 +1,5 @@
 import { ConfigurationError } from '@margay/sdk';
-import { suggestion } from './findings';
+import { suggestion } from '../findings';
 import { ABOUT_TLS } from './tls';
 
 /** What is to be said of the options in a URL. It names options, and never their values. */

@@ -1,6 +1,6 @@
 import { literal } from '@margay/prometheus';
 import type { StateSeries } from './cluster-view';
-import type { KubernetesMetric } from './metrics';
+import type { KubernetesMetric } from '../metrics';
 
 const OWNER_LABELS = ['owner_kind', 'owner_name'];
 const ownerOf = (kind: string, object = kind): StateSeries => ({

@@ -1,9 +1,9 @@
 import type { ResultSeries } from '@margay/prometheus';
 import type { Period } from '@margay/sdk';
-import type { ClusterView } from './cluster-view';
+import type { ClusterView } from '../cluster/cluster-view';
 import { Curve, LONGEST_STEP } from './curve';
 import { grouped } from './grouped';
-import type { Kind } from './metrics';
+import type { Kind } from '../metrics';
 
 /** One pod's curves, by container. */
 export type PodUse = ReadonlyMap<string, Curve>;
