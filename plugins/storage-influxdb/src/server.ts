@@ -17,8 +17,7 @@ async function rowsOf(results: AsyncIterable<ResultSeries>): Promise<(readonly C
 
 /** One database or bucket. Both versions answer InfluxQL at `/query`; all else that differs is here. */
 export abstract class Server {
-  /** Old releases can lose the series of a write from their index if a delete runs beside it. */
-  /** Writes share it, and a delete holds it alone. */
+  /** Writes share it, and a delete holds it alone: beside one, old releases can lose a write's series. */
   private readonly lock = new ReadWriteLock();
 
   protected constructor(

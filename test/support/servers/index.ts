@@ -10,6 +10,7 @@ export { type Galera, startGalera } from './galera';
 export { type Gnocchi, type GnocchiOptions, startGnocchi } from './gnocchi';
 export { basicAuth, type Credentials, fetchOk, type JsonRequest, jsonRequests } from './http';
 export { type InfluxDb, type InfluxDbOptions, type InfluxSeries, startInfluxDb } from './influxdb';
+export { INFLUXD_2, type InfluxDb2, startInfluxDb2 } from './influxdb-2';
 export {
   KEYSTONE_PASSWORD,
   KEYSTONE_REGION,

@@ -3,7 +3,7 @@ import type { PluginContext, StorageDriver } from '@margay/sdk';
 import influxdb from '@margay/storage-influxdb';
 import { createPlugin } from '@margay/testkit';
 import { serveOnLoopback } from '../servers/loopback';
-import type { InfluxDb } from '../servers';
+import { startInfluxDb, type InfluxDb, type InfluxDb2 } from '../servers';
 
 export function influxDriver(options: Record<string, unknown>, context?: Partial<PluginContext>) {
   return createPlugin(influxdb, options, context) as Required<StorageDriver>;
@@ -17,17 +17,16 @@ export async function openInfluxDriver(server: InfluxDb) {
   return { driver, database };
 }
 
-export interface Bucket {
+interface Bucket {
   /** The database of the server behind that holds its points. */
   readonly database: string;
   readonly retentionSeconds?: number;
 }
 
-/**
- * The three routes of InfluxDB 2 that the driver uses, as its source has them, before a real version 1
- * server. No package of version 2 can be installed, so this is all that it is tested against.
- */
-export async function startInfluxDb2Front(backend: InfluxDb, token: string, org: string) {
+/** A stand-in: the three routes of InfluxDB 2 that the driver uses, before a real version 1 server. */
+export async function startInfluxDb2Front(token: string, org: string): Promise<InfluxDb2> {
+  // The index on disk is the only one that version 2 has.
+  const backend = await startInfluxDb({ env: { INFLUXDB_DATA_INDEX_VERSION: 'tsi1' } });
   const buckets = new Map<string, Bucket>();
   /** From a database name to the bucket of its default mapping. */
   const mappings = new Map<string, string>();
@@ -44,7 +43,8 @@ export async function startInfluxDb2Front(backend: InfluxDb, token: string, org:
       });
     const route = `${method} ${url.pathname}`;
     if (route === 'POST /query') {
-      const mapped = buckets.get(mappings.get(db));
+      // A bucket is the default mapping of its own name, unless that holds a slash.
+      const mapped = buckets.get(mappings.get(db) ?? db);
       const supported = /^(SELECT|DELETE) /.exec(new URLSearchParams(body).get('q'))?.[1];
       if (mapped && supported) {
         const reply = await forward('/query', mapped, 'application/x-www-form-urlencoded');
@@ -52,9 +52,9 @@ export async function startInfluxDb2Front(backend: InfluxDb, token: string, org:
         // Its executor sends no result for a DELETE that worked.
         return new Response(supported === 'DELETE' && !result.includes('"error"') ? '' : result, reply);
       }
-      return Response.json({
-        results: [{ statement_id: 0, error: supported ? `database not found: ${db}` : 'not implemented' }],
-      });
+      const isKnown = [...buckets.keys()].some((bucket) => bucket.startsWith(`${db}/`));
+      const lack = isKnown ? `default retention policy not set for: ${db}` : `database not found: ${db}`;
+      return Response.json({ results: [{ statement_id: 0, error: supported ? lack : 'not implemented' }] });
     }
     if (givenOrg !== org) return failure(404, 'not found', `organization name "${givenOrg}" not found`);
     const found = buckets.get(bucket ?? name);
@@ -84,5 +84,11 @@ export async function startInfluxDb2Front(backend: InfluxDb, token: string, org:
       .writeHead(reply.status, { 'content-type': 'application/json; charset=utf-8' })
       .end(await reply.text());
   });
-  return { ...server, buckets, mappings };
+  return {
+    url: server.url,
+    createBucket: async (name, retentionSeconds) =>
+      void buckets.set(name, { database: await backend.createDatabase(), retentionSeconds }),
+    map: async (database, bucket) => void mappings.set(database, bucket),
+    stop: () => (server.stop(), backend.stop()),
+  };
 }
