@@ -38,6 +38,16 @@ export function isGlob(name: string): boolean {
   return /[*?[]/.test(name);
 }
 
+/** Matches as Gnocchi does, by the shell's patterns. */
+export function nameMatcher(pattern: string): (name: string) => boolean {
+  const source = pattern.replace(/\[(!?)([\w.-]+)\]|\W/g, (token, not?: string, set?: string) => {
+    if (set) return `[${not && '^'}${set}]`;
+    return { '*': '.*', '?': '.' }[token] ?? `\\${token}`;
+  });
+  const expression = new RegExp(`^${source}$`);
+  return (name) => expression.test(name);
+}
+
 /** Whether a definition's usage can come from Gnocchi's metrics of this name. */
 export function mayRead({ name, extraArgs }: GnocchiMetric, candidate: string): boolean {
   return name === candidate || isGlob(name) || extraArgs.custom_query.includes(candidate);

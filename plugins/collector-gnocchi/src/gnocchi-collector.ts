@@ -23,6 +23,7 @@ import { Backlog } from './backlog';
 import { planBatch } from './batch-plan';
 import { combinable, combine } from './combine';
 import { CounterReader } from './counter';
+import { Expiry } from './expiry';
 import type { ExtraArgs } from './extra-args';
 import { mergeRevisions, mergesRevisions } from './latest-revision';
 import { MetricReview } from './metric-review';
@@ -37,14 +38,16 @@ const NO_METADATA = toLabels();
 export class GnocchiCollector implements Collector<ExtraArgs> {
   private readonly client: GnocchiClient;
   private readonly backlog: Backlog;
+  private readonly expiry: Expiry;
   private readonly review: MetricReview;
 
   constructor(
     options: GnocchiOptions,
-    private readonly context: Pick<PluginContext, 'scopeKey' | 'periodLength' | 'logger'>,
+    private readonly context: Pick<PluginContext, 'scopeKey' | 'periodLength' | 'logger' | 'now'>,
   ) {
     this.client = new GnocchiClient(options);
     this.backlog = new Backlog(this.client);
+    this.expiry = new Expiry(this.client, context);
     this.review = new MetricReview(this.client, context.periodLength);
   }
 
@@ -68,8 +71,11 @@ export class GnocchiCollector implements Collector<ExtraArgs> {
     return series;
   }
 
-  vouch(request: VouchRequest<ExtraArgs>): Promise<Testimony> {
-    return this.backlog.vouch(request);
+  async vouch(request: VouchRequest<ExtraArgs>): Promise<Testimony> {
+    const testimony = await this.backlog.vouch(request);
+    const expired = await this.expiry.gaps(request);
+    if (expired.length === 0) return testimony;
+    return { witnessed: true, gaps: [...expired, ...(testimony.witnessed ? testimony.gaps : [])] };
   }
 
   doubts({ metrics, signal }: Review<ExtraArgs>): Promise<Doubt[]> {

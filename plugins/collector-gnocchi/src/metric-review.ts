@@ -1,9 +1,10 @@
 import type { GnocchiClient } from '@margay/gnocchi';
 import type { Doubt, Examination, Finding } from '@margay/sdk';
+import { secondsOf, type ArchivePolicy } from './archive-policy';
 import { isGlob, type ExtraArgs, type GnocchiMetric } from './extra-args';
 
 interface ListedMetric {
-  readonly archive_policy?: { readonly definition: readonly { readonly granularity: string }[] };
+  readonly archive_policy?: ArchivePolicy;
 }
 
 /** Finds the metrics that can never be billed. Gnocchi answers for them as it does for an idle scope. */
@@ -73,10 +74,4 @@ export class MetricReview {
     const message = `No granularity of the counter '${name}' divides a period, so its growth is not billed.`;
     return { code: 'counter-too-coarse', message, advice: 'Give it an archive policy with a finer one.' };
   }
-}
-
-/** Reads Python's way to print a time span, such as `1 day, 0:00:00`. */
-function secondsOf(span: string): number {
-  const [, days = 0, hours, minutes, seconds] = /^(?:(\d+) days?, )?(\d+):(\d+):([\d.]+)$/.exec(span) ?? [];
-  return ((Number(days) * 24 + Number(hours)) * 60 + Number(minutes)) * 60 + Number(seconds);
 }

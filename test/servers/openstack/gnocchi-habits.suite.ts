@@ -18,6 +18,7 @@ import { cloud, gnocchiOptions } from './cloud';
 type Measures = readonly (readonly [hour: number, value: number])[];
 
 const newSite = testSites();
+const BACK_DATE = "UPDATE resource SET revision_start = '2025-01-01' WHERE project_id = 'habits'";
 const RESET = [9000, 9100, 9200, 50, 150];
 
 describe.each(['4.4', '4.7'] as const)('the habits of Gnocchi %s', (version) => {
@@ -26,11 +27,12 @@ describe.each(['4.4', '4.7'] as const)('the habits of Gnocchi %s', (version) => 
     metricOf(plugin, { name, extraArgs: { resource_type: 'generic', ...extraArgs } });
 
   /** A resource of the scope `habits` with one metric, and a way to post more of its measures. */
-  async function create(name: string, measures: Measures, archive_policy_name = 'billing') {
+  async function create(name: string, measures: Measures, archive_policy_name = 'billing', started?: number) {
     const { request } = cloud[version];
     const id = randomUUID();
     const metrics = { [name]: { archive_policy_name } };
-    await request('POST', '/v1/resource/generic', { id, project_id: 'habits', metrics });
+    const started_at = started === undefined ? undefined : formatTime(BEGIN + started * HOUR);
+    await request('POST', '/v1/resource/generic', { id, project_id: 'habits', metrics, started_at });
     const post = (more: Measures) =>
       request(
         'POST',
@@ -40,6 +42,15 @@ describe.each(['4.4', '4.7'] as const)('the habits of Gnocchi %s', (version) => 
     await post(measures);
     return post;
   }
+
+  const gapsOf = async (name: string, periods = PERIODS) => {
+    const testimony = await open().vouch!({ metric: metric(name), periods, batch: {}, signal });
+    const hours = (time: number) => (time - BEGIN) / HOUR;
+    return (
+      testimony.witnessed &&
+      testimony.gaps.map(({ code, window }) => `${code} ${hours(window.begin)}-${hours(window.end)}`)
+    );
+  };
 
   beforeAll(async () => {
     const daily = {
@@ -100,14 +111,6 @@ describe.each(['4.4', '4.7'] as const)('the habits of Gnocchi %s', (version) => 
   });
 
   test('a backlog is a gap only where it may hold measures of that metric and time', async () => {
-    const gapsOf = async (name: string, periods = PERIODS) => {
-      const testimony = await open().vouch!({ metric: metric(name), periods, batch: {}, signal });
-      const hours = (time: number) => (time - BEGIN) / HOUR;
-      return (
-        testimony.witnessed &&
-        testimony.gaps.map(({ code, window }) => `${code} ${hours(window.begin)}-${hours(window.end)}`)
-      );
-    };
     const post = await create('busy', [
       [0, 1],
       [3.5, 1],
@@ -133,6 +136,31 @@ describe.each(['4.4', '4.7'] as const)('the habits of Gnocchi %s', (version) => 
     expect(await gapsOf('busy')).toEqual([]);
   });
 
+  test('time that the archive policy has expired is a gap, unless no resource can have lost any', async () => {
+    const definition = [{ granularity: HOUR, points: 3 }];
+    await cloud[version].request('POST', '/v1/archive_policy', {
+      name: 'short',
+      aggregation_methods: ['max'],
+      definition,
+    });
+    const hours = (...list: number[]): Measures => list.map((hour) => [hour, 1]);
+    await create('aged', hours(0, 1, 2, 3, 4, 5), 'short', 0);
+    await create('aged', hours(0, 1, 2, 3, 4, 5), 'billing', -9);
+    await create('loaded', hours(0, 1, 2, 3, 4, 5), 'short');
+    await create('younger', hours(2, 3, 4, 5), 'short', 2);
+    await create('young', hours(3, 4, 5), 'short', 3);
+    await create('stopped', hours(0, 1, 2), 'short', 0);
+    await cloud[version].settle();
+    await cloud[version].sql(BACK_DATE);
+
+    expect(timeline(await readBothWays(open(), metric('loaded'), ['habits']), {})).toBe('3=1 4=1 5=1');
+    for (const name of ['aged', 'a[fg]e*', 'loaded'])
+      expect(await gapsOf(name)).toEqual(['source-expired 0-3']);
+    expect(await gapsOf('younger')).toEqual(['source-expired 2-3']);
+    expect(await gapsOf('aged', PERIODS.slice(3))).toEqual([]);
+    expect([await gapsOf('young'), await gapsOf('stopped')]).toEqual([[], []]);
+  });
+
   test('what metricd was behind with is billed once it has caught up', async () => {
     const site = newSite(
       {
@@ -155,9 +183,7 @@ describe.each(['4.4', '4.7'] as const)('the habits of Gnocchi %s', (version) => 
         'usage',
         [0, 1, 2, 3].map((hour) => [hour + 0.5, 10]),
       );
-      await cloud[version].sql(
-        "UPDATE resource SET revision_start = '2025-01-01' WHERE project_id = 'habits'",
-      );
+      await cloud[version].sql(BACK_DATE);
       await site.rate(until);
       expect(await noticesOf(site)).toMatchObject([{ code: 'source-behind' }]);
     } finally {
