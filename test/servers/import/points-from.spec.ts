@@ -222,12 +222,17 @@ it("copies through CloudKitty's driver for Loki, which cannot page", async () =>
     storage_loki: { url: loki.url, buffer_size: 1000 },
   };
   const { api, site } = await cloudKittyWith(storage, usage, 5);
-  loki.failing = true;
+  loki.fails = () => true;
   expect(await importFrom(site, api.url, ...SINCE)).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('shows no point'),
   });
-  loki.failing = false;
+  loki.fails = ({ begin }) => begin >= T0 + 2 * 3600;
+  expect(await importFrom(site, api.url, ...SINCE)).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/ 2025-02-01T00:00:00Z to 2025-02-01T03:00:00Z\n.*--accept-gaps/),
+  });
+  loki.fails = () => false;
   const { totals } = await imported(site, api.url, ...SINCE);
   expect(totals.map(({ equal }) => equal)).toEqual([true, true, true, true]);
   await expectCopied(site, usage);

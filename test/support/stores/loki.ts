@@ -16,7 +16,7 @@ const HIGHEST_LIMIT = 5000;
  */
 export async function startLoki(filedByEnd: string) {
   const entries: Entry[] = [];
-  const state = { failing: false };
+  const state: { fails(question: { begin: number; query: string }): boolean } = { fails: () => false };
   const server = await serveOnLoopback(async (request, response) => {
     const { pathname, searchParams } = new URL(request.url, 'http://loki');
     if (pathname === '/push') {
@@ -36,8 +36,8 @@ export async function startLoki(filedByEnd: string) {
       return void response.writeHead(204).end();
     }
     const [start, end, limit] = ['start', 'end', 'limit'].map((name) => BigInt(searchParams.get(name)));
-    if (state.failing || limit > HIGHEST_LIMIT)
-      return void response.writeHead(state.failing ? 500 : 400).end();
+    const failing = state.fails({ begin: Number(start / 1_000_000_000n), query: searchParams.get('query') });
+    if (failing || limit > HIGHEST_LIMIT) return void response.writeHead(failing ? 500 : 400).end();
     const wanted = [...searchParams.get('query').matchAll(/(\w+) ?= ?"([^"]*)"/g)];
     const found = entries
       .filter(

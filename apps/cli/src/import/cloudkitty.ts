@@ -63,11 +63,12 @@ function pointFlags({
   pointsSince,
   longestPeriod,
   acceptDifferences,
+  acceptGaps,
   ratedFrames,
 }: ImportCommandOptions) {
-  if (pointsFrom === undefined && (pointsSince ?? longestPeriod ?? acceptDifferences))
+  if (pointsFrom === undefined && (pointsSince ?? longestPeriod ?? acceptDifferences ?? acceptGaps))
     throw new InvalidInputError(
-      '--points-since, --longest-period and --accept-differences need --points-from',
+      '--points-since, --longest-period, --accept-differences and --accept-gaps need --points-from',
     );
   if (pointsFrom !== undefined && ratedFrames)
     throw new InvalidInputError('give --points-from or --rated-frames, not both');

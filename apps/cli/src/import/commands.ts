@@ -18,6 +18,7 @@ export function declareImportCommands(program: Command): void {
       'with --points-from, the longest stored period (default: [collect] period)',
     )
     .option('--accept-differences', "with --points-from, go on although totals differ from CloudKitty's")
+    .option('--accept-gaps', 'with --points-from, go on although CloudKitty shows no point for some time')
     .addOption(
       new Option(
         '--later-points <action>',

@@ -7,7 +7,8 @@ import { StateDatabase } from '../database/state-database';
 import { Revisions } from '../plugins/revisions';
 import { CLOUDKITTY_SCOPES_TABLE, ImportGuard } from '../scopes/import-guard';
 import { Site } from '../site/site';
-import { refuseDifferences, type MonthTotal } from './api/compare';
+import { objectToDifferences, type MonthTotal } from './api/compare';
+import { objectToStretches } from './api/empty-stretches';
 import { PointImport, type PointOptions } from './api/point-import';
 import { FrameImport, type FrameOptions } from './frame-import';
 import { Ledger, type ImportCount } from './ledger';
@@ -24,6 +25,8 @@ export interface ImportOptions extends FrameOptions, PointOptions {
   readonly laterPoints?: LaterPoints;
   /** Complete the import although copied totals differ from CloudKitty's. */
   readonly acceptDifferences?: boolean;
+  /** Likewise although its store shows no point for some time, and may have failed. */
+  readonly acceptGaps?: boolean;
 }
 
 export interface ImportReport {
@@ -96,7 +99,11 @@ export class Importer {
       throw new ConflictError('CloudKitty is still rating: stop all its processors, and import again');
     }
     if (copy) {
-      if (!options.acceptDifferences) refuseDifferences(copy.totals);
+      const objections = [
+        ...(options.acceptDifferences ? [] : objectToDifferences(copy.totals)),
+        ...(options.acceptGaps ? [] : objectToStretches(copy.doubted)),
+      ];
+      if (objections.length > 0) throw new ConflictError(objections.join('\n'));
       // The copy may have brought points past a cursor.
       plan = await this.plan(recorded, before, options);
     }

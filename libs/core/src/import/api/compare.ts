@@ -1,4 +1,4 @@
-import { ConflictError, toDecimal, ZERO, type Decimal } from '@margay/sdk';
+import { toDecimal, ZERO, type Decimal } from '@margay/sdk';
 import { addSums, ALL_SCOPES, type SumsByScope } from './point-source';
 
 /** One scope's month, as CloudKitty sums it up and as it was copied. */
@@ -41,9 +41,10 @@ export function compareSums(
 
 const DIFFERENCES_SHOWN = 20;
 
-export function refuseDifferences(totals: readonly MonthTotal[]): void {
+/** Why the import cannot be complete, in lines. */
+export function objectToDifferences(totals: readonly MonthTotal[]): string[] {
   const differing = totals.filter(({ equal }) => !equal);
-  if (differing.length === 0) return;
+  if (differing.length === 0) return [];
   const lines = differing.slice(0, DIFFERENCES_SHOWN).map(({ month, scope, cloudkitty, margay }) => {
     const detail = cloudkitty === margay ? ', with other quantities' : '';
     return `${month} ${scope ?? '(no scope)'}: CloudKitty ${cloudkitty}, copied ${margay}${detail}`;
@@ -52,5 +53,5 @@ export function refuseDifferences(totals: readonly MonthTotal[]): void {
   const advice =
     'If CloudKitty has periods longer than [collect] period, repeat with --longest-period SECONDS. ' +
     'To go on with what was copied, repeat with --accept-differences.';
-  throw new ConflictError([heading, ...lines, advice].join('\n'));
+  return [heading, ...lines, advice];
 }

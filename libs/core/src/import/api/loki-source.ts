@@ -29,6 +29,7 @@ export interface LokiContext {
 export class LokiSource implements PointSource {
   readonly description = 'its v2 API, in the small windows that Loki needs';
   readonly tolerance = '1e-9';
+  readonly hidesFailures = true;
   readonly widestWindow: number;
 
   constructor(
@@ -85,7 +86,7 @@ export class LokiSource implements PointSource {
 
   /** What has been copied tells how narrow the windows must be. If that lacks points, the sums differ all the same. */
   async summary(window: Period): Promise<SumsByScope> {
-    const { periodLength, scopeKey, copied } = this.context;
+    const { periodLength, scopeKey, scopeIds, copied } = this.context;
     const reaching = ({ begin, end }: Period): Period => ({ begin: begin - periodLength, end });
     const periods = await copied.totalsOf('all', reaching(window), { groupby: [], byPeriod: true });
     const sums: SumsByScope = new Map();
@@ -101,11 +102,13 @@ export class LokiSource implements PointSource {
         await add({ begin: part.begin, end: middle });
         await add({ begin: middle, end: part.end });
       } else {
-        for (const { group } of await copied.totalsOf('all', near, {
-          groupby: [scopeKey, 'type'],
-          byPeriod: false,
-        }))
+        const groups = await copied.totalsOf('all', near, { groupby: [scopeKey, 'type'], byPeriod: false });
+        for (const { group } of groups)
           await this.api.sum(asked, sums, `${scopeKey}:${group[0]},type:${group[1]}`);
+        // The question for one of these may have met a failure of Loki.
+        const present = new Set(groups.map(({ group }) => group[0]));
+        for (const scopeId of scopeIds.filter((id) => !present.has(id)))
+          await this.api.sum(asked, sums, `${scopeKey}:${scopeId}`);
       }
     };
     await add(window);

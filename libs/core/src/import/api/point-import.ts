@@ -24,6 +24,7 @@ import type { CloudKittySource } from '../source';
 import type { TheirScope } from '../their-scopes';
 import { CloudKittyClient } from './cloudkitty-client';
 import { compareSums, type MonthTotal } from './compare';
+import { describeStretches, emptyStretches } from './empty-stretches';
 import { openPointSource } from './open-source';
 import { addSums, ALL_SCOPES, type PointSource, type SumsByScope } from './point-source';
 import { V1Source } from './v1-source';
@@ -49,6 +50,8 @@ export interface PointProgress {
 
 export interface PointResult {
   readonly totals: readonly MonthTotal[];
+  /** The time without points, if that may stem from a failure of CloudKitty's store. */
+  readonly doubted: readonly Period[];
   readonly record: FrameRecord;
 }
 
@@ -99,7 +102,7 @@ export class PointImport {
       const source = await openPointSource(client, {
         ...{ site, database, copied: this.stored },
         scopeIds: scopes.map(({ scopeId }) => scopeId),
-        margin: Math.max(site.settings.collect.period, options.longestPeriod ?? 0),
+        margin: this.longestPeriod(options),
       });
       return await this.copyAll(source, scopes, options);
     } finally {
@@ -143,11 +146,13 @@ export class PointImport {
     }
     if (sum('unmarked') > 0)
       notes.push(`Points left out, since CloudKitty never marked their period as rated: ${sum('unmarked')}.`);
+    const empty = options.dryRun ? [] : await this.findEmpty(run, months, options);
+    if (empty.length > 0) notes.push(`No scope has a point from ${describeStretches(empty).join(', ')}.`);
     const record: FrameRecord = (ledger) => {
       ledger.notes.push(...notes);
       for (const outcome of ['added', 'kept'] as const) ledger.count('rated point', outcome, sum(outcome));
     };
-    return { totals, record };
+    return { totals, doubted: source.hidesFailures ? empty : [], record };
   }
 
   private async monthsToCopy(
@@ -163,6 +168,25 @@ export class PointImport {
     throw new ConflictError(
       "CloudKitty has rated, but its API shows no point. Look in its log for failures of its store: it may answer those with 'no data'.",
     );
+  }
+
+  /** Where both the points and the summary are missing, the totals are equal. */
+  private async findEmpty(
+    { cursors }: Run,
+    months: readonly Month[],
+    options: PointOptions,
+  ): Promise<Period[]> {
+    const begins: Instant[] = [];
+    for (const { begin, end } of months) {
+      for (const total of await this.stored.totalsOf('all', { begin, end }, { groupby: [], byPeriod: true }))
+        begins.push(total.begin!);
+    }
+    const ratedUntil = [...cursors.values()].reduce((a, b) => Math.max(a, b), 0);
+    return emptyStretches(begins, this.longestPeriod(options), Math.min(ratedUntil, now()));
+  }
+
+  private longestPeriod({ longestPeriod = 0 }: PointOptions): number {
+    return Math.max(this.site.settings.collect.period, longestPeriod);
   }
 
   /** Points that came another way may have other labels, and would then count twice. */

@@ -20,6 +20,8 @@ export interface PointSource {
   readonly tolerance: string;
   /** How many periods to ask for at most. */
   readonly widestWindow: number;
+  /** Whether CloudKitty answers a failure of this store as if there were no points. */
+  readonly hidesFailures?: boolean;
   /** A cheap look, which may give true for nothing. */
   mayHold(window: Period): Promise<boolean>;
   /** All points of the window. Undefined if the window must be narrower. */
