@@ -1,5 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { DataFrame, DataPoint, type ScopedFrame, type StorageDriver } from '@margay/sdk';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Push, PushStep } from '@margay/core';
+import { DataFrame, DataPoint, parseJson, type ScopedFrame, type StorageDriver } from '@margay/sdk';
 import { MemoryStorage } from '@margay/testkit';
 import {
   billOf,
@@ -128,14 +130,15 @@ describe.each(['the sql store', 'an outside store'])('a crash at every step, on 
   });
 });
 
-describe('a processor that freezes in mid-write and wakes up past its lease', () => {
-  const pushed = new DataFrame({ begin: hour(1), end: hour(2) }, [
-    [
-      'usage',
-      [new DataPoint({ unit: 'unit', qty: 5, price: 7, groupby: { id: 'pushed', project_id: 'a' } })],
-    ],
-  ]);
+const pushed = new DataFrame({ begin: hour(1), end: hour(2) }, [
+  ['usage', [new DataPoint({ unit: 'unit', qty: 5, price: 7, groupby: { id: 'pushed', project_id: 'a' } })]],
+]);
 
+async function push(host: InProcessHost) {
+  await host.app.get(PushStep).store(await Push.check([parseJson(pushed.json())], 'project_id'));
+}
+
+describe('a processor that freezes in mid-write and wakes up past its lease', () => {
   /** `wakes`: whether it lives to notice, or dies right after its write. */
   it.each(Object.keys(WORK).flatMap((name) => [[name, true] as const, [name, false] as const]))(
     'cannot damage the bill by %s (lives to notice: %s)',
@@ -167,11 +170,8 @@ describe('a processor that freezes in mid-write and wakes up past its lease', ()
       Object.assign(world, { price: '10', usage: () => ({ net: '4' }) });
       await other.reprocess(['a'], 0, 3);
       await other.rate(4);
-      if (name === 'processing') await store.append([{ scopeId: 'a', frame: pushed }]);
-      const right = [
-        ...billOf(['a'], [0, 1, 2, 3], 'net 4 40'),
-        ...(name === 'processing' ? ['a 1 pushed 5 7'] : []),
-      ].sort();
+      await push(other);
+      const right = [...billOf(['a'], [0, 1, 2, 3], 'net 4 40'), 'a 1 pushed 5 7'].sort();
       expect(await other.bill()).toEqual(right);
 
       if (!wakes) fuse.set(0);
@@ -208,3 +208,71 @@ describe('a processor that freezes in mid-write and wakes up past its lease', ()
     await host.close();
   });
 });
+
+describe.each(['reset', 'reprocessing from the source', 'reprocessing from the store'] as const)(
+  'a push beside a %s',
+  (name) => {
+    let host: InProcessHost;
+    let store: MemoryStorage;
+    const operation = name === 'reset' ? 'delete' : 'replace';
+    const right = [...WORK[name].bill('a'), 'a 1 pushed 5 7'].sort();
+
+    /** Runs `first` just before the store's next such call. */
+    function precede(method: 'append' | 'replace' | 'delete' | 'total', first: () => Promise<unknown>) {
+      const original = store[method].bind(store) as (argument: unknown) => Promise<never>;
+      jest.spyOn(store, method).mockImplementationOnce((argument) => first().then(() => original(argument)));
+    }
+
+    beforeEach(async () => {
+      const world = Object.assign(new World(), { scopes: ['a'] });
+      host = await openHost(folder(WORLD_FILES), world, (store = new MemoryStorage()));
+      await host.rate(2);
+      await WORK[name].request(host, 'a');
+      Object.assign(world, { price: '3', usage: () => ({ disk: '2' }) });
+    });
+    afterEach(() => host.close());
+
+    it('waits for the write that is in the journal', async () => {
+      let pushing: Promise<void>;
+      precede(operation, () => Promise.race([(pushing = push(host)), sleep(150)]));
+      await host.rate(2);
+      await pushing;
+      expect(await host.bill()).toEqual(right);
+    });
+
+    it('is written again if that came and went while the store was slow to confirm the push', async () => {
+      const append = store.append.bind(store);
+      jest.spyOn(store, 'append').mockImplementationOnce(async (frames) => {
+        precede(operation, () => append(frames));
+        await host.rate(2);
+      });
+      await push(host);
+      expect(await host.bill()).toEqual(right);
+    });
+
+    if (name !== 'reset') return;
+
+    it('is refused while the write stays unconfirmed', async () => {
+      precede(operation, () => Promise.reject(new Error('no answer')));
+      await host.rate(2);
+      let time = performance.now();
+      const clock = jest.spyOn(performance, 'now').mockImplementation(() => (time += 20_000));
+      await expect(push(host).finally(() => clock.mockRestore())).rejects.toMatchObject({
+        kind: 'unavailable',
+      });
+      await host.rate(2);
+      await push(host);
+      expect(await host.bill()).toEqual(right);
+    });
+
+    it('is named in the notice if it came while the reset was being prepared', async () => {
+      precede('total', () => push(host));
+      await host.rate(2);
+      await host.rate(2);
+      expect(await host.bill()).toEqual(WORK.reset.bill('a'));
+      expect((await host.rate(2)).notices).toContainEqual(
+        expect.objectContaining({ code: 'pushed-points-dropped' }),
+      );
+    });
+  },
+);

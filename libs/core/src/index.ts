@@ -88,6 +88,8 @@ export { auditView } from './pipeline/audit/views';
 export { BatchRunner } from './pipeline/batch-runner';
 export { Completeness, PENDING_KINDS, type WindowCompleteness } from './pipeline/completeness/completeness';
 export { CompletenessModule } from './pipeline/completeness/completeness.module';
+export { PushStep } from './pipeline/write/push-step';
+export { PushModule } from './pipeline/write/push.module';
 export { completenessView, incompleteness } from './pipeline/completeness/views';
 export { Discovery } from './pipeline/discovery';
 export { Dispatcher } from './pipeline/dispatcher';

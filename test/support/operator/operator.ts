@@ -10,6 +10,7 @@ import {
   PipelineModule,
   PricingModule,
   Push,
+  PushStep,
   RateCards,
   Reports,
   Revisions,
@@ -19,7 +20,6 @@ import {
   StakesModule,
   StorageCopy,
   Tasks,
-  WriteGate,
   type Simulation,
   type Site,
 } from '@margay/core';
@@ -128,7 +128,7 @@ export class Operator {
       [row.type, [pointOf(row).setPrice(price)]],
     ]);
     const push = await Push.check([parseJson(frame.json())], this.settings.scopeKey);
-    await this.app.get(WriteGate).appendParts(() => push.parts());
+    await this.app.get(PushStep).store(push);
   }
 
   pause(scopeId: string, paused = true) {

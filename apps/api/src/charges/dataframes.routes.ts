@@ -1,4 +1,4 @@
-import { Push, Reports, Site, WriteGate, readsEverything } from '@margay/core';
+import { Push, PushStep, Reports, Site, readsEverything } from '@margay/core';
 import {
   DataFrame,
   defineRoute,
@@ -21,7 +21,7 @@ export class DataframesRoutes {
   constructor(
     private readonly reports: Reports,
     private readonly site: Site,
-    private readonly gate: WriteGate,
+    private readonly pushes: PushStep,
   ) {}
 
   routes(): Route[] {
@@ -66,7 +66,7 @@ export class DataframesRoutes {
         handle: async ({ dataframes }) => {
           if (dataframes.length === 0) throw new InvalidInputError('Parameter dataframes must not be empty.');
           const push = await Push.check(dataframes, this.site.settings.collect.scope_key);
-          await this.gate.appendParts(() => push.parts());
+          await this.pushes.store(push);
         },
       }),
     ];

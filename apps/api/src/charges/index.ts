@@ -1,4 +1,4 @@
-import { ChargesModule, CompletenessModule } from '@margay/core';
+import { ChargesModule, CompletenessModule, PushModule } from '@margay/core';
 import type { Feature } from '../feature';
 import { ADMIN, READER, rule } from '../policy/rule';
 import { DataframesRoutes } from './dataframes.routes';
@@ -7,7 +7,7 @@ import { ReportRoutes } from './report.routes';
 import { SummaryRoutes } from './summary.routes';
 
 export const charges: Feature = {
-  imports: [ChargesModule, CompletenessModule],
+  imports: [ChargesModule, CompletenessModule, PushModule],
   routes: [DataframesRoutes, ExportRoutes, ReportRoutes, SummaryRoutes],
   policies: [
     rule('report:list_tenants', ADMIN, 'List the scopes that have charges.'),

@@ -73,6 +73,10 @@ export class ChangeLog {
     return this.database.transaction(() => insertRows(this.database, TABLE, rows, { merge }));
   }
 
+  async isEmpty(): Promise<boolean> {
+    return (await this.database.query(`SELECT 1 AS found FROM ${TABLE} LIMIT 1`)).length === 0;
+  }
+
   /** The lengths of the periods that each scope has had written to the window's days since the log began. */
   async periodLengths(window: Period, scopeIds: readonly string[]): Promise<Map<string, number[]>> {
     const lengths = new Map<string, number[]>();

@@ -28,6 +28,6 @@ import { WriteGate } from './write-gate';
     Exporter,
     CopyEnd,
   ],
-  exports: [Provenances, Reports, StoredCharges, WriteGate, ChangeLog, Exporter, CopyEnd],
+  exports: [ProvenanceLog, Provenances, Reports, StoredCharges, WriteGate, ChangeLog, Exporter, CopyEnd],
 })
 export class ChargesModule {}

@@ -65,9 +65,9 @@ export class StoredCharges implements Pick<StorageDriver, 'total' | 'scan'> {
    * makes the write certain. That rejects if a point was pushed in between, which the write would drop.
    */
   async guardPushes(scopeIds: readonly string[], span: Period): Promise<() => Promise<void>> {
-    const before = await this.log.pushCount(scopeIds, span);
+    const before = await this.log.count('pushes', scopeIds, span);
     return async () => {
-      if ((await this.log.pushCount(scopeIds, span)) !== before)
+      if ((await this.log.count('pushes', scopeIds, span)) !== before)
         throw new Error('points were pushed while the periods were being rated');
     };
   }

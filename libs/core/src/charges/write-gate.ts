@@ -48,14 +48,6 @@ export class WriteGate implements Pick<StorageDriver, 'append' | 'replace' | 'de
     return this.write(spans.all, () => store.appendColumns!(columns));
   }
 
-  /** Appends what is too much for one call. A transactional store takes all parts or none, and may ask for them again. */
-  appendParts(parts: () => AsyncIterable<readonly ScopedFrame[]>): Promise<void> {
-    const appendAll = async () => {
-      for await (const frames of parts()) await this.append(frames);
-    };
-    return this.transactional ? this.database.transaction(appendAll) : appendAll();
-  }
-
   replace(frames: readonly ScopedFrame[]): Promise<void> {
     return this.write(spansOf(frames), async () => {
       await this.remember(frames, 'replace');

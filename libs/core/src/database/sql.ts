@@ -1,4 +1,4 @@
-import { chunks, type SqlValue } from '@margay/sdk';
+import { chunks, type Database, type SqlValue } from '@margay/sdk';
 import { columnList, type Syntax } from './dialect';
 import type { StateDatabase } from './state-database';
 
@@ -40,6 +40,15 @@ export async function insertRows(
       chunk.flatMap((row) => columns.map((name) => row[name] ?? null)),
     );
   }
+}
+
+/** For a migration. MySQL cannot undo a change of a table, so an interrupted run may have added the column. */
+export async function addIntegerColumn(database: Database, table: string, column: string): Promise<void> {
+  const exists = await database.query(`SELECT t.${column} FROM ${table} t LIMIT 1`).then(
+    () => true,
+    () => false,
+  );
+  if (!exists) await database.execute(`ALTER TABLE ${table} ADD COLUMN ${column} BIGINT NOT NULL DEFAULT 0`);
 }
 
 function conflictClause(

@@ -2,7 +2,7 @@ import { BILLING_MIGRATION } from '../billing/records/migration';
 import { BUDGETS_MIGRATION } from '../billing/records/spend-table';
 import { CHANGE_LOG_MIGRATION } from '../charges/change-log';
 import { KEPT_TOTALS_MIGRATION } from '../charges/kept-totals';
-import { PROVENANCE_MIGRATION } from '../charges/provenance/migration';
+import { PROVENANCE_MIGRATION, REPLACEMENTS_MIGRATION } from '../charges/provenance/migration';
 import { FIRST_MIGRATION } from '../database/first-tables';
 import { OPEN_TRANSACTIONS_MIGRATION } from '../database/open-transactions';
 import type { Schema } from '../database/schema';
@@ -37,6 +37,7 @@ export const CORE_SCHEMA: Schema = {
     BILLING_MIGRATION,
     EVENTS_MIGRATION,
     BUDGETS_MIGRATION,
+    REPLACEMENTS_MIGRATION,
   ],
 };
 

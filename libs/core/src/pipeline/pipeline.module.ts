@@ -31,9 +31,9 @@ import { RecollectionModule } from './recollection/recollection.module';
 import { ReprocessStep } from './reprocess-step';
 import { SingleRun } from './single-run';
 import { Cursors } from './write/cursors';
-import { Journal } from './write/journal';
 import { MetricHistory } from './write/metric-history';
 import { LateWrites } from './write/late-writes';
+import { PushModule } from './write/push.module';
 import { WriteStep } from './write/write-step';
 
 /** All that a process needs in order to rate. */
@@ -50,6 +50,7 @@ import { WriteStep } from './write/write-step';
     NoticesModule,
     CompletenessModule,
     RecollectionModule,
+    PushModule,
   ],
   providers: [
     KeyChange,
@@ -58,7 +59,6 @@ import { WriteStep } from './write/write-step';
     Planner,
     Sizing,
     FailurePolicy,
-    Journal,
     MetricHistory,
     Cursors,
     WriteStep,

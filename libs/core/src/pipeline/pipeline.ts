@@ -1,6 +1,7 @@
 import { fromColumns, type Period } from '@margay/sdk';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { StoredCharges } from '../charges/stored-charges';
+import { FOREVER } from '../charges/write-gate';
 import { CollectStep, type Collected } from '../collection/collect-step';
 import { grouped } from '../common/grouped';
 import { LOGGER, type HostLogger } from '../common/logger';
@@ -75,8 +76,11 @@ export class Pipeline implements OnModuleInit {
   }
 
   private async produce(batch: Batch, signal: AbortSignal): Promise<BatchResult> {
-    if (batch.kind === 'verify') return unrated(await this.lateWrites.findRepairs(batch));
-    if (batch.kind === 'reset') return unrated(await this.resetStep.writes(batch));
+    if (batch.kind === 'verify') return this.repair(batch);
+    if (batch.kind === 'reset') {
+      const { writes, alongside } = await this.resetStep.prepare(batch);
+      return { ...unrated(writes), alongside };
+    }
 
     const usage = batch.tasks[0]?.source === 'stored' ? undefined : await this.collect(batch, signal);
     const revision = await this.revisions.current();
@@ -97,6 +101,11 @@ export class Pipeline implements OnModuleInit {
       notices,
       alongside: () => notices.record().then(refuseNewPushes).then(recordLosses),
     };
+  }
+
+  private async repair(batch: Batch): Promise<BatchResult> {
+    const alongside = await this.stored.guardPushes(idsOf(batch.scopes), { begin: 0, end: FOREVER });
+    return { ...unrated(await this.lateWrites.findRepairs(batch)), alongside };
   }
 
   /** Undefined if something needs to see the points one by one. */

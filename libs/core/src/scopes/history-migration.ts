@@ -1,3 +1,4 @@
+import { addIntegerColumn } from '../database/sql';
 import type { HostMigration } from '../database/schema';
 
 export const PERIOD_HISTORY = 'margay_period_history';
@@ -20,12 +21,6 @@ export const HISTORY_MIGRATION: HostMigration = {
        SELECT scope_id, period_since, earlier_length, 1 FROM margay_scope
        WHERE period_since <= next_begin AND earlier_length IS NOT NULL`,
     );
-    // MySQL cannot undo a change of a table, so an interrupted run may have added the column.
-    const hasColumn = await database.query('SELECT t.keep_pushed FROM margay_task t LIMIT 1').then(
-      () => true,
-      () => false,
-    );
-    if (!hasColumn)
-      await database.execute('ALTER TABLE margay_task ADD COLUMN keep_pushed BIGINT NOT NULL DEFAULT 0');
+    await addIntegerColumn(database, 'margay_task', 'keep_pushed');
   },
 };

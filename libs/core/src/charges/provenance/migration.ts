@@ -1,4 +1,5 @@
 import type { Migration } from '@margay/sdk';
+import { addIntegerColumn } from '../../database/sql';
 
 export const PUSHED_DAYS = 'margay_pushed_day';
 export const PROVENANCES = 'margay_provenance';
@@ -15,4 +16,9 @@ export const PROVENANCE_MIGRATION: Migration = {
       primaryKey: ['scope_id', 'begin_at', 'point'],
     });
   },
+};
+
+export const REPLACEMENTS_MIGRATION: Migration = {
+  name: 'pushes-001-replacements',
+  up: (database) => addIntegerColumn(database, PUSHED_DAYS, 'replacements'),
 };

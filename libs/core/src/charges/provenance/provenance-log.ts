@@ -46,13 +46,23 @@ export class ProvenanceLog {
     });
   }
 
-  /** Grows with every push to the scopes on the window's days. */
-  async pushCount(scopeIds: readonly string[], window: Period): Promise<number> {
-    const [row] = await this.database.query<{ pushes: unknown }>(
-      `SELECT SUM(pushes) AS pushes FROM ${PUSHED_DAYS} WHERE day >= ? AND day <= ? AND scope_id IN (${placeholders(scopeIds)})`,
-      [Math.floor(window.begin / DAY), Math.floor((window.end - 1) / DAY), ...scopeIds],
-    );
-    return Number(row?.pushes);
+  /** Counts a replacement or deletion on those of the window's days for which something was pushed. */
+  async recordReplacement(scopeIds: readonly string[], window: Period): Promise<void> {
+    for (const [where, values] of daysOf(scopeIds, window))
+      await this.database.execute(
+        `UPDATE ${PUSHED_DAYS} SET replacements = replacements + 1 ${where}`,
+        values,
+      );
+  }
+
+  /** Grows with each of them that is recorded for the scopes on the window's days. */
+  async count(kind: 'pushes' | 'replacements', scopeIds: readonly string[], window: Period): Promise<number> {
+    let sum = 0;
+    for (const [where, values] of daysOf(scopeIds, window)) {
+      const sql = `SELECT SUM(${kind}) AS total FROM ${PUSHED_DAYS} ${where}`;
+      sum += Number((await this.database.query<{ total: unknown }>(sql, values))[0]?.total);
+    }
+    return sum;
   }
 
   /** The parts of the window in which pushed points may lie, each with those of the scopes that may have some. */
@@ -146,6 +156,13 @@ export class ProvenanceLog {
       await this.database.execute(sql, [begin, ...ids]);
     }
   }
+}
+
+function daysOf(scopeIds: readonly string[], { begin, end }: Period) {
+  return Array.from(chunks(scopeIds, SCOPES_IN_A_STATEMENT), (ids): [string, (string | number)[]] => [
+    `WHERE day >= ? AND day <= ? AND scope_id IN (${placeholders(ids)})`,
+    [Math.floor(begin / DAY), Math.floor((end - 1) / DAY), ...ids],
+  ]);
 }
 
 function isPushed({ provenance }: DataPoint): boolean {

@@ -26,9 +26,11 @@ export class ResetStep {
     private readonly leases: Leases,
   ) {}
 
-  async writes({ scopes, lease }: Batch): Promise<ScopeWrite[]> {
+  /** `alongside` belongs in the transaction that makes the writes certain. */
+  async prepare({ scopes, lease }: Batch): Promise<{ writes: ScopeWrite[]; alongside: () => Promise<void> }> {
     const scopeIds = idsOf(scopes);
     const begin = scopes[0]!.resetTo as Instant;
+    const refuseNewPushes = await this.stored.guardPushes(scopeIds, { begin, end: FOREVER });
     const pushed = new Map(scopeIds.map((scopeId) => [scopeId, [] as Loss[]]));
     for await (const { scopeId, frame } of this.stored.withPushed(scopeIds, { begin, end: FOREVER }))
       pushed.get(scopeId!)!.push(...pushedIn(frame));
@@ -44,14 +46,14 @@ export class ResetStep {
       );
       await this.leases.holding(lease, () => this.losses.expectBack(action, usage));
     }
-    await this.leases.holding(lease, () => this.losses.dropPushed(action, pushed));
-    return scopeIds.map((scopeId) => ({
+    const writes = scopeIds.map((scopeId): ScopeWrite => ({
       scopeId,
       operation: 'delete',
       span: { begin, end: FOREVER },
       frames: [],
       effect: { kind: 'reset' },
     }));
+    return { writes, alongside: () => refuseNewPushes().then(() => this.losses.dropPushed(action, pushed)) };
   }
 
   /** The charges in the span, less the pushed ones. */

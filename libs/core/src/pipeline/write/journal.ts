@@ -1,7 +1,8 @@
-import type { Instant, Period } from '@margay/sdk';
+import { randomInt } from 'node:crypto';
+import { chunks, type Instant, type Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { LATE_WRITE_SECONDS } from '../../charges/change-log';
-import { insertRows, placeholders } from '../../database/sql';
+import { insertRows, placeholders, VALUES_IN_A_STATEMENT } from '../../database/sql';
 import { StateDatabase } from '../../database/state-database';
 import type { Lease } from '../../scopes/leases';
 import { ScopeTable } from '../../scopes/scope-table';
@@ -43,22 +44,29 @@ export class Journal {
 
   /** Does the encoding now, and gives the function that stores it, to be called while holding the lease. */
   prepare(lease: Lease, writes: readonly ScopeWrite[]): () => Promise<void> {
-    const rows = writes.flatMap((write) =>
-      parts(encodeWrite(write)).map((payload) => ({
-        scope_id: write.scopeId,
-        lease_id: lease.id,
-        operation: write.operation,
-        span_begin: write.span.begin,
-        span_end: write.span.end,
-        applied: 0,
-        watch_until: 0,
-        payload,
-      })),
-    );
+    const rows = rowsOf(lease.id, writes, 'unconfirmed');
     return async () => {
-      for (const group of bySize(rows)) await insertRows(this.database, 'margay_journal', group);
+      await this.insert(rows);
       await this.scopes.setUnwritten(idsOf(writes), true);
     };
+  }
+
+  /** Adds what was stored without a lease, so that a repair expects it. */
+  addApplied(writes: readonly ScopeWrite[]): Promise<void> {
+    // No lease has a negative id.
+    return this.insert(rowsOf(-randomInt(1, 2 ** 47), writes, 'applied'));
+  }
+
+  /** Those of the scopes in whose span an entry may still land. `replacing`: it is unconfirmed, and no append. */
+  async atRisk(scopeIds: readonly string[], span: Period, how: 'replacing' | 'watched'): Promise<string[]> {
+    const condition = how === 'watched' ? 'watch_until > 0' : "applied = 0 AND operation <> 'append'";
+    const found: { scopeId: string }[][] = [];
+    for (const ids of chunks(scopeIds, VALUES_IN_A_STATEMENT)) {
+      const sql = `SELECT DISTINCT scope_id AS scopeId FROM margay_journal
+        WHERE ${condition} AND span_begin < ? AND span_end > ? AND scope_id IN (${placeholders(ids)})`;
+      found.push(await this.database.query(sql, [span.end, span.begin, ...ids]));
+    }
+    return idsOf(found.flat());
   }
 
   /** Marks the scopes' unconfirmed entries as ones that their first writer may still land. */
@@ -106,10 +114,29 @@ export class Journal {
     ]);
   }
 
+  private async insert(rows: ReturnType<typeof rowsOf>): Promise<void> {
+    for (const group of bySize(rows)) await insertRows(this.database, 'margay_journal', group);
+  }
+
   private async forScopes(statement: string, scopeIds: readonly string[]): Promise<void> {
     if (scopeIds.length > 0)
       await this.database.execute(`${statement} scope_id IN (${placeholders(scopeIds)})`, scopeIds);
   }
+}
+
+function rowsOf(leaseId: number, writes: readonly ScopeWrite[], state: 'unconfirmed' | 'applied') {
+  return writes.flatMap((write) =>
+    parts(encodeWrite(write)).map((payload) => ({
+      scope_id: write.scopeId,
+      lease_id: leaseId,
+      operation: write.operation,
+      span_begin: write.span.begin,
+      span_end: write.span.end,
+      applied: Number(state === 'applied'),
+      watch_until: 0,
+      payload,
+    })),
+  );
 }
 
 function toEntry(rows: Row[]): JournalEntry {

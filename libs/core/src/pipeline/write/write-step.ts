@@ -6,6 +6,7 @@ import { Leases } from '../../scopes/leases';
 import type { Batch } from '../plan/batch';
 import { Cursors } from './cursors';
 import { Journal } from './journal';
+import { PushStep } from './push-step';
 import { idsOf, type ScopeWrite } from './scope-write';
 
 /** Stores a batch exactly once, moves its cursors and releases its lease. */
@@ -17,6 +18,7 @@ export class WriteStep {
     private readonly leases: Leases,
     private readonly journal: Journal,
     private readonly cursors: Cursors,
+    private readonly pushes: PushStep,
   ) {}
 
   /** `alongside` runs in the transaction after which the write is sure to happen. */
@@ -28,7 +30,7 @@ export class WriteStep {
     await this.stored.prepare();
     if (this.gate.transactional) return this.finish(batch, writes, () => this.send(writes).then(alongside));
     const enter = this.journal.prepare(batch.lease, writes);
-    await this.leases.holding(batch.lease, () => enter().then(alongside));
+    await this.leases.holding(batch.lease, () => this.pushes.overtake(writes).then(enter).then(alongside));
     await this.send(writes);
     await this.finish(batch, writes, () => this.journal.settle(idsOf(writes)));
   }
