@@ -221,6 +221,7 @@ it('doubts the time that falls due while the fetcher fails', async () => {
     { code: 'scopes-unknown', scopes: null, window: hours(4, 7) },
   ]);
   expect((await host.app.get(Completeness).of(hours(0, 6), ['a'])).complete).toBe(false);
+  expect((await host.app.get(Completeness).of(hours(0, 7), 'all')).unsearched).toBeNull();
   source.scopes = ['a', 'b'];
   expect((await host.rate(100)).notices).toEqual([]);
 });

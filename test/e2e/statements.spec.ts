@@ -1,4 +1,13 @@
-import { Costs, Notices, OPERATOR, PlanPreview, ScopeDescriptions, TermsEditor } from '@margay/core';
+import {
+  Completeness,
+  Costs,
+  ModuleStates,
+  Notices,
+  OPERATOR,
+  PlanPreview,
+  ScopeDescriptions,
+  TermsEditor,
+} from '@margay/core';
 import { Decimal, isMargayError, parseTime, stringifyJson, type StorageDriver } from '@margay/sdk';
 import { MemoryStorage } from '@margay/testkit';
 import fc from 'fast-check';
@@ -50,6 +59,51 @@ async function expectCostPagesToAgree(...keys: string[]) {
       expect(await table(offset, 1)).toEqual({ total, results: results.slice(offset, offset + 1) });
   }
 }
+
+describe('a month for which no processor has looked for scopes', () => {
+  const FEE = 'plans: {default: {minimum: 5}}\naccounts: {a: {}}\n';
+  const JANUARY = { begin: parseTime('2026-01-01'), end: parseTime('2026-02-01') };
+  const isComplete = async () => (await host.app.get(Completeness).of(JANUARY, 'all')).complete;
+  afterEach(() => jest.restoreAllMocks());
+
+  it('does not close until one has, also if it stopped before a scope came', async () => {
+    const world = emptyWorld();
+    await open(world);
+    await host.apply(FEE);
+    expect([await obstacles('2026-01'), await isComplete()]).toEqual([['a unrated'], false]);
+
+    const clock = jest.spyOn(Date, 'now').mockReturnValue(parseTime('2026-01-10') * 1000);
+    await host.rateUntil('2026-01-10');
+    clock.mockRestore();
+    expect((await host.show('a', '2026-01')).obstacles).toMatchObject([
+      { message: 'No processor has looked for usage since 2026-01-10T00:00:00Z.' },
+    ]);
+
+    world.scopes = ['a'];
+    await host.rateUntil('2026-02-01');
+    expect([await obstacles('2026-01'), await isComplete(), await totals('2026-01')]).toEqual([
+      [],
+      true,
+      ['a 31'],
+    ]);
+  });
+
+  it('closes on a site that only pushes, and not on one that also has rules', async () => {
+    await open();
+    await host.push({ at: '2026-01-05' });
+    await host.app.get(ModuleStates).update('world', { enabled: true });
+    expect([await obstacles('2026-01'), await isComplete()]).toEqual([['a unrated'], false]);
+    await host.app.get(ModuleStates).update('world', { enabled: false });
+    expect([await obstacles('2026-01'), await isComplete()]).toEqual([[], true]);
+  });
+
+  it('closes if imported cursors have passed it', async () => {
+    await open();
+    await host.scopes.register(['old'], JANUARY.end);
+    await host.apply(FEE);
+    expect([await obstacles('2026-01'), await isComplete()]).toEqual([[], true]);
+  });
+});
 
 describe('a draft', () => {
   it('is there for every scope, and for points without one, with no billing file', async () => {

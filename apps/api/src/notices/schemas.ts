@@ -31,6 +31,9 @@ export const COMPLETENESS = {
   ...BOUNDS,
   complete: boolean.describe('Nothing is pending or doubted in the window, for any of the scopes.'),
   rated_until: time.orNull().describe('How far every active scope is rated. Null if there is none.'),
+  unsearched_since: time
+    .orNull()
+    .describe('From then on no processor has looked for scopes, so some may be missing.'),
   notices: list(integer).describe('The ids of the open notices that concern the window.'),
   incomplete_scopes: integer.describe('They come first in the results.'),
   ...pageOf({

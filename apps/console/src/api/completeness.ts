@@ -21,6 +21,7 @@ export function shortfallOf(state: Completeness): string | undefined {
   const unrated = unratedFrom(state);
   const reasons = [
     unrated !== undefined && `rated only until ${formatTime(unrated)}`,
+    unrated === undefined && state.unsearched_since !== null && 'no processor has looked for usage',
     state.notices.length > 0 && countOf(state.notices.length, 'open notice'),
   ].filter(Boolean);
   return (

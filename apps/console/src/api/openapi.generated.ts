@@ -549,6 +549,8 @@ export interface components {
       complete: boolean;
       /** @description How far every active scope is rated. Null if there is none. */
       rated_until: string | null;
+      /** @description From then on no processor has looked for scopes, so some may be missing. */
+      unsearched_since: string | null;
       /** @description The ids of the open notices that concern the window. */
       notices: number[];
       /** @description They come first in the results. */

@@ -31,10 +31,20 @@ export function Rating({ month: { begin, end } }: { month: BillingMonth }) {
   );
 }
 
-function Pending({ state: { results, complete, incomplete_scopes } }: { state: Completeness }) {
+function Pending({
+  state: { results, complete, incomplete_scopes, unsearched_since },
+}: {
+  state: Completeness;
+}) {
   const scopes = results.filter((scope) => !scope.complete);
   const nameOf = useScopeNames(scopes.map(({ scope_id }) => scope_id));
   if (complete) return <p className="notice good">Every period is rated, and none is in doubt.</p>;
+  if (unsearched_since !== null && scopes.length === 0)
+    return (
+      <p className="notice warn">
+        No processor has looked for usage since {formatTime(unsearched_since)} UTC.
+      </p>
+    );
   if (scopes.length === 0) return <p className="notice warn">A notice concerns this month.</p>;
   return (
     <>

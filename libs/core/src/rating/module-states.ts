@@ -61,6 +61,11 @@ export class ModuleStates {
     return (await this.storedAt(await this.revisions.current())).get(name);
   }
 
+  /** Whether any is enabled by an operator's choice. */
+  async anyChosen(): Promise<boolean> {
+    return [...(await this.storedAt(await this.revisions.current())).values()].some(({ enabled }) => enabled);
+  }
+
   /** A module that is always enabled stays as it is. */
   update(name: string, changes: { enabled?: boolean; priority?: number }): Promise<ModuleState> {
     return this.revisions.change(async (revision) => {

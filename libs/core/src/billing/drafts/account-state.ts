@@ -1,3 +1,4 @@
+import { formatTime, type Period } from '@margay/sdk';
 import type { Month } from '../../common/months';
 import type { ScopeCompleteness } from '../../pipeline/completeness/completeness';
 import { claimsIn, type Books } from '../records/books';
@@ -19,6 +20,8 @@ export interface ScopeFacts {
   /** The scopes that were billed for the month, and those that have charges in it. */
   readonly billed: ReadonlyMap<string, string>;
   readonly used: ReadonlySet<string>;
+  /** The time for which no processor has looked for scopes. */
+  readonly unsearched: Period | null;
 }
 
 const UNDESCRIBED: Obstacle = {
@@ -26,8 +29,12 @@ const UNDESCRIBED: Obstacle = {
   message: 'Accounts match scopes by their attributes, and the fetcher has failed to give those.',
 };
 
+function unsearchedObstacle({ begin }: Period): Obstacle {
+  return { code: 'unrated', message: `No processor has looked for usage since ${formatTime(begin)}.` };
+}
+
 /** Says which of its roster's scopes an account has, and what keeps them from closing. */
-export function memberJudge(books: Books, month: Month, { billed, used }: ScopeFacts) {
+export function memberJudge(books: Books, month: Month, { billed, used, unsearched }: ScopeFacts) {
   const claims = claimsIn(books, month);
   const nameOf = (scope: string) => books.descriptions.get(scope)?.name ?? scope;
   const isStray = ({ listed }: AccountTerms, scope: string) =>
@@ -46,7 +53,9 @@ export function memberJudge(books: Books, month: Month, { billed, used }: ScopeF
       const scopes = own.map(({ scopeId }) => scopeId);
       const mayMatch =
         claims.matching && !closed && (terms.listed || scopes.some((scope) => used.has(scope)));
+      const mayLack = (mayMatch && terms.listed) || own.some(({ ratedUntil }) => ratedUntil === null);
       return obstaclesOf(own, nameOf).concat(
+        unsearched && mayLack ? [unsearchedObstacle(unsearched)] : [],
         books.undescribed && mayMatch ? [UNDESCRIBED] : [],
         scopeObstacle(
           'contested-scope',

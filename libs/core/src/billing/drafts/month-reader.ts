@@ -4,6 +4,7 @@ import { ChangeLog } from '../../charges/change-log';
 import { now } from '../../common/clock';
 import type { Month } from '../../common/months';
 import { Completeness, type ScopeCompleteness } from '../../pipeline/completeness/completeness';
+import { ScopeSearch } from '../../pipeline/completeness/scope-search';
 import { ScopeTable } from '../../scopes/scope-table';
 import { Site } from '../../site/site';
 import type { Usage } from '../arithmetic/usage';
@@ -45,6 +46,7 @@ export class MonthReader {
     private readonly scopes: ScopeTable,
     private readonly changes: ChangeLog,
     private readonly completeness: Completeness,
+    private readonly search: ScopeSearch,
     private readonly usage: UsageReader,
     private readonly expiry: Expiry,
   ) {}
@@ -60,6 +62,8 @@ export class MonthReader {
     const window = books.calendar.boundsOf(month);
     const claims = claimsIn(books, month);
 
+    // Before the scopes are listed, since a search adds them before it counts as done.
+    const unsearched = await this.search.unsearchedIn(window);
     // The stamps come before the charges, so that a write in between is seen as a change later on.
     let roster = accounts === 'all' ? undefined : await readRoster(this.closures, books, month, accounts);
     const asked = roster ? [...roster.members.values()].flat() : 'all';
@@ -97,7 +101,7 @@ export class MonthReader {
     const after = window.end <= now() ? await this.changes.stamps(window, askable(asked)) : stamps;
     const whole = claims.shared ? stampOf(stamps, 'all') : undefined;
 
-    const judge = memberJudge(books, month, { billed, used });
+    const judge = memberJudge(books, month, { billed, used, unsearched });
     const found = await new Pacer(signal).map(members, ([id, candidates]): AccountMonth => {
       const terms = termsOf.get(id)!;
       const own = judge.ownOf(terms, candidates);
@@ -156,7 +160,8 @@ export class MonthReader {
       signal,
     });
     roster ??= await this.wholeRoster(books, month, used);
-    const judge = memberJudge(books, month, { billed: roster.billed, used });
+    const unsearched = await this.search.unsearchedIn(window);
+    const judge = memberJudge(books, month, { billed: roster.billed, used, unsearched });
     const termsOf = termsFinder(this.site.settings, books, month);
     const pacer = new Pacer(signal);
     const open = await pacer.map(

@@ -9,6 +9,7 @@ import { ScopeTable, type ScopeProgress } from '../../scopes/scope-table';
 import { TaskTable } from '../../scopes/task-table';
 import { Timetable } from '../../scopes/timetable';
 import { LookQueue } from '../looks/look-queue';
+import { ScopeSearch } from './scope-search';
 
 /**
  * - `not-due`: periods that Margay still waits for.
@@ -43,6 +44,8 @@ export interface WindowCompleteness {
   readonly window: Period;
   readonly complete: boolean;
   readonly scopes: readonly ScopeCompleteness[];
+  /** The time for which no processor has looked for scopes, if one that was asked about may be unknown for that reason. */
+  readonly unsearched: Period | null;
   /** The open notices that concern the window and the scopes, oldest first. */
   readonly noticeIds: readonly number[];
 }
@@ -58,6 +61,7 @@ export class Completeness {
     private readonly looks: LookQueue,
     private readonly notices: Notices,
     private readonly reports: Reports,
+    private readonly search: ScopeSearch,
   ) {}
 
   /** For the charges that the caller would be given. */
@@ -67,6 +71,8 @@ export class Completeness {
 
   async of(window: Period, scopeIds: readonly string[] | 'all'): Promise<WindowCompleteness> {
     const asked = scopeIds === 'all' ? undefined : [...new Set(scopeIds)];
+    // Read before the scopes, since a search adds them before it counts as done.
+    const unsearched = await this.search.unsearchedIn(window);
     // A look or task that ends opens its notices as it does, so in this order nothing slips between two reads.
     const looks = byScope(await this.looks.overlapping(window, asked));
     const tasks = byScope(await this.tasks.pending());
@@ -96,7 +102,7 @@ export class Completeness {
         .filter((work) => work.begin < work.end && overlaps(work, window))
         .map(within(window));
       const doubted = [...(doubtsOf.get(EVERY_SCOPE) ?? []), ...(doubtsOf.get(scopeId) ?? [])];
-      const complete = pending.length + doubted.length === 0;
+      const complete = pending.length + doubted.length === 0 && (row !== undefined || !unsearched);
       return {
         scopeId,
         complete,
@@ -107,9 +113,11 @@ export class Completeness {
       };
     });
     const noticeIds = [...new Set(doubts.map(({ noticeId }) => noticeId))].sort((a, b) => a - b);
+    const mayLack = asked?.some((scopeId) => !rows.has(scopeId)) === false ? null : unsearched;
     return {
       window,
-      complete: noticeIds.length === 0 && scopes.every(({ complete }) => complete),
+      unsearched: mayLack,
+      complete: !mayLack && noticeIds.length === 0 && scopes.every(({ complete }) => complete),
       scopes,
       noticeIds,
     };

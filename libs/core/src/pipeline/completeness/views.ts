@@ -30,6 +30,7 @@ export function completenessView(
     ...boundsOf(state.window),
     complete: state.complete,
     rated_until: timeOrNull(ratedUntil(state)),
+    unsearched_since: timeOrNull(state.unsearched?.begin ?? null),
     notices: state.noticeIds,
     incomplete_scopes: scopes.filter(({ complete }) => !complete).length,
     total: scopes.length,
@@ -61,7 +62,7 @@ function scopeView(scope: ScopeCompleteness, operators: boolean) {
 }
 
 /** Why the window is incomplete, for people. Empty if it is complete. */
-export function incompleteness({ scopes, noticeIds }: WindowCompleteness): string[] {
+export function incompleteness({ scopes, unsearched, noticeIds }: WindowCompleteness): string[] {
   const reasons = PENDING_KINDS.flatMap((kind) => {
     const own = scopes.map(({ pending }) => pending.filter((work) => work.kind === kind));
     const count = own.filter((works) => works.length > 0).length;
@@ -69,6 +70,12 @@ export function incompleteness({ scopes, noticeIds }: WindowCompleteness): strin
     const { begin, end } = boundsOf(hullOf(own.flat()));
     return `${PENDING_WORDS[kind]}: ${counted(count, 'scope')}, from ${begin} to ${end}`;
   });
+  if (unsearched) {
+    const { begin, end } = boundsOf(unsearched);
+    reasons.push(
+      `no processor has looked for scopes: from ${begin} to ${end}; run 'margay processor --once'`,
+    );
+  }
   if (noticeIds.length === 0) return reasons;
   return [...reasons, `in doubt: ${counted(noticeIds.length, 'open notice')}; see 'margay notice list'`];
 }

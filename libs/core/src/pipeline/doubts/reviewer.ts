@@ -25,6 +25,7 @@ import { ScopeKeys } from '../../scopes/scope-keys';
 import { ScopeTable } from '../../scopes/scope-table';
 import { Timetable } from '../../scopes/timetable';
 import { Site } from '../../site/site';
+import { ScopeSearch } from '../completeness/scope-search';
 import { Bookmarks } from '../looks/bookmarks';
 
 const UNREADABLE = 'changes-unknown';
@@ -52,6 +53,7 @@ export class Reviewer {
     private readonly timetable: Timetable,
     private readonly bookmarks: Bookmarks,
     private readonly writer: NoticeWriter,
+    private readonly search: ScopeSearch,
     counters: Counters,
     @Inject(LOGGER) private readonly logger: HostLogger,
   ) {
@@ -88,6 +90,7 @@ export class Reviewer {
     const begin = Math.max(window.begin, searchedUntil ?? 0);
     if (begin >= window.end) return this.writer.resolve(UNSEARCHED);
     await this.writer.open({ ...UNSEARCHED, window: { begin, end: window.end } });
+    await this.search.doubtedUntil.set(window.end);
   }
 
   private async review({ kind, name }: Plugin, plugin: Component, review: Review): Promise<void> {
