@@ -52,14 +52,14 @@ function nextCommands({ window, scopeKey, preparation = [] }: Proposal, now: Ins
   const first = monthOf(window?.begin ?? now);
   // Time after the month of the latest usage is left for when there is usage in it.
   const { end } = monthOf(Math.min(window?.end ?? now, now) - 1);
-  const until = end <= now ? ` --until ${formatTime(end).slice(0, 10)}` : '';
+  const upTo = (flag: string) => (end <= now ? ` ${flag} ${formatTime(end).slice(0, 10)}` : '');
   const month = nameOf(first.begin);
   return [
     ...preparation,
     `margay rates apply rates.yml --from ${month} --force`,
     `margay billing apply billing.yml --from ${month}`,
-    'margay doctor',
-    `margay processor --once${until}`,
+    `margay doctor${upTo('--end')}`,
+    `margay processor --once${upTo('--until')}`,
     `margay summary --month ${month} --groupby ${quoted(scopeKey)} --groupby type`,
     `margay statement list --month ${month}`,
     ...(first.end <= now ? [`margay statement close --month ${month}`] : []),

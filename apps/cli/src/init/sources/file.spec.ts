@@ -66,6 +66,12 @@ it("knows Slurm's output, and proposes only what its jobs held", async () => {
   expect(metrics.AllocCPUS).toMatchObject({ groupby: ['id', 'user'], metadata: [] });
 });
 
+it('reads a folder of files with other names, but not the one that the site is in', async () => {
+  const place = scratch({ 'a.txt': 'time,metric,value,tenant\n2026-11-02,pages,1,lab\n' });
+  expect(await propose([], { place })).toMatchObject({ scopes: ['lab'], options: { include: '*.txt' } });
+  await expect(propose([], { place: '.' })).rejects.toThrow('a folder of its own');
+});
+
 it("bills OpenCost's costs once", async () => {
   const header = 'Date,Namespace,Pod,CPUCoreUsageAverage,CPUCost,RAMCost,TotalCost';
   const { metrics } = await propose([header, '2026-11-02,shop,web,0.5,1,2,3']);

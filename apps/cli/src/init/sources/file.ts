@@ -1,4 +1,5 @@
-import { resolve } from 'node:path';
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { extname, resolve, sep } from 'node:path';
 import { InvalidInputError, messageOf, monthOf, type Period } from '@margay/sdk';
 import {
   advisedOptions,
@@ -19,7 +20,8 @@ type Options = Inquiry['options'];
 export async function proposeFromFiles(inquiry: Inquiry & { place: string }): Promise<Proposal> {
   const { place: path, signal } = inquiry;
   const named = inquiry.scopeKey && plainName(inquiry.scopeKey);
-  let options = inquiry.options;
+  const given = { ...folderOptions(path, inquiry.options), ...inquiry.options };
+  let options = given;
   let payer: string | undefined;
   const read = (scopeKey = options.layout === 'sacct' ? 'account' : 'project_id') =>
     readFiles(path, options, scopeKey, signal);
@@ -27,7 +29,7 @@ export async function proposeFromFiles(inquiry: Inquiry & { place: string }): Pr
   let usage = await read(named)
     .catch((error: unknown) => {
       const { scope_column, ...advised } = advisedOptions(error) ?? {};
-      const columns = withChoices(advised, inquiry.options);
+      const columns = withChoices(advised, given);
       if (Object.keys(advised).length === 0 || Object.values(columns).some((text) => text.startsWith('<')))
         throw error;
       [options, payer] = [columns, scope_column];
@@ -57,6 +59,22 @@ export async function proposeFromFiles(inquiry: Inquiry & { place: string }): Pr
     scopes: await scopesOf(usage),
     window: { begin: monthOf(begin).begin, end },
   };
+}
+
+/** In a folder with none of the usual names, the files that are named like the first are read. */
+function folderOptions(path: string, { layout }: Options): Options {
+  if (!statSync(path).isDirectory()) return {};
+  if (`${realpathSync('.')}${sep}`.startsWith(`${realpathSync(path)}${sep}`)) {
+    throw new InvalidInputError(
+      `${path} would hold the site's own files too, and its exports would be read as usage. Give the usage a folder of its own`,
+    );
+  }
+  const names = readdirSync(path)
+    .filter((name) => !/^[.~]/.test(name))
+    .map((name) => name.replace(/\.gz$/i, ''))
+    .sort();
+  const isUsual = layout !== undefined || names.some((name) => /\.(?:csv|tsv|jsonl|ndjson)$/i.test(name));
+  return isUsual || names[0] === undefined ? {} : { include: `*${extname(names[0])}` };
 }
 
 /** The user's options win, and so does their choice between a column for each metric and one for all. */
