@@ -4,6 +4,7 @@ import { Reports } from '../../charges/reports';
 import type { Selection } from '../../charges/selection';
 import { Site } from '../../site/site';
 import { PeriodLengths } from '../usage/period-lengths';
+import { unitsByType } from '../usage/units-by-type';
 
 export interface Quantity {
   readonly type: string;
@@ -20,16 +21,17 @@ export class Units {
     private readonly site: Site,
   ) {}
 
-  /** A unit is the metric's, or else that of a stored point. Hourly types are in hours, if all periods have one length. `scopes` saves a read of those that have points. */
+  /** Hourly types are in hours, if all periods have one length. `scopes` saves a read of those that have points. */
   async of(
     caller: Caller,
     selection: Selection,
     types: ReadonlySet<string>,
     scopes?: readonly (string | null)[],
   ): Promise<(type: string, qty: Decimal) => Quantity> {
-    const units = new Map(this.site.metrics.map(({ type, unit }) => [type, unit]));
-    for (const type of types)
-      if (!units.has(type)) units.set(type, await this.stored(caller, selection, type));
+    const rows = [...types].map((type) => ({ type }));
+    const units = await unitsByType(this.site.metrics, rows, ({ type }) =>
+      this.stored(caller, selection, type),
+    );
     const hourly = this.site.settings.billing.hourly_types.filter((type) => types.has(type));
     const seconds =
       hourly.length > 0
@@ -43,11 +45,10 @@ export class Units {
     };
   }
 
-  private async stored(caller: Caller, selection: Selection, type: string): Promise<string> {
+  private async stored(caller: Caller, selection: Selection, type: string): Promise<string | undefined> {
     const filters = new Map([['type', [type]]]);
     for await (const [first] of this.reports.scanColumns(caller, { ...selection, filters }))
       if (first) return first.series.unit;
-    return '';
   }
 
   private async scopesIn(caller: Caller, selection: Selection): Promise<(string | null)[]> {

@@ -7,6 +7,7 @@ import type { Usage } from '../arithmetic/usage';
 import type { Need } from './needs';
 import { PeriodLengths } from './period-lengths';
 import { ScopeTotals, type ScopeTotal, type TotalsRequest } from './scope-totals';
+import { unitsByType } from './units-by-type';
 
 type Reading = TotalsRequest & { scopes: readonly string[]; type: string; groupby: readonly string[] };
 
@@ -64,18 +65,12 @@ export class UsageReader {
     return byScope;
   }
 
-  /** Of each type: the metric's, or else that of a stored point. */
-  async units(window: Period, rows: readonly Usage[]): Promise<Map<string, string>> {
-    const units = new Map(this.site.metrics.map(({ type, unit }) => [type, unit]));
-    for (const { scope, type } of rows) {
-      if (units.has(type)) continue;
-      for await (const [first] of this.totals.points({ ...window, scopes: [scope], type })) {
-        if (!first) continue;
-        units.set(type, first.point.unit);
-        break;
-      }
-    }
-    return units;
+  /** By type. A stored unit is taken only from the scopes of `rows`. */
+  units(window: Period, rows: readonly Usage[]): Promise<Map<string, string>> {
+    return unitsByType(this.site.metrics, rows, async ({ scope, type }) => {
+      for await (const [first] of this.totals.points({ ...window, scopes: [scope], type }))
+        if (first) return first.point.unit;
+    });
   }
 
   private async held(reading: Reading): Promise<Usage[]> {
