@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { accessibilityFaults, openTab, settled, startBrowser } from '../../support/clients/browser';
-import { consoleLocators } from '../../support/clients/console';
+import { accessibilityFaults, settled } from '../../support/clients/browser';
+import { testConsole } from '../../support/clients/console';
 import { eventually, testSites } from '../../support/margay';
 import { KEYSTONE_PASSWORD, START_TIMEOUT_MS, startKeystone } from '../../support/servers';
 
@@ -44,7 +44,7 @@ const site = newSite(
       'metrics:\n  instance: {unit: instance, groupby: [id], metadata: [flavor]}\n  volume: {unit: GiB, groupby: [id]}\n',
   },
 );
-let browser, api, tokens, page, problems;
+let api, tokens, page;
 
 beforeAll(async () => {
   const create = async (...words) => (await site.ok(['token', 'create', ...words])).stdout.trim();
@@ -55,28 +55,13 @@ beforeAll(async () => {
   api = (await site.api()).withHeaders({ 'x-auth-token': tokens.admin });
   await api.ok('POST', '/v2/rates/apply', { card: CARD, from: '2025-11-01T00:00:00Z', force: true });
   await site.rate('2025-11-06T00:00:00Z');
-  browser = await startBrowser();
 }, START_TIMEOUT_MS);
-afterAll(() => browser?.close());
-afterEach(async () => {
-  await page.context().close();
-  expect(problems).toEqual([]);
-});
 
-async function visit(path, url = api.url, options = {}) {
-  ({ page, problems } = await openTab(browser, url, options));
-  await page.goto(url + path);
-}
+const { visit, signInAt, button, link, dialog, figure, rowsOf, cellsOf } = testConsole(
+  (opened) => (page = opened),
+);
+const signIn = (who, path, options = {}) => signInAt(api.url + path, tokens[who], options);
 
-async function signIn(who, path, options = {}) {
-  await visit(path, api.url, options);
-  await page.getByLabel('Token').fill(tokens[who]);
-  await page.keyboard.press('Enter');
-  await button('Sign out').waitFor();
-  await settled(page);
-}
-
-const { button, link, dialog, figure, rowsOf, cellsOf } = consoleLocators(() => page);
 const apiTotal = async (query) => (await api.ok('GET', `/v2/summary?${query}`)).exact.results[0][3];
 
 describe('costs', () => {
@@ -97,7 +82,7 @@ describe('costs', () => {
   });
 
   it('project the month, and keep the grouping in the address', async () => {
-    await visit('/console/');
+    await visit(`${api.url}/console/`);
     await page.clock.setFixedTime('2025-11-06T12:00:00Z');
     await page.getByLabel('Token').fill(tokens.admin);
     await button('Sign in').click();
@@ -205,7 +190,7 @@ describe('signing in', () => {
         DEFAULT: { auth_strategy: 'keystone' },
         keystone_authtoken: keystone.credentials('cloudkitty'),
       }).api();
-      await visit('/console/', other.url);
+      await visit(`${other.url}/console/`);
       for (const name of ['User name', 'Project']) await page.getByLabel(name).fill('alpha');
       await page.getByLabel('Password').fill('wrong');
       await button('Sign in').click();
@@ -325,7 +310,7 @@ it('fetches and draws only a page of 10,000 scopes', async () => {
 });
 
 it('shows the API reference with nothing from outside', async () => {
-  await visit('/docs');
+  await visit(`${api.url}/docs`);
   await page.getByPlaceholder('Filter by tag').fill('v2 summary');
   await page.getByText('Sum quantities and prices, by group').click();
   await page.getByText('summary:get_summary').first().waitFor();

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { unzipSync } from 'fflate';
-import { accessibilityFaults, openTab, settled, startBrowser } from '../../support/clients/browser';
-import { consoleLocators } from '../../support/clients/console';
+import { accessibilityFaults, settled } from '../../support/clients/browser';
+import { testConsole } from '../../support/clients/console';
 import { testSites } from '../../support/margay';
 import { START_TIMEOUT_MS } from '../../support/servers';
 
@@ -48,8 +48,7 @@ const site = testSites()(
   },
 );
 const tokens = {};
-let browser, api, page, problems;
-const { button, link, dialog, figure, rowsOf, cellsOf } = consoleLocators(() => page);
+let api, page;
 
 beforeAll(async () => {
   const grants = { admin: '--role admin', finance: '--finance', member: `--role member --project ${LAB}` };
@@ -60,22 +59,10 @@ beforeAll(async () => {
   await site.rate('2025-11-11T00:00:00Z');
   await api.ok('PUT', `/v2/scope/descriptions/${LAB}`, { name: 'Optics lab' });
   await api.ok('PUT', `/v2/scope/descriptions/${SHOP}`, { name: 'Web shop' });
-  browser = await startBrowser();
 }, START_TIMEOUT_MS);
-afterAll(() => browser?.close());
-afterEach(async () => {
-  await page.context().close();
-  expect(problems).toEqual([]);
-});
 
-async function signIn(who, path, options = {}) {
-  ({ page, problems } = await openTab(browser, api.url, options));
-  await page.goto(`${api.url}/console/${path}`);
-  await page.getByLabel('Token').fill(tokens[who]);
-  await page.keyboard.press('Enter');
-  await button('Sign out').waitFor();
-  await settled(page);
-}
+const { signInAt, button, link, dialog, figure, rowsOf, cellsOf } = testConsole((opened) => (page = opened));
+const signIn = (who, path, options = {}) => signInAt(`${api.url}/console/${path}`, tokens[who], options);
 
 async function go(path) {
   await page.goto(`${api.url}/console/${path}`);
