@@ -1,5 +1,5 @@
 import { OPERATOR, Reports, WriteGate } from '@margay/core';
-import { DataFrame, DataPoint, UnavailableError } from '@margay/sdk';
+import { DataFrame, DataPoint, TooLargeError, UnavailableError } from '@margay/sdk';
 import { MemoryStorage } from '@margay/testkit';
 import {
   hour,
@@ -46,9 +46,9 @@ async function askedFor(first = 0, end = 72, groupby = ['project_id', 'type'], f
   return asked;
 }
 
-it('asks the store once for each day, and each time for what no kept day covers', async () => {
+it('asks the store once for all its days, and each time for what no kept day covers', async () => {
   await store.append(fee('cloudkitty', 30));
-  expect(await askedFor()).toEqual(['0-24', '24-48', '48-72']);
+  expect(await askedFor()).toEqual(['0-72']);
   expect(await askedFor()).toEqual([]);
   expect(await askedFor(0, 72, ['day_of_the_year'], new Map([['type', ['usage']]]))).toEqual([]);
   expect(await askedFor(5, 50)).toEqual(['5-24', '48-50']);
@@ -65,7 +65,7 @@ it('asks again for the days of a push, a reprocessing and a reset', async () => 
   await host.rate(72);
   expect(await askedFor()).toEqual(['0-24']);
   await host.app.get(WriteGate).delete({ scopeIds: ['b'], begin: hour(40) });
-  expect(await askedFor()).toEqual(['24-48', '48-72']);
+  expect(await askedFor()).toEqual(['24-72']);
 });
 
 it('keeps nothing of a day on which a write may still land', async () => {
@@ -81,5 +81,30 @@ it('sees within an hour what changed without Margay', async () => {
   await askedFor();
   await store.delete({ scopeIds: ['a'], begin: hour(0) });
   jest.spyOn(Date, 'now').mockReturnValue(Date.now() + 3_601_000);
-  expect(await askedFor()).toEqual(['0-24', '24-48', '48-72']);
+  expect(await askedFor()).toEqual(['0-72']);
+});
+
+it('keeps the rest of a running month, until something is pushed there', async () => {
+  jest.spyOn(Date, 'now').mockReturnValue(hour(70) * 1000);
+  expect(await askedFor(0, 240)).toEqual(['0-240']);
+  expect(await askedFor(0, 240)).toEqual([]);
+  await host.app.get(WriteGate).append(fee('a', 100));
+  expect(await askedFor(0, 240)).toEqual(['96-120']);
+});
+
+it('reads day by day where the days together have too many groups', async () => {
+  const total = store.total.bind(store);
+  const spy = jest
+    .spyOn(store, 'total')
+    .mockImplementation((query) =>
+      query.byPeriod ? Promise.reject(new TooLargeError('too many')) : total(query),
+    );
+  const window = { begin: hour(0), end: hour(72), filters: new Map() };
+  const [{ count }] = await host.app.get(Reports).totals(OPERATOR, window);
+  expect(spy.mock.calls.map(([{ begin, end }]) => (end - begin) / 3600)).toEqual([72, 24, 24, 24]);
+  spy.mockRestore();
+  expect(count).toBe(
+    (await total({ ...window, groupby: [], scopeIds: 'all', byPeriod: false, maxGroups: 1 }))[0].count,
+  );
+  expect(await askedFor()).toEqual([]);
 });

@@ -22,6 +22,9 @@ export interface Location {
   readonly _primary_term: Count;
 }
 
+/** A field whose values make the buckets, or a date whose days in UTC do. */
+export type BucketKey = string | { readonly dayOf: string };
+
 export interface Bucket {
   readonly key: Readonly<Record<string, string | number | null>>;
   readonly doc_count: number;
@@ -84,8 +87,12 @@ export class SearchIndex {
   }
 
   /** Every bucket of a composite aggregation, in the order of its sources. */
-  async *buckets(query: object, fields: readonly string[], aggs: object = {}): AsyncGenerator<Bucket> {
-    const sources = fields.map((field) => ({ [field]: { terms: { field, missing_bucket: true } } }));
+  async *buckets(query: object, keys: readonly BucketKey[], aggs: object = {}): AsyncGenerator<Bucket> {
+    const sources = keys.map((key) =>
+      typeof key === 'string'
+        ? { [key]: { terms: { field: key, missing_bucket: true } } }
+        : { [key.dayOf]: { date_histogram: { field: key.dayOf, fixed_interval: '1d' } } },
+    );
     let after: object | undefined;
     do {
       const groups = { composite: { size: PAGE_SIZE, sources, after }, aggs };

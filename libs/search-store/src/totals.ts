@@ -37,7 +37,8 @@ export class Totals {
   private async addOwn(query: TotalQuery, groups: TotalAccumulator): Promise<void> {
     const slots = query.groupby.map((key) => [key, `margay.${slotOf(key)}`] as const);
     // A composite aggregation needs a source, and the format is the same in all our documents.
-    const fields = new Set([query.byPeriod ? 'start' : 'margay.format', ...slots.map(([, field]) => field)]);
+    const time = query.byDay ? { dayOf: 'start' } : 'start';
+    const fields = new Set([query.byPeriod ? time : 'margay.format', ...slots.map(([, field]) => field)]);
     const longLabels = new Map<string, readonly Label[]>();
     for await (const bucket of this.source.index.buckets(ownQuery(query), [...fields], LIMB_SUMS)) {
       const group = [];

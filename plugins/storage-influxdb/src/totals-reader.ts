@@ -32,7 +32,7 @@ import type { Selection } from './selection';
 import { decodeSeries } from './series-codec';
 import type { Server } from './server';
 
-export interface Grouping extends Pick<TotalQuery, 'groupby' | 'byPeriod' | 'maxGroups'> {
+export interface Grouping extends Pick<TotalQuery, 'groupby' | 'byPeriod' | 'byDay' | 'maxGroups'> {
   /** Leave the amounts at zero. */
   readonly countOnly?: boolean;
 }
@@ -140,7 +140,7 @@ class AggregationPass {
     const selected = [...columns, ...(this.detailed ? [`LAST(${textRef(DETAILS_FIELD)})`] : [])];
     // Pushed periods may begin at any second. Empty seconds cost nothing.
     const groups = [
-      ...(this.grouping.byPeriod ? ['time(1s)'] : []),
+      ...(this.grouping.byPeriod ? [this.grouping.byDay ? 'time(1d)' : 'time(1s)'] : []),
       ...[...this.tags, ...(this.detailed ? [VARIANT_TAG] : [])].map(quoteName),
     ];
     const statement = (parameters: Parameters) => {

@@ -9,6 +9,7 @@ const KEY = ['scope_id', 'scoped', 'last_day', 'first_day', 'period_length'];
 const DAY = 86_400;
 const DELETION = 0;
 const LONGEST_WRITE_DAYS = 366;
+const COMING_DAYS = 31;
 /** How long after it began a write that was never confirmed is still thought able to land. */
 export const LATE_WRITE_SECONDS = DAY;
 
@@ -145,8 +146,8 @@ export class ChangeLog {
   }
 
   /**
-   * The whole days of `window` that points were written to and on which every scope is settled, oldest
-   * first: the begin of each, and the sum of its scopes' versions.
+   * The whole days of `window` on which every scope is settled, oldest first: the begin of each, and the sum of
+   * its scopes' versions. Only days that were written to count, and the coming ones, which no one else rates yet.
    */
   async settledDays({ begin, end }: Period): Promise<Map<Instant, number>> {
     const [first, last] = [Math.ceil(begin / DAY), dayOf(end) - 1];
@@ -166,6 +167,9 @@ export class ChangeLog {
       if (last_day - first_day > LONGEST_WRITE_DAYS) continue;
       for (let day = Math.max(first, first_day); day <= Math.min(last, last_day); day++) days.add(day);
     }
+    const today = dayOf(now());
+    const horizon = days.size > 0 ? Math.min(last, today + COMING_DAYS) : today;
+    for (let day = Math.max(first, today + 1); day <= horizon; day++) days.add(day);
     const versions = new Map<Instant, number>();
     for (const day of [...days].sort((a, b) => a - b)) {
       const own = rows.filter(({ first_day, last_day }) => first_day <= day && day <= last_day);

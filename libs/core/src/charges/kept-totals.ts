@@ -8,6 +8,7 @@ import {
   STORAGE_DRIVER,
   stringifyJson,
   TotalAccumulator,
+  type Instant,
   type Migration,
   type Period,
   type StorageDriver,
@@ -24,8 +25,9 @@ import { ChangeLog } from './change-log';
 
 const TABLE = 'margay_kept_total';
 const DAY = 86_400;
-/** A day with more groups is not kept: its row would near the size that MySQL takes in one statement. */
-const MAX_GROUPS_IN_DAY = 50_000;
+/** Of one read. A day with more is not kept: its row would near the size that MySQL takes in one statement. */
+const MAX_GROUPS = 50_000;
+const DAYS_IN_READ = 31;
 
 export const KEPT_TOTALS_MIGRATION: Migration = {
   name: 'totals-001-kept',
@@ -37,6 +39,9 @@ export const KEPT_TOTALS_MIGRATION: Migration = {
 };
 
 type KeptTotal = [group: Total['group'], qty: string, price: string, count: number];
+/** Null for a day with too many groups. */
+type DayTotals = KeptTotal[] | null;
+type KeptDay = [day: Instant, totals: DayTotals];
 
 /**
  * Remembers what a store without roll-ups said of each day, by scope, type and calendar labels. The
@@ -76,8 +81,7 @@ export class KeptTotals {
       begin < end && pacer.map(await this.store.total({ ...query, begin, end }), (total) => sums.add(total));
 
     let reached = query.begin;
-    for (const [day, version] of versions) {
-      const totals = await this.totalsOf(day, version, query.signal);
+    for await (const [day, totals] of this.days(versions, query.signal)) {
       if (!totals) break;
       await addFromStore({ begin: reached, end: day });
       await pacer.map(totals, ([values, qty, price, count]) => {
@@ -86,6 +90,7 @@ export class KeptTotals {
           if (!wanted.some((value) => value === valueOf(key))) return;
         sums.add({
           group: query.groupby.map(valueOf),
+          ...(query.byPeriod && { begin: day }),
           qty: new Decimal(qty),
           price: new Decimal(price),
           count,
@@ -98,49 +103,70 @@ export class KeptTotals {
   }
 
   /** A store finds a few scopes quickly by itself. */
-  private couldAnswer({ scopeIds, byPeriod, groupby, filters }: TotalQuery): boolean {
-    if (this.seconds === 0 || scopeIds !== 'all' || byPeriod) return false;
+  private couldAnswer({ scopeIds, byPeriod, byDay, groupby, filters }: TotalQuery): boolean {
+    if (this.seconds === 0 || scopeIds !== 'all' || (byPeriod && !byDay)) return false;
     return [...groupby, ...filters.keys()].every((key) => this.keys.includes(key));
   }
 
-  private async totalsOf(
-    day: number,
-    version: number,
-    signal?: AbortSignal,
-  ): Promise<KeptTotal[] | undefined> {
-    const readAt = now();
-    const [kept] = await this.database.query<{ totals: string }>(
-      `SELECT totals FROM ${TABLE} WHERE store = ? AND day = ? AND version = ? AND read_at > ?`,
-      [this.storeId, day, version, readAt - this.seconds],
-    );
-    if (kept) return (JSON.parse(kept.totals) as KeptTotal[] | null) ?? undefined;
-    const totals = await this.read(day, signal);
-    const row = {
-      store: this.storeId,
-      day,
-      version,
-      read_at: readAt,
-      totals: JSON.stringify(totals ?? null),
-    };
-    await insertRows(this.database, TABLE, [row], {
-      merge: { key: ['store', 'day'], set: ['version', 'read_at', 'totals'] },
-    }).catch((error: unknown) => this.logger.warn({}, `cannot keep a day's totals: ${messageOf(error)}`));
-    return totals;
+  /** Days in a row that are not kept are read together, since InfluxDB takes as long for one day as for a week. */
+  private async *days(versions: ReadonlyMap<Instant, number>, signal?: AbortSignal): AsyncGenerator<KeptDay> {
+    let mostDays = DAYS_IN_READ;
+    let reached = -Infinity;
+    for (const [day, version] of versions) {
+      if (day < reached) continue;
+      const kept = await this.kept(day, version);
+      if (kept !== undefined) {
+        yield [day, kept];
+        continue;
+      }
+      const days = [day];
+      for (let next = day + DAY; days.length < mostDays && versions.has(next); next += DAY) {
+        if ((await this.kept(next, versions.get(next)!)) !== undefined) break;
+        days.push(next);
+      }
+      const readAt = now();
+      let found = await this.read(days, signal);
+      if (!found && days.length > 1) [found, mostDays] = [await this.read([day], signal), 1];
+      for (const [begin, totals] of found ?? [[day, null] as const]) {
+        await this.keep({ day: begin, version: versions.get(begin)!, read_at: readAt }, totals);
+        reached = begin + DAY;
+        yield [begin, totals];
+      }
+    }
   }
 
-  private async read(day: number, signal?: AbortSignal): Promise<KeptTotal[] | undefined> {
-    const points = { begin: day, end: day + DAY, scopeIds: 'all', filters: new Map(), signal } as const;
+  private async kept(day: Instant, version: number): Promise<DayTotals | undefined> {
+    const [row] = await this.database.query<{ totals: string }>(
+      `SELECT totals FROM ${TABLE} WHERE store = ? AND day = ? AND version = ? AND read_at > ?`,
+      [this.storeId, day, version, now() - this.seconds],
+    );
+    return row && (JSON.parse(row.totals) as DayTotals);
+  }
+
+  private keep(stamp: Record<'day' | 'version' | 'read_at', number>, totals: DayTotals): Promise<void> {
+    const row = { store: this.storeId, ...stamp, totals: JSON.stringify(totals) };
+    return insertRows(this.database, TABLE, [row], {
+      merge: { key: ['store', 'day'], set: ['version', 'read_at', 'totals'] },
+    }).catch((error: unknown) => this.logger.warn({}, `cannot keep a day's totals: ${messageOf(error)}`));
+  }
+
+  /** Undefined if these days in a row have too many groups. */
+  private async read(days: Instant[], signal?: AbortSignal): Promise<Map<Instant, KeptTotal[]> | undefined> {
+    const [begin, end] = [days[0]!, days.at(-1)! + DAY];
+    const points = { begin, end, scopeIds: 'all', filters: new Map(), signal } as const;
+    const grouping = { groupby: this.keys, byPeriod: days.length > 1, byDay: true, maxGroups: MAX_GROUPS };
+    const sums = new TotalAccumulator();
     try {
-      const totals = await this.store.total({
-        ...points,
-        groupby: this.keys,
-        byPeriod: false,
-        maxGroups: MAX_GROUPS_IN_DAY,
-      });
-      return totals.map(({ group, qty, price, count }) => [group, qty.toFixed(), price.toFixed(), count]);
+      await new Pacer(signal).map(await this.store.total({ ...points, ...grouping }), (total) =>
+        sums.add({ ...total, begin: Math.floor((total.begin ?? begin) / DAY) * DAY }),
+      );
     } catch (error) {
       if (isMargayError(error, 'too-large')) return undefined;
       throw error;
     }
+    const byDay = new Map(days.map((day) => [day, [] as KeptTotal[]]));
+    for (const { begin: day, group, qty, price, count } of sums.totals())
+      byDay.get(day!)!.push([group, qty.toFixed(), price.toFixed(), count]);
+    return byDay;
   }
 }
