@@ -75,8 +75,9 @@ export class ColumnBuilder {
 
   private addSeries(metric: MetricDefinition, measures: MeasureSeries, convert: Converter): void {
     const { type, unit, description } = metric;
-    const { scopeId, metadata, values } = measures;
+    const { scopeId, values } = measures;
     this.refuseStrangers(measures);
+    const [metadata, scopeLabel] = [toLabels(measures.metadata ?? {}), { [this.scopeKey]: scopeId }];
     let calendar: CalendarLabels | undefined;
     let runs: OpenRun[] = [];
     let qty: AmountText | undefined;
@@ -90,7 +91,7 @@ export class ColumnBuilder {
       }
       if (calendar !== this.calendars[index]) {
         calendar = this.calendars[index];
-        const groupby = { ...calendar, ...measures.groupby, [this.scopeKey]: scopeId };
+        const groupby = toLabels(calendar!, measures.groupby, scopeLabel);
         const series = new Series({ unit, description, groupby, metadata });
         this.unranked.push({ scopeId, type, series, rank: 0, runs: (runs = []) });
       }
