@@ -1,4 +1,4 @@
 export { checkApi } from './check-api';
 export { API_SECTIONS, ApiSettings } from './settings';
-export { startApi, type RunningApi } from './start-api';
+export { startApi } from './start-api';
 export { billingFileSchema } from './billing/file-schema';

@@ -1,7 +1,7 @@
 // What the apps and the tests of the whole host use, layer by layer. Plugins use the SDK instead.
 export { now } from './common/clock';
 export { LOGGER, createLogger, type HostLogger } from './common/logger';
-export { MONTH_PATTERN, addMonths, parseMonth, type Month } from './common/months';
+export { MONTH_PATTERN, addMonths, type Month } from './common/months';
 export { counted } from './common/wording';
 
 export { chooseConfig, rivalConfig } from './config/choose-config';
@@ -43,7 +43,7 @@ export { eventView } from './events/views';
 
 export { NOTICE_STATUSES, type Notice } from './notices/notice';
 export { NoticeWriter } from './notices/notice-writer';
-export { Notices, type NoticeQuery } from './notices/notices';
+export { Notices } from './notices/notices';
 export { NoticesModule } from './notices/notices.module';
 export { extentText, noticeView } from './notices/views';
 
@@ -86,7 +86,7 @@ export { Audit, type AuditEvent, type AuditRequest, type AuditResult } from './p
 export { AuditModule } from './pipeline/audit/audit.module';
 export { auditView } from './pipeline/audit/views';
 export { BatchRunner } from './pipeline/batch-runner';
-export { Completeness, PENDING_KINDS, type WindowCompleteness } from './pipeline/completeness/completeness';
+export { Completeness, PENDING_KINDS } from './pipeline/completeness/completeness';
 export { CompletenessModule } from './pipeline/completeness/completeness.module';
 export { PushStep } from './pipeline/write/push-step';
 export { PushModule } from './pipeline/write/push.module';
@@ -119,7 +119,7 @@ export { LINE_KINDS } from './billing/arithmetic/line';
 export { BillingModule } from './billing/billing.module';
 export { Budgets } from './billing/budgets/budgets';
 export { BUDGET_STATES, budgetView, burnDownView } from './billing/budgets/views';
-export { Closing, type CloseResult } from './billing/closing/closing';
+export { Closing } from './billing/closing/closing';
 export { Costs } from './billing/costs/costs';
 export { costsCsv } from './billing/costs/csv';
 export { Units } from './billing/costs/units';

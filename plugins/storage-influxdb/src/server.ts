@@ -61,8 +61,8 @@ export abstract class Server {
   }
 
   /** Runs a statement whose answer is short, and gives its rows. */
-  rows(statement: Statement, signal?: AbortSignal): Promise<(readonly Cell[])[]> {
-    return rowsOf(this.query(statement, signal));
+  rows(statement: Statement): Promise<(readonly Cell[])[]> {
+    return rowsOf(this.query(statement));
   }
 
   /** Like `rows`, for a statement that reads no charges. A silent server then holds it no longer than a write. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { CHECKOUT } from '../installed-margay';
 import type { Conf } from '../margay';
 
-export const RELEASES = join(CHECKOUT, 'test/releases');
+const RELEASES = join(CHECKOUT, 'test/releases');
 
 export const PLUGIN_KINDS = ['fetcher', 'collector', 'rating', 'storage'];
 

@@ -1,8 +1,8 @@
 import { labelText, type Period } from '@margay/sdk';
 import { Global, Injectable, Module } from '@nestjs/common';
 import { addMonths, type Month } from '../common/months';
+import { overlaps } from '../common/periods';
 import { counted } from '../common/wording';
-import { overlaps } from '../notices/spans';
 import { BillingFacts, type AccountSpan, type PlanPrices } from '../site/billing-facts';
 import { Bookkeeper, claimsIn, pricesIn } from './records/books';
 import { ClosureTable } from './records/closure-table';

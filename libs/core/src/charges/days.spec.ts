@@ -1,6 +1,7 @@
 import { ZERO } from '@margay/sdk';
 import fc from 'fast-check';
-import { DAY, outermostBegins, type SpanReader } from './days';
+import { DAY } from '../common/periods';
+import { outermostBegins, type SpanReader } from './days';
 
 it('finds the first and the last period of any window, in few reads', async () => {
   const time = fc.oneof(

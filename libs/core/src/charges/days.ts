@@ -1,8 +1,6 @@
 import type { Instant, Pacer, Period, Total } from '@margay/sdk';
+import { HOUR, DAY } from '../common/periods';
 import { addGroups, type Group } from './groups';
-
-const HOUR = 3600;
-export const DAY = 86_400;
 
 /** Joins the periods that begin on one day in UTC, where the store has not. A day's group begins at midnight. */
 export async function joinDays(groups: readonly Group[], pacer: Pacer): Promise<Group[]> {

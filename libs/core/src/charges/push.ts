@@ -1,8 +1,8 @@
 import { DataFrame, DataPoint, isRecord, Pacer, scopeOf, type Period, type ScopedFrame } from '@margay/sdk';
+import { DAY } from '../common/periods';
 import { storable, toScopedFrames } from './pushed-frames';
 
 const PART_POINTS = 1000;
-const DAY = 86_400;
 
 /** The points of one frame and type, as they were sent. */
 interface Sent {

@@ -17,11 +17,12 @@ import {
 } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
+import { DAY } from '../common/periods';
 import { BillingFacts } from '../site/billing-facts';
 import { Site } from '../site/site';
 import { ACCOUNT_KEY, groupByAccount } from './account-groups';
 import { DEFAULT_AGGREGATES, evaluate, needsScan, sorterFor, type Aggregate } from './aggregates';
-import { DAY, joinDays, outermostBegins, type SpanReader } from './days';
+import { joinDays, outermostBegins, type SpanReader } from './days';
 import { compareGroups, parseGrouping, tallyGroups, type Group, type Grouping } from './groups';
 import { KeptTotals } from './kept-totals';
 import { PeriodEnds, type EndOf } from './period-ends';

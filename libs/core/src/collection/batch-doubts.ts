@@ -1,6 +1,6 @@
 import { faultOfDoubt, type Doubt, type Period } from '@margay/sdk';
+import { hullOf, overlaps } from '../common/periods';
 import { HOST, type FiledDoubt } from '../notices/notice';
-import { hullOf, overlaps } from '../notices/spans';
 import type { RoutedMetric } from './collector-routing';
 import type { SkippedValue } from './column-builder';
 

@@ -1,11 +1,11 @@
 import { formatTime, InvalidInputError, type Instant, type Period } from '@margay/sdk';
+import { DAY } from './periods';
 
 /** `2026-11`. Months sort as text. */
 export type Month = string;
 
 export const MONTH_PATTERN = /^(?:19[7-9]\d|2\d{3})-(?:0[1-9]|1[0-2])$/;
 
-const DAY = 86_400;
 const formats = new Map<string, Intl.DateTimeFormat>();
 const begins = new Map<string, Instant>();
 

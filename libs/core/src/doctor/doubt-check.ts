@@ -9,9 +9,9 @@ import {
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { grouped } from '../common/grouped';
+import { joined } from '../common/periods';
 import { examples } from '../common/wording';
 import { Notices } from '../notices/notices';
-import { joined } from '../notices/spans';
 import { extentText, placeText } from '../notices/views';
 import { PluginRegistry } from '../plugins/plugin-registry';
 import { Timetable } from '../scopes/timetable';

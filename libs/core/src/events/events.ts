@@ -4,6 +4,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { now } from '../common/clock';
 import { grouped } from '../common/grouped';
 import type { Page } from '../common/paging';
+import { DAY } from '../common/periods';
 import { SETTINGS, type Settings } from '../config/settings';
 import { StateDatabase } from '../database/state-database';
 import { DeliveryTable } from './delivery-table';
@@ -11,7 +12,6 @@ import { channelsIn, type ChannelName, type EventReport } from './event';
 import { EventTable, type EventFilter } from './event-table';
 import { Outbox } from './outbox';
 
-const DAY = 86_400;
 const PRUNED_AT_ONCE = 500;
 
 /** Reads events, and queues them again for an operator. The `Courier` sends them. */

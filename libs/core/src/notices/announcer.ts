@@ -1,13 +1,13 @@
 import { formatTime } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { now } from '../common/clock';
+import { HOUR } from '../common/periods';
 import { SETTINGS, type Settings } from '../config/settings';
 import { Outbox } from '../events/outbox';
 import { NoticeTable } from './notice-table';
 import { Notices } from './notices';
 import { extentText, noticeView } from './views';
 
-const HOUR = 3600;
 const OLD_SECONDS = 7 * 24 * HOUR;
 const OLD_ONES_AN_HOUR = 5;
 

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { toStorableText } from '@margay/sdk';
 import { grouped } from '../common/grouped';
+import { overlaps, joined } from '../common/periods';
 import { ALL_TIME, type FiledDoubt } from './notice';
-import { combined, EVERY_SCOPE, joined, overlaps, type Span } from './spans';
+import { combined, EVERY_SCOPE, type Span } from './spans';
 
 // A source may name a scope that could never be one.
 const LONGEST_ID = 255;

@@ -1,13 +1,12 @@
 import { toStorableText, type Instant, type Period, type SqlValue } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { now } from '../common/clock';
-import type { Page } from '../common/paging';
+import { hullOf } from '../common/periods';
 import { Counters, type Counter } from '../database/counters';
 import { placeholders } from '../database/sql';
 import { StateDatabase } from '../database/state-database';
 import type { Cause } from './causes';
 import type { Basis, Notice, NoticeStatus } from './notice';
-import { hullOf } from './spans';
 
 const LONGEST_TEXT = 4000;
 
@@ -52,10 +51,10 @@ export class NoticeTable {
   }
 
   /** Oldest first. */
-  async find(filter: NoticeFilter, { offset = 0, limit = 2 ** 31 }: Page = {}): Promise<NoticeRow[]> {
+  async find(filter: NoticeFilter): Promise<NoticeRow[]> {
     const [where, parameters] = whereOf(filter);
     const rows = await this.database.query<Omit<NoticeRow, 'types'> & { types: string }>(
-      `${SELECT} WHERE ${where} ORDER BY id LIMIT ${limit} OFFSET ${offset}`,
+      `${SELECT} WHERE ${where} ORDER BY id`,
       parameters,
     );
     return rows.map((row) => ({ ...row, types: JSON.parse(row.types) as string[] }));

@@ -1,13 +1,14 @@
 import type { Doubt } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { LOGGER, type HostLogger } from '../common/logger';
+import { hullOf, overlaps } from '../common/periods';
 import { StateDatabase } from '../database/state-database';
 import { NoticeAnnouncer } from './announcer';
 import { causesOf, keyOf, type Cause } from './causes';
 import { ALL_TIME, HOST, type Basis, type FiledDoubt } from './notice';
 import { NoticeTable, type NoticeFilter, type NoticeRow } from './notice-table';
 import { SpanTable, type Region } from './span-table';
-import { combined, hullOf, outside, overlaps, totalCount, without, type Span } from './spans';
+import { combined, outside, totalCount, without, type Span } from './spans';
 
 /** Opens, merges and resolves notices. Its methods join the caller's transaction, if there is one. */
 @Injectable()

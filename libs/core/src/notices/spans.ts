@@ -1,5 +1,6 @@
 import type { Period } from '@margay/sdk';
 import { grouped } from '../common/grouped';
+import { joined, overlaps } from '../common/periods';
 
 /** Stands for every scope. No scope has an empty id. */
 export const EVERY_SCOPE = '';
@@ -10,34 +11,12 @@ export interface Span extends Period {
   readonly count: number;
 }
 
-export function hullOf(periods: readonly Period[]): Period {
-  return {
-    begin: periods.reduce((first, { begin }) => Math.min(first, begin), Infinity),
-    end: periods.reduce((last, { end }) => Math.max(last, end), -Infinity),
-  };
-}
-
-export function overlaps(a: Period, b: Period): boolean {
-  return a.begin < b.end && b.begin < a.end;
-}
-
 export function totalCount(spans: readonly Span[]): number {
   return spans.reduce((sum, { count }) => sum + count, 0);
 }
 
 export function byScope<T extends { readonly scopeId: string }>(items: readonly T[]): Map<string, T[]> {
   return grouped(items, ({ scopeId }) => scopeId);
-}
-
-/** The same time in order, with periods that touch or overlap joined. */
-export function joined(periods: readonly Period[]): Period[] {
-  const result: { begin: number; end: number }[] = [];
-  for (const { begin, end } of periods.toSorted((a, b) => a.begin - b.begin)) {
-    const last = result.at(-1);
-    if (last && begin <= last.end) last.end = Math.max(last.end, end);
-    else result.push({ begin, end });
-  }
-  return result;
 }
 
 /** What is left of a span outside some periods. */

@@ -7,6 +7,7 @@ import {
   type Period,
   type RateSchedule,
   type RatingContext,
+  type RatingModule,
   type RatingRequest,
   type RuleCoverage,
 } from '@margay/sdk';
@@ -19,7 +20,7 @@ type Pricers = Map<string, Pricer>;
 const NO_RULES = new Pricing([]);
 
 /** A fixed set of rules, ready to price points. */
-export class PriceList {
+export class PriceList implements RatingModule {
   readonly pointwise = true;
   private readonly services: ReadonlyMap<string, ServiceRules>;
   private readonly hasMonthlyCosts: boolean;

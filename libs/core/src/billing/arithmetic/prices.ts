@@ -1,10 +1,9 @@
 import { Decimal, ONE, ZERO } from '@margay/sdk';
+import { HOUR } from '../../common/periods';
 import type { Price, Tier } from '../terms/plan';
 import type { Ledger } from './ledger';
 import { shown, sum } from './money';
 import { describeSelector, type Context, type Usage } from './usage';
-
-const HOUR = 3600;
 
 /** Step 2: prices the pooled quantity of the usage that `price` selects, with a line for each tier. */
 export function addPricedUsage(

@@ -1,10 +1,9 @@
 import { grouped } from '../../common/grouped';
+import { HOUR } from '../../common/periods';
 import { compareText } from '../../common/text-order';
 import type { Ledger } from './ledger';
 import { shown, sum } from './money';
 import { describeSelector, type Context, type Usage } from './usage';
-
-const HOUR = 3600;
 
 /** Step 1: the rated charges, by scope, type and the labels to itemize. */
 export function addRatedUsage(ledger: Ledger, usage: readonly Usage[], context: Context): void {

@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { now } from '../../common/clock';
 import { grouped } from '../../common/grouped';
 import { dateIn, type Month } from '../../common/months';
+import { DAY } from '../../common/periods';
 import { Outbox } from '../../events/outbox';
 import { Site } from '../../site/site';
 import { Drafter, type Draft } from '../drafts/drafter';
@@ -14,8 +15,6 @@ import { Expiry } from '../usage/expiry';
 import { UnpricedReview } from '../usage/unpriced-review';
 import { closedEvent } from './closed-event';
 import { formatNumber } from './numbering';
-
-const DAY = 86_400;
 
 export interface CloseRequest {
   readonly month: Month;

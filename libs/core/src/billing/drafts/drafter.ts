@@ -20,7 +20,6 @@ export interface Draft {
   readonly statement: Statement;
   /** False if there is nothing to bill and nothing to wait for. Closing then makes no statement. */
   readonly due: boolean;
-  readonly assessment: Assessment;
   /** What closing it stores: its own month, the idle months before it, and the corrected ones. */
   readonly closures: readonly ClosureWrite[];
 }
@@ -96,7 +95,7 @@ export class Drafter {
             obstacles: [...obstacles, ...assessment.obstacles],
             warnings,
           });
-          return { statement, due, assessment, closures };
+          return { statement, due, closures };
         }
         if (!due || obstacles.some(({ code }) => code === 'earlier-month')) continue;
         if (inOrder) obstacles.push(earlierMonth(current));

@@ -3,12 +3,11 @@ import { Injectable } from '@nestjs/common';
 import { ChangeLog } from '../../charges/change-log';
 import { now } from '../../common/clock';
 import { grouped } from '../../common/grouped';
+import { HOUR, DAY } from '../../common/periods';
 import { TaskTable } from '../../scopes/task-table';
 import type { FirstPeriod, ScopeBasis } from '../records/closure';
 import { ScopeTotals } from './scope-totals';
 
-const HOUR = 3600;
-const DAY = 86_400;
 const SCOPES_AT_ONCE = 1000;
 
 /**

@@ -9,10 +9,10 @@ import {
   type AmountText,
   type Labels,
 } from '@margay/sdk';
+import { HOUR } from '../../common/periods';
 import type { ExportOptions } from '../../config/export-options';
 import { textCell, type Layout } from './layout';
 
-const HOUR = 3600;
 const NO_ACCOUNT = 'unassigned';
 const CALENDAR = new Set<string>(CALENDAR_LABELS);
 

@@ -11,6 +11,7 @@ import {
   type ScopedFrame,
 } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { DAY } from '../../common/periods';
 import { insertRows, placeholders, VALUES_IN_A_STATEMENT } from '../../database/sql';
 import { StateDatabase } from '../../database/state-database';
 import { withProvenance } from '../../rating/originals';
@@ -18,7 +19,6 @@ import { ScopeKeys } from '../../scopes/scope-keys';
 import { hasCalendarLabels } from './inference';
 import { PROVENANCES, PUSHED_DAYS } from './migration';
 
-const DAY = 86_400;
 const SCOPES_IN_A_STATEMENT = VALUES_IN_A_STATEMENT / 2;
 
 /**

@@ -1,5 +1,6 @@
 import { ConflictError, formatTime, scopeOf, type DataFrame, type Instant, type Period } from '@margay/sdk';
 import type { StoredCharges } from '../../charges/stored-charges';
+import { DAY } from '../../common/periods';
 import {
   addSums,
   beginningIn,
@@ -9,8 +10,6 @@ import {
   type SumsByScope,
 } from './point-source';
 import type { V2Api } from './v2-api';
-
-const DAY = 86_400;
 
 export interface LokiContext {
   readonly periodLength: number;

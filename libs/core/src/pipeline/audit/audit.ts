@@ -10,10 +10,11 @@ import {
 import { Injectable } from '@nestjs/common';
 import { StoredCharges } from '../../charges/stored-charges';
 import { WorkSignals } from '../../cluster/work-signals';
+import { hullOf } from '../../common/periods';
 import { examples } from '../../common/wording';
 import { VALUES_IN_A_STATEMENT } from '../../database/sql';
 import { StateDatabase } from '../../database/state-database';
-import { byScope, hullOf, outside } from '../../notices/spans';
+import { byScope, outside } from '../../notices/spans';
 import type { ScopeRow } from '../../scopes/rows';
 import { ScopeTable } from '../../scopes/scope-table';
 import { TaskTable } from '../../scopes/task-table';

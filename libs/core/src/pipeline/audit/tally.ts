@@ -1,6 +1,6 @@
 import type { Period } from '@margay/sdk';
+import { joined } from '../../common/periods';
 import { compareText } from '../../common/text-order';
-import { joined } from '../../notices/spans';
 import { DIFFERENCE_KINDS, type Difference } from '../recollection/differences';
 import type { Disagreement, Recollection } from '../recollection/recollector';
 

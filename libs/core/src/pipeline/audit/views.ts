@@ -1,4 +1,4 @@
-import { formatTime, type Period } from '@margay/sdk';
+import { boundsOf } from '../../common/periods';
 import type { AuditResult } from './audit';
 
 /** An audit as the API and `--json` give it. */
@@ -27,8 +27,4 @@ export function auditView(result: AuditResult) {
     scheduled_periods: scheduled,
     warnings: result.warnings,
   };
-}
-
-function boundsOf({ begin, end }: Period) {
-  return { begin: formatTime(begin), end: formatTime(end) };
 }

@@ -1,7 +1,7 @@
-import { formatTime, type Instant, type Period } from '@margay/sdk';
+import { formatTime, type Instant } from '@margay/sdk';
+import { boundsOf, hullOf, joined } from '../../common/periods';
 import { counted } from '../../common/wording';
 import { grouped } from '../../common/grouped';
-import { hullOf, joined } from '../../notices/spans';
 import { PENDING_KINDS, type Pending, type ScopeCompleteness, type WindowCompleteness } from './completeness';
 
 const PENDING_WORDS: Readonly<Record<Pending['kind'], string>> = {
@@ -78,10 +78,6 @@ export function incompleteness({ scopes, unsearched, noticeIds }: WindowComplete
   }
   if (noticeIds.length === 0) return reasons;
   return [...reasons, `in doubt: ${counted(noticeIds.length, 'open notice')}; see 'margay notice list'`];
-}
-
-function boundsOf({ begin, end }: Period) {
-  return { begin: formatTime(begin), end: formatTime(end) };
 }
 
 function timeOrNull(time: Instant | null): string | null {

@@ -1,8 +1,8 @@
 import type { Period, ScopedFrame } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { hullOf } from '../../common/periods';
 import { FROM_SOURCE, type FiledDoubt } from '../../notices/notice';
 import { NoticeWriter } from '../../notices/notice-writer';
-import { hullOf } from '../../notices/spans';
 import { RatingStep } from '../../rating/rating-step';
 import { freeTypes } from '../../rating/unpriced';
 import { BillingFacts } from '../../site/billing-facts';

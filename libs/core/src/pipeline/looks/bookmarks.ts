@@ -1,9 +1,9 @@
 import type { Instant, SourceChange, SourceChanges } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { grouped } from '../../common/grouped';
+import { joined } from '../../common/periods';
 import { insertRows } from '../../database/sql';
 import { StateDatabase } from '../../database/state-database';
-import { joined } from '../../notices/spans';
 import { ScopeTable } from '../../scopes/scope-table';
 import { LookQueue, type ScopeWindow } from './look-queue';
 

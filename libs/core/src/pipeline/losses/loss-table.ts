@@ -1,5 +1,6 @@
 import type { Migration, Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
+import { DAY } from '../../common/periods';
 import { insertRows, placeholders } from '../../database/sql';
 import { StateDatabase } from '../../database/state-database';
 import { sumOf, type Loss } from './loss';
@@ -25,8 +26,6 @@ export const LOSS_MIGRATION: Migration = {
       indexes: [['cause', 'lost_points']],
     }),
 };
-
-export const DAY = 86_400;
 
 /** What one action dropped of the periods that begin on one day of one scope. */
 export interface LossRow {

@@ -1,13 +1,13 @@
 import { formatTime, type DataFrame, type Doubt } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { LOGGER, type HostLogger } from '../../common/logger';
+import { hullOf, overlaps, DAY } from '../../common/periods';
 import { counted } from '../../common/wording';
 import { Counters, type Counter } from '../../database/counters';
 import { NoticeWriter } from '../../notices/notice-writer';
-import { hullOf, overlaps } from '../../notices/spans';
 import { idsOf, type ScopeWrite } from '../write/scope-write';
 import type { Loss } from './loss';
-import { DAY, LossTable, type LossRow } from './loss-table';
+import { LossTable, type LossRow } from './loss-table';
 
 const LOSSES_NAMED = 10;
 const USAGE = 'usage-lost';

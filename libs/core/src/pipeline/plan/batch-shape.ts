@@ -1,6 +1,6 @@
 import type { Instant } from '@margay/sdk';
+import { DAY } from '../../common/periods';
 
-const DAY = 86_400;
 const PREFERRED_PERIODS = 24;
 const MAX_PERIODS = 168;
 const GUESSED_POINTS = 50;

@@ -1,6 +1,6 @@
 import type { Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
-import { hullOf, joined } from '../../notices/spans';
+import { hullOf, joined } from '../../common/periods';
 import { RatingLog } from '../../rating/rating-log';
 import { PeriodHistory } from '../../scopes/period-history';
 import type { ScopeRow } from '../../scopes/rows';

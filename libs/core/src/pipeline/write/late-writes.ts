@@ -1,6 +1,7 @@
 import type { DataFrame, Period, ScopedFrame } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { StoredCharges } from '../../charges/stored-charges';
+import { overlaps } from '../../common/periods';
 import { StateDatabase } from '../../database/state-database';
 import { Leases } from '../../scopes/leases';
 import type { ScopeRow } from '../../scopes/rows';
@@ -65,16 +66,12 @@ export class LateWrites {
     const watched: JournalEntry[] = [];
     for (const entry of entries) {
       if (entry.watchUntil > now) watched.push(entry);
-      else if (!watched.some(({ span }) => overlap(span, entry.span))) await this.journal.forget(entry);
+      else if (!watched.some(({ span }) => overlaps(span, entry.span))) await this.journal.forget(entry);
     }
     const age = now + WATCH_MS - Math.max(...watched.map(({ watchUntil }) => watchUntil));
     const verifyAt = watched.length === 0 ? null : now + Math.ceil(Math.max(this.leases.durationMs, age / 2));
     await this.scopes.finishCheck(scope, verifyAt);
   }
-}
-
-function overlap(a: Period, b: Period): boolean {
-  return a.begin < b.end && b.begin < a.end;
 }
 
 /** Where a late write could have done harm. An append that nothing has replaced since can do none. */
@@ -83,7 +80,7 @@ function spanAtRisk(entries: readonly JournalEntry[]): Period | undefined {
     .filter(
       ({ watchUntil, span }, index) =>
         watchUntil > 0 &&
-        entries.slice(index).some((later) => later.operation !== 'append' && overlap(span, later.span)),
+        entries.slice(index).some((later) => later.operation !== 'append' && overlaps(span, later.span)),
     )
     .map(({ span }) => span);
   if (spans.length === 0) return undefined;
@@ -99,7 +96,7 @@ function corrections(
   span: Period,
 ): Map<number, DataFrame[]> {
   const history = entries
-    .filter((entry) => overlap(entry.span, span))
+    .filter((entry) => overlaps(entry.span, span))
     .map((entry) => ({ ...entry.read(), watched: entry.watchUntil > 0 }));
   return new Map(
     [...reconcile(history, stored)].filter(([begin]) => span.begin <= begin && begin < span.end),

@@ -5,9 +5,9 @@ import { ProvenanceLog } from '../../charges/provenance/provenance-log';
 import type { Push } from '../../charges/push';
 import { WriteGate } from '../../charges/write-gate';
 import { grouped } from '../../common/grouped';
+import { hullOf } from '../../common/periods';
 import { Counters, type Counter } from '../../database/counters';
 import { StateDatabase } from '../../database/state-database';
-import { hullOf } from '../../notices/spans';
 import { Journal } from './journal';
 import { framesByScope, idsOf, type ScopeWrite } from './scope-write';
 
