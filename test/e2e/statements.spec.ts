@@ -491,6 +491,8 @@ it('finds the same statements and obstacles for a page as for the whole list, wh
               seen.add('correction alone');
           }
         }
+        await host.push({ at: '2026-03-20' });
+        await expectCostPagesToAgree('project_id', 'billing_account');
       },
     ),
     { seed: 22, numRuns: 10, endOnFailure: true },

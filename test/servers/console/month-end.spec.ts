@@ -127,7 +127,7 @@ it('goes from a month that is behind, with a notice, to closed statements and th
   await button('Accept', dialog()).click();
   await page.getByText('No open notice concerns this month.').waitFor();
   await button('Run the audit').click();
-  await page.getByText('Source and store agree, in 60 periods of 2 scopes.').waitFor();
+  await page.getByText('Source and store agree. The audit compared 60 periods of 2 scopes.').waitFor();
 
   await button('Close the month…').click();
   await dialog().getByText('Ready to close: 2 statements.').waitFor();
@@ -222,7 +222,7 @@ it('shows a member their account, budget and prices, and nothing of the others',
   await signIn('member', 'accounts?month=2025-12', { viewport: { width: 360, height: 740 } });
   expect(await pages()).toEqual(['Costs', 'Accounts', 'Prices', 'API']);
   expect(await textOf('Amount due')).toBe('Total 50.60 CHF');
-  expect(await cellsOf('Budgets')).toEqual([['monthly Each month', 'Exceeded', '41.00 103%']]);
+  expect(await cellsOf('Budgets')).toEqual([['monthly Each month', 'Exceeded', '41.00 103%', '41.00', '40.00 CHF']]);
   await page.getByRole('img', { name: 'What was left of monthly' }).waitFor();
   expect(await cellsOf('Terms')).toEqual([['VAT', '10%']]);
   expect(ends(await cellsOf('Final statements'))).toEqual([['November 2025', 'PDF']]);

@@ -44,8 +44,10 @@ function consoleLocators(current: () => Page) {
     rowsOf,
     async cellsOf(name: string) {
       await rowsOf(name).first().waitFor();
-      return (await rowsOf(name).allInnerTexts()).map((row) =>
-        row.split('\t').map((cell) => cell.replace(/\s+/g, ' ').trim()),
+      return rowsOf(name).evaluateAll((rows) =>
+        rows.map((row) =>
+          [...row.children].filter((cell) => cell.checkVisibility()).map((cell): string => cell['innerText'].replace(/\s+/g, ' ').trim()),
+        ),
       );
     },
   };

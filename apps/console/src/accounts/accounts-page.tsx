@@ -1,7 +1,7 @@
 import { useAllowed, useReadsEverything } from '../session/identity';
 import { useLocation } from '../session/location';
-import { PageHeading } from '../ui/blocks';
-import { Loaded } from '../ui/states';
+import { Card, PageHeading } from '../ui/blocks';
+import { Empty, Loaded } from '../ui/states';
 import { formatMonth } from '../values/time';
 import { Account } from './account';
 import { BillingFile } from './billing-file';
@@ -19,14 +19,20 @@ export function AccountsPage() {
   );
 }
 
-function Overview({ month }: { month: BillingMonth }) {
+function Overview({ month, hasNone = false }: { month: BillingMonth; hasNone?: boolean }) {
   return (
     <>
       <div className="row spread heading">
         <PageHeading title="Accounts" note={formatMonth(month.month)} />
         <MonthControl {...month} />
       </div>
-      <StatementList month={month.month} />
+      {hasNone ? (
+        <Card title="Statements">
+          <Empty>
+            You have no statement for {formatMonth(month.month)}. Either there is nothing to pay, or your project is billed together with others, in an account that you may not read.
+          </Empty>
+        </Card>
+      ) : <StatementList month={month.month} />}
       {useAllowed('budgets:get') && <BudgetList month={month.month} />}
       {useAllowed('billing:export') && <BillingFile key={month.month} month={month.month} />}
     </>
@@ -38,7 +44,7 @@ function OwnAccount({ month }: { month: BillingMonth }) {
   return (
     <Loaded query={useStatements(month.month)}>
       {({ results: [only, another] }) =>
-        only && !another ? <Account id={only.account} month={month} /> : <Overview month={month} />
+        only && !another ? <Account id={only.account} month={month} /> : <Overview month={month} hasNone={!only} />
       }
     </Loaded>
   );

@@ -1,6 +1,7 @@
 import { useApi } from '../api/client';
 import type { Row } from '../api/replies';
 import { Link, useOffset } from '../session/location';
+import { useScopeNames } from '../session/scope-names';
 import { Badge, Card } from '../ui/blocks';
 import { Loaded } from '../ui/states';
 import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
@@ -18,10 +19,11 @@ const STATES = {
   exceeded: <Badge tone="bad">Exceeded</Badge>,
 };
 
-function coverageOf({ kind, from, until, scopes, types }: Budget): string {
+function Coverage({ kind, from, until, scopes, types }: Budget) {
+  const nameOf = useScopeNames(scopes?.slice(0, PAGE_SIZE) ?? []);
   const time =
     kind === 'span' && from && until ? `${formatMonth(from)} to ${formatMonth(until)}` : 'Each month';
-  return [time, ...(scopes ?? []), ...(types ?? [])].join(', ');
+  return <small>{[time, ...(scopes ?? []).map((id) => nameOf(id) ?? id), ...(types ?? [])].join(', ')}</small>;
 }
 
 const COLUMNS: Column<Budget>[] = [
@@ -30,7 +32,7 @@ const COLUMNS: Column<Budget>[] = [
     cell: (budget) => (
       <>
         <bdi>{budget.id}</bdi>
-        <small>{coverageOf(budget)}</small>
+        <Coverage {...budget} />
       </>
     ),
   },
@@ -54,18 +56,19 @@ const COLUMNS: Column<Budget>[] = [
   },
   {
     title: 'Forecast',
-    className: 'number optional',
+    className: 'number',
     cell: ({ forecast }) => (forecast ? <Money amount={forecast} /> : '–'),
   },
   {
     title: 'Amount',
-    className: 'number optional',
+    className: 'number',
     cell: ({ amount, currency }) => <Money amount={amount} currency={currency} />,
   },
 ];
 
 const ACCOUNT: Column<Budget> = {
   title: 'Account',
+  className: 'title',
   cell: ({ account, name, month }) => (
     <Link href={accountHref(account, month)}>
       <Named id={account} name={name} />
@@ -80,7 +83,7 @@ export function BudgetList({ month }: { month: string }) {
       {({ total, results }) =>
         total !== '0' && (
           <Card title="Budgets">
-            <Table label="Budgets" rows={results} columns={[ACCOUNT, ...COLUMNS]} />
+            <Table label="Budgets" stacks rows={results} columns={[ACCOUNT, ...COLUMNS]} />
             <Pager parameter="budgets" count={results.length} total={total} />
           </Card>
         )
@@ -95,7 +98,7 @@ export function AccountBudgets({ account, month }: { account: string; month: str
       {({ results }) =>
         results.length > 0 && (
           <Card title="Budgets">
-            <Table label="Budgets" rows={results} columns={COLUMNS} />
+            <Table label="Budgets" stacks rows={results} columns={COLUMNS} />
             <div className="figures">
               {results.map((budget) => (
                 <BurnDown key={budget.id} {...budget} />

@@ -16,7 +16,7 @@ export function BurnDown({ account, id, month }: Pick<Budget, 'account' | 'id' |
   return (
     <div className="stack">
       <h3>
-        What is left of <bdi>{id}</bdi>
+        What is left of the budget “<bdi>{id}</bdi>”
       </h3>
       <Loaded query={useApi(path, { month })}>
         {(budget) =>

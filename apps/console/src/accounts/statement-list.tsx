@@ -8,7 +8,7 @@ import { Segments } from '../ui/segments';
 import { Empty, Loaded } from '../ui/states';
 import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
 import { Money, Named } from '../ui/values';
-import { accountHref, StatementFile, StatementState, type StatementSummary } from './statement-parts';
+import { accountHref, remarksOn, StatementFile, StatementState, type StatementSummary } from './statement-parts';
 
 const TITLES = { all: 'All', held: 'Held', ready: 'Ready', final: 'Final' };
 const QUERIES = new Map<string, object>([
@@ -25,6 +25,7 @@ export function useStatements(month: string, narrowing = {}): UseQueryResult<Rep
 const COLUMNS: Column<StatementSummary>[] = [
   {
     title: 'Account',
+    className: 'title',
     cell: ({ account, name, month }) => (
       <Link href={accountHref(account, month)}>
         <Named id={account} name={name} />
@@ -34,11 +35,10 @@ const COLUMNS: Column<StatementSummary>[] = [
   { title: 'State', cell: (statement) => <StatementState statement={statement} /> },
   {
     title: 'Number, or what holds it',
-    className: 'optional',
-    cell: ({ number, obstacles, warnings }) => (
+    cell: (statement) => (
       <>
-        {number}
-        {[...obstacles.map(({ message }) => message), ...warnings].map((message) => (
+        {statement.number}
+        {remarksOn(statement).map((message) => (
           <small key={message}>{message}</small>
         ))}
       </>
@@ -51,7 +51,7 @@ const COLUMNS: Column<StatementSummary>[] = [
   },
   {
     title: 'File',
-    className: 'number optional',
+    className: 'number',
     cell: (statement) => <StatementFile statement={statement} format="pdf" className="quiet" />,
   },
 ];
@@ -73,7 +73,7 @@ export function StatementList({ month }: { month: string }) {
         {({ total, results }) => (
           <>
             {results.length > 0 ? (
-              <Table label="Statements" rows={results} columns={COLUMNS} keyOf={({ account }) => account} />
+              <Table label="Statements" stacks rows={results} columns={COLUMNS} keyOf={({ account }) => account} />
             ) : (
               <Empty>No such statements in this month.</Empty>
             )}

@@ -2,12 +2,20 @@ import { searchOf } from '../api/client';
 import type { Reply, Row } from '../api/replies';
 import { Badge } from '../ui/blocks';
 import { DownloadButton } from '../ui/download-button';
+import { formatTime } from '../values/time';
 
 export type Statement = Reply<'GET v2/statements/{month}/{account}'>;
 export type StatementSummary = Row<'GET v2/statements'>;
 
 export function accountHref(account: string, month: string): string {
   return `./accounts?${searchOf({ account, month })}`;
+}
+
+/** What holds a statement, and its warnings, with times as the console writes them. */
+export function remarksOn({ obstacles, warnings }: StatementSummary): string[] {
+  return [...obstacles.map(({ message }) => message), ...warnings].map((text) =>
+    text.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ(?=\.$)/, (time) => `${formatTime(time)} UTC`),
+  );
 }
 
 export function StatementState({

@@ -5,7 +5,7 @@ import { Card } from '../ui/blocks';
 import { Table } from '../ui/table';
 import { Money } from '../ui/values';
 import { formatNumber } from '../values/amounts';
-import { accountHref, StatementFile, StatementState, type Statement } from './statement-parts';
+import { accountHref, remarksOn, StatementFile, StatementState, type Statement } from './statement-parts';
 
 type Line = Statement['lines'][number];
 
@@ -33,7 +33,7 @@ function Description({ line, account }: { line: Line; account: string }) {
 }
 
 export function StatementCard({ statement }: { statement: Statement }) {
-  const { account, number, issued_on, due_on, lines, obstacles, warnings, digits, currency } = statement;
+  const { account, number, issued_on, due_on, lines, digits, currency } = statement;
   const actions = (
     <>
       <StatementState statement={statement} />
@@ -41,7 +41,7 @@ export function StatementCard({ statement }: { statement: Statement }) {
       <StatementFile statement={statement} format="csv" />
     </>
   );
-  const remarks = [...obstacles.map(({ message }) => message), ...warnings];
+  const remarks = remarksOn(statement);
   return (
     <Card title={number === null ? 'Draft statement' : `Statement ${number}`} actions={actions}>
       {issued_on && (

@@ -44,14 +44,13 @@ export function Charges({ view: { span, filter } }: { view: View }) {
                 <Empty>Nothing to list. Try another window, or fewer filters.</Empty>
               ) : (
                 <Table
-                  label="Single charges"
+                  label="Single charges" stacks
                   rows={charges}
                   columns={[
-                    { title: 'Period', className: 'tight', cell: ({ begin }) => formatTime(begin) },
+                    { title: 'Period', className: 'tight title', cell: ({ begin }) => formatTime(begin) },
                     { title: 'Type', cell: ({ type }) => <bdi>{type}</bdi> },
                     charges.some((charge) => unfiltered(charge).length > 0) && {
                       title: 'Labels',
-                      className: 'optional',
                       cell: (charge) => <Labels labels={unfiltered(charge)} />,
                     },
                     {

@@ -55,8 +55,8 @@ function ExplanationDetails({ explanation }: { explanation: Explanation }) {
       <p>
         <strong>
           {formatNumber(qty)} <bdi>{unit}</bdi>
-        </strong>{' '}
-        of <bdi>{type}</bdi>, from {formatTime(begin)} to {formatTime(end)} UTC
+        </strong>
+        {type !== unit && <> of <bdi>{type}</bdi></>}, from {formatTime(begin)} to {formatTime(end)} UTC
       </p>
       <Labels labels={labelsOf(explanation)} />
       {modules

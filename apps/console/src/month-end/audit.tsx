@@ -43,13 +43,13 @@ export function Audit({ month: { begin, end } }: { month: BillingMonth }) {
 function Findings({ result, onFix }: { result: Result; onFix: () => void }) {
   const { agree, periods, scopes, differences, unvouched, fixable_periods, scheduled_periods } = result;
   const shown = differences.slice(0, PAGE_SIZE);
-  const nameOf = useScopeNames([...new Set(shown.map(({ scope_id }) => scope_id))]);
+  const nameOf = useScopeNames(shown.map(({ scope_id }) => scope_id));
   const lowers = differences.some(({ kind }) => kind === 'less' || kind === 'changed');
   return (
     <>
       <p className={`notice ${agree ? 'good' : 'warn'}`} role="status">
         <span>
-          Source and store {agree ? 'agree' : 'differ'}, in {countOf(periods, 'period')} of{' '}
+          Source and store {agree ? 'agree' : 'differ'}. The audit compared {countOf(periods, 'period')} of{' '}
           {countOf(scopes, 'scope')}.
           {differences.length > shown.length &&
             ` Here are ${shown.length} of ${countOf(differences.length, 'difference')}.`}
@@ -62,10 +62,10 @@ function Findings({ result, onFix }: { result: Result; onFix: () => void }) {
       )}
       {shown.length > 0 && (
         <Table
-          label="Differences"
+          label="Differences" stacks
           rows={shown}
           columns={[
-            { title: 'Scope', cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} /> },
+            { title: 'Scope', className: 'title', cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} /> },
             { title: 'Type', cell: ({ type }) => <bdi>{type}</bdi> },
             { title: 'The source has', cell: ({ kind }) => KINDS[kind] },
             { title: 'Periods', className: 'number optional', cell: (row) => formatNumber(row.periods) },

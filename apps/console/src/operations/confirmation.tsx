@@ -3,6 +3,7 @@ import { useChange } from '../api/change';
 import { useApi } from '../api/client';
 import { useSummary } from '../api/summary';
 import { useIdentity } from '../session/identity';
+import { useScopeNames } from '../session/scope-names';
 import { Loaded, Problem } from '../ui/states';
 import { Money } from '../ui/values';
 import { countOf } from '../values/amounts';
@@ -40,12 +41,14 @@ export function WithTargets({
   const lastRatedOf = (scopes: readonly Scope[]) =>
     Math.min(...scopes.map((scope) => parseTime(scope.last_processed_timestamp)));
   const all = useApi('v2/scope', { active: 1 }, { whenEmpty: NO_SCOPES, enabled: chosen.length === 0 });
+  const ids = chosen.map(({ scope_id }) => scope_id);
+  const shown = ids.slice(0, NAMES_SHOWN);
+  const nameOf = useScopeNames(shown);
   if (chosen.length > 0) {
-    const ids = chosen.map(({ scope_id }) => scope_id);
     const more = ids.length > NAMES_SHOWN ? ` and ${countOf(ids.length - NAMES_SHOWN, 'more scope')}` : '';
     return children({
       ids,
-      name: ids.slice(0, NAMES_SHOWN).join(', ') + more,
+      name: shown.map((id) => nameOf(id) ?? id).join(', ') + more,
       lastRated: lastRatedOf(chosen),
       period,
     });

@@ -155,7 +155,7 @@ function ScopeTable({
       className: 'narrow',
       cell: (scope) => box(`Select ${scope.scope_id}`, [scope]),
     },
-    { title: 'Scope', cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} /> },
+    { title: 'Scope', className: 'title', cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} /> },
     { title: 'State', cell: (scope) => <State scope={scope} /> },
     {
       title: 'Rated until',
@@ -170,9 +170,9 @@ function ScopeTable({
     {
       title: 'Last error',
       className: 'message',
-      cell: ({ last_error, next_retry }) => (
+      cell: ({ last_error, next_retry }) => last_error && (
         <>
-          {last_error ?? '–'} {last_error && next_retry && <small>Next try {formatTime(next_retry)}</small>}
+          {last_error} {next_retry && <small>Next try {formatTime(next_retry)}</small>}
         </>
       ),
     },
@@ -189,7 +189,7 @@ function ScopeTable({
   return (
     <>
       <Problem error={pausing.error} />
-      <Table label="Scopes" rows={scopes} columns={columns} keyOf={({ scope_id }) => scope_id} />
+      <Table label="Scopes" stacks rows={scopes} columns={columns} keyOf={({ scope_id }) => scope_id} />
     </>
   );
 }

@@ -3,10 +3,11 @@ import { call, useApi } from '../api/client';
 import type { Row } from '../api/replies';
 import { useAllowed } from '../session/identity';
 import { useOffset } from '../session/location';
+import { useScopeNames } from '../session/scope-names';
 import { Badge, Card } from '../ui/blocks';
 import { Empty, Loaded, Problem } from '../ui/states';
 import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
-import { LabelText } from '../ui/values';
+import { Named } from '../ui/values';
 import { formatNumber } from '../values/amounts';
 import { formatTime } from '../values/time';
 
@@ -26,7 +27,6 @@ function State({ task: { status, last_error, periods_done } }: { task: Task }) {
 }
 
 const COLUMNS: Column<Task>[] = [
-  { title: 'Scope', cell: ({ scope_id }) => <LabelText value={scope_id} /> },
   {
     title: 'State',
     className: 'message',
@@ -80,6 +80,8 @@ export function Tasks() {
   const cancelling = useChange(({ task_id }: Task) =>
     call(`v2/task/reprocesses/${task_id}/cancel`, { method: 'POST' }),
   );
+  const nameOf = useScopeNames(tasks.data?.results.map(({ scope_id }) => scope_id) ?? []);
+  const scopeColumn: Column<Task> = { title: 'Scope', className: 'title', cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} /> };
   const cancelColumn: Column<Task> | false = useAllowed('schedule:task_reprocesses') && {
     title: 'Action',
     className: 'number',
@@ -98,9 +100,9 @@ export function Tasks() {
           <>
             {results.length > 0 ? (
               <Table
-                label="Reprocessing tasks"
+                label="Reprocessing tasks" stacks
                 rows={results.slice(0, PAGE_SIZE)}
-                columns={[...COLUMNS, results.some(isPending) && cancelColumn]}
+                columns={[scopeColumn, ...COLUMNS, results.some(isPending) && cancelColumn]}
                 keyOf={({ task_id }) => task_id}
               />
             ) : (

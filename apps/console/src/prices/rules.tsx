@@ -2,6 +2,7 @@ import { useApi } from '../api/client';
 import type { Row } from '../api/replies';
 import { useAllowed } from '../session/identity';
 import { useLocation, useOffset } from '../session/location';
+import { useScopeNames, type ScopeNames } from '../session/scope-names';
 import { Card } from '../ui/blocks';
 import { SearchField } from '../ui/fields';
 import { Segments } from '../ui/segments';
@@ -16,11 +17,11 @@ type Rule = Row<'GET v2/rates/own'> & Partial<Row<'GET v2/rates/rules'>>;
 
 const STATUSES = { current: 'In force', planned: 'Planned', ended: 'Ended' };
 
-function Conditions({ rule: { field, value, level, tenant, group, description } }: { rule: Rule }) {
+function Conditions({ rule: { field, value, level, tenant, group, description }, nameOf }: { rule: Rule; nameOf: ScopeNames }) {
   const labels: [string, string][] = [];
   if (level !== null) labels.push([field ?? 'quantity', `≥ ${formatNumber(level)}`]);
   else if (field !== null) labels.push([field, value ?? '']);
-  if (tenant !== null) labels.push(['scope', tenant]);
+  if (tenant !== null) labels.push(['scope', nameOf(tenant) ?? tenant]);
   if (group !== null) labels.push(['group', group]);
   return (
     <>
@@ -48,9 +49,9 @@ function History({ rule: { created_at, created_by, updated_by, deleted, deleted_
   );
 }
 
-const COLUMNS: Column<Rule>[] = [
-  { title: 'Type', cell: ({ service }) => <bdi>{service}</bdi> },
-  { title: 'Applies to', cell: (rule) => <Conditions rule={rule} /> },
+const columnsOf = (nameOf: ScopeNames): Column<Rule>[] => [
+  { title: 'Type', className: 'title', cell: ({ service }) => <bdi>{service}</bdi> },
+  { title: 'Applies to', cell: (rule) => <Conditions rule={rule} nameOf={nameOf} /> },
   {
     title: 'Price',
     className: 'tight',
@@ -84,6 +85,7 @@ export function Rules() {
     offset: useOffset('offset'),
     limit: PAGE_SIZE,
   });
+  const nameOf = useScopeNames(rules.data?.results.flatMap(({ tenant }) => tenant ?? []) ?? []);
   const actions = (
     <>
       {seesAll && <Segments label="Which rules" parameter="status" value={status} titles={STATUSES} />}
@@ -101,7 +103,7 @@ export function Rules() {
         {({ total, results }) => (
           <>
             {results.length > 0 ? (
-              <Table<Rule> label="Rules" rows={results} columns={[...COLUMNS, seesAll && HISTORY]} />
+              <Table<Rule> label="Rules" stacks rows={results} columns={[...columnsOf(nameOf), seesAll && HISTORY]} />
             ) : (
               <Empty>No such rules.</Empty>
             )}

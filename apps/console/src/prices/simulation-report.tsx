@@ -1,7 +1,8 @@
+import { useScopeNames } from '../session/scope-names';
 import { Figure } from '../ui/blocks';
 import { Empty } from '../ui/states';
 import { Table } from '../ui/table';
-import { LabelText, Money } from '../ui/values';
+import { LabelText, Money, Named } from '../ui/values';
 import { countOf } from '../values/amounts';
 import { formatSpan } from '../values/time';
 import type { Plan, Simulation } from './simulation';
@@ -21,10 +22,10 @@ export function PlanReport({ plan }: { plan: Plan }) {
         <Empty>The draft changes no rule.</Empty>
       ) : (
         <Table
-          label="Changes to the rules"
+          label="Changes to the rules" stacks
           rows={changes.slice(0, CHANGES_SHOWN)}
           columns={[
-            { title: 'Type', cell: ({ type }) => <bdi>{type}</bdi> },
+            { title: 'Type', className: 'title', cell: ({ type }) => <bdi>{type}</bdi> },
             { title: 'Rule', cell: ({ subject }) => subject },
             { title: 'Before', cell: ({ before }) => <LabelText value={before} /> },
             { title: 'After', cell: ({ after }) => <LabelText value={after} /> },
@@ -38,6 +39,7 @@ export function PlanReport({ plan }: { plan: Plan }) {
 }
 
 export function SimulationReport({ simulation: { plan, result, span } }: { simulation: Simulation }) {
+  const nameOf = useScopeNames(result.results.flatMap(({ scope_id }) => scope_id ?? []));
   return (
     <>
       <h3>Changes to the rules</h3>
@@ -68,10 +70,10 @@ export function SimulationReport({ simulation: { plan, result, span } }: { simul
           label="Largest differences"
           rows={result.results}
           columns={[
-            { title: 'Scope', cell: ({ scope_id }) => <LabelText value={scope_id} /> },
+            { title: 'Scope', cell: ({ scope_id }) => <Named id={scope_id} name={scope_id && nameOf(scope_id)} /> },
             { title: 'Type', cell: ({ type }) => <bdi>{type}</bdi> },
-            { title: 'As charged', className: 'number', cell: (row) => <Money amount={row.old} /> },
-            { title: 'With the draft', className: 'number', cell: (row) => <Money amount={row.new} /> },
+            { title: 'As charged', className: 'number optional', cell: (row) => <Money amount={row.old} /> },
+            { title: 'With the draft', className: 'number optional', cell: (row) => <Money amount={row.new} /> },
             {
               title: 'Difference',
               className: 'number',

@@ -16,13 +16,15 @@ interface TableProps<Row> {
   rows: readonly Row[];
   columns: readonly (Column<Row> | false)[];
   keyOf?: (row: Row) => string;
+  /** On a narrow screen each row becomes a block of labelled cells, since no column can be spared. */
+  stacks?: boolean;
 }
 
-export function Table<Row>({ label, rows, columns, keyOf }: TableProps<Row>) {
+export function Table<Row>({ label, rows, columns, keyOf, stacks }: TableProps<Row>) {
   const shown = columns.filter((column) => column !== false);
   return (
     <div className="scroll" role="group" aria-label={label} tabIndex={0}>
-      <table aria-label={label}>
+      <table aria-label={label} className={stacks ? 'stacks' : undefined}>
         <thead>
           <tr>
             {shown.map(({ title, heading, className }) => (
@@ -36,7 +38,7 @@ export function Table<Row>({ label, rows, columns, keyOf }: TableProps<Row>) {
           {rows.map((row, index) => (
             <tr key={keyOf?.(row) ?? index}>
               {shown.map(({ title, className, cell }) => (
-                <td key={title} className={className}>
+                <td key={title} className={className} data-title={title}>
                   {cell(row)}
                 </td>
               ))}
