@@ -307,6 +307,9 @@ it('fetches and draws only a page of 10,000 scopes', async () => {
     "performance.getEntriesByType('resource').filter((one) => one.name.includes('/v2/')).map((one) => one.decodedBodySize)",
   );
   expect(Math.max(...sizes)).toBeLessThan(20_000);
+  await page.goto(`${api.url}/console/month-end?month=2025-09`);
+  await button('Add up').click();
+  expect(await page.locator('.facts data').innerText()).toBe('49,995,100.00');
 });
 
 it('shows the API reference with nothing from outside', async () => {

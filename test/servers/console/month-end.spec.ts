@@ -139,6 +139,7 @@ it('goes from a month that is behind, with a notice, to closed statements and th
     ['Web shop', 'Final', '000001', '66.00 CHF', 'PDF'],
     ['Физика, Zürich', 'Final', '000002', '22.00 CHF', 'PDF'],
   ]);
+  expect(await page.locator('.facts data').innerText()).toBe('88.00');
   expect(await accessibilityFaults(page, 'month-closed')).toEqual([]);
 
   const pdf = await saved('PDF of Физика, Zürich, 2025-11');
@@ -222,7 +223,9 @@ it('shows a member their account, budget and prices, and nothing of the others',
   await signIn('member', 'accounts?month=2025-12', { viewport: { width: 360, height: 740 } });
   expect(await pages()).toEqual(['Costs', 'Accounts', 'Prices', 'API']);
   expect(await textOf('Amount due')).toBe('Total 50.60 CHF');
-  expect(await cellsOf('Budgets')).toEqual([['monthly Each month', 'Exceeded', '41.00 103%', '41.00', '40.00 CHF']]);
+  expect(await cellsOf('Budgets')).toEqual([
+    ['monthly Each month', 'Exceeded', '41.00 103%', '41.00', '40.00 CHF'],
+  ]);
   await page.getByRole('img', { name: 'What was left of monthly' }).waitFor();
   expect(await cellsOf('Terms')).toEqual([['VAT', '10%']]);
   expect(ends(await cellsOf('Final statements'))).toEqual([['November 2025', 'PDF']]);

@@ -46,7 +46,9 @@ function consoleLocators(current: () => Page) {
       await rowsOf(name).first().waitFor();
       return rowsOf(name).evaluateAll((rows) =>
         rows.map((row) =>
-          [...row.children].filter((cell) => cell.checkVisibility()).map((cell): string => cell['innerText'].replace(/\s+/g, ' ').trim()),
+          [...row.children]
+            .filter((cell) => cell.checkVisibility())
+            .map((cell): string => cell['innerText'].replace(/\s+/g, ' ').trim()),
         ),
       );
     },

@@ -94,7 +94,11 @@ function Members({ statement: { scopes, begin, end } }: { statement: Statement }
         rows={page}
         columns={[
           { title: 'Scope', cell: ({ id, name }) => <Named id={id} name={name} /> },
-          page.some(({ name }) => name !== null) && { title: 'Id', className: 'optional', cell: ({ id }) => <bdi className="muted">{id}</bdi> },
+          page.some(({ name }) => name !== null) && {
+            title: 'Id',
+            className: 'optional',
+            cell: ({ id }) => <bdi className="muted">{id}</bdi>,
+          },
           seesCosts && {
             title: 'Charges',
             className: 'number',

@@ -29,10 +29,13 @@ function Overview({ month, hasNone = false }: { month: BillingMonth; hasNone?: b
       {hasNone ? (
         <Card title="Statements">
           <Empty>
-            You have no statement for {formatMonth(month.month)}. Either there is nothing to pay, or your project is billed together with others, in an account that you may not read.
+            You have no statement for {formatMonth(month.month)}. Either there is nothing to pay, or your
+            project is billed together with others, in an account that you may not read.
           </Empty>
         </Card>
-      ) : <StatementList month={month.month} />}
+      ) : (
+        <StatementList month={month.month} />
+      )}
       {useAllowed('budgets:get') && <BudgetList month={month.month} />}
       {useAllowed('billing:export') && <BillingFile key={month.month} month={month.month} />}
     </>
@@ -44,7 +47,11 @@ function OwnAccount({ month }: { month: BillingMonth }) {
   return (
     <Loaded query={useStatements(month.month)}>
       {({ results: [only, another] }) =>
-        only && !another ? <Account id={only.account} month={month} /> : <Overview month={month} hasNone={!only} />
+        only && !another ? (
+          <Account id={only.account} month={month} />
+        ) : (
+          <Overview month={month} hasNone={!only} />
+        )
       }
     </Loaded>
   );

@@ -23,7 +23,9 @@ function Coverage({ kind, from, until, scopes, types }: Budget) {
   const nameOf = useScopeNames(scopes?.slice(0, PAGE_SIZE) ?? []);
   const time =
     kind === 'span' && from && until ? `${formatMonth(from)} to ${formatMonth(until)}` : 'Each month';
-  return <small>{[time, ...(scopes ?? []).map((id) => nameOf(id) ?? id), ...(types ?? [])].join(', ')}</small>;
+  return (
+    <small>{[time, ...(scopes ?? []).map((id) => nameOf(id) ?? id), ...(types ?? [])].join(', ')}</small>
+  );
 }
 
 const COLUMNS: Column<Budget>[] = [

@@ -8,7 +8,13 @@ import { Segments } from '../ui/segments';
 import { Empty, Loaded } from '../ui/states';
 import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
 import { Money, Named } from '../ui/values';
-import { accountHref, remarksOn, StatementFile, StatementState, type StatementSummary } from './statement-parts';
+import {
+  accountHref,
+  remarksOn,
+  StatementFile,
+  StatementState,
+  type StatementSummary,
+} from './statement-parts';
 
 const TITLES = { all: 'All', held: 'Held', ready: 'Ready', final: 'Final' };
 const QUERIES = new Map<string, object>([
@@ -73,7 +79,13 @@ export function StatementList({ month }: { month: string }) {
         {({ total, results }) => (
           <>
             {results.length > 0 ? (
-              <Table label="Statements" stacks rows={results} columns={COLUMNS} keyOf={({ account }) => account} />
+              <Table
+                label="Statements"
+                stacks
+                rows={results}
+                columns={COLUMNS}
+                keyOf={({ account }) => account}
+              />
             ) : (
               <Empty>No such statements in this month.</Empty>
             )}

@@ -116,7 +116,7 @@ export function Breakdown({ view, earlier }: { view: View; earlier?: Span }) {
                   ...keys.map((key, index) => ({
                     title: `Group ${index}`,
                     heading: nameOf(key),
-className: 'name',
+                    className: 'name',
                     cell: (row: CostRow) => <GroupCell {...{ view, keys, row, index }} />,
                   })),
                   {

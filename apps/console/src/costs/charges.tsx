@@ -44,7 +44,8 @@ export function Charges({ view: { span, filter } }: { view: View }) {
                 <Empty>Nothing to list. Try another window, or fewer filters.</Empty>
               ) : (
                 <Table
-                  label="Single charges" stacks
+                  label="Single charges"
+                  stacks
                   rows={charges}
                   columns={[
                     { title: 'Period', className: 'tight title', cell: ({ begin }) => formatTime(begin) },

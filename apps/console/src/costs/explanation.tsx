@@ -56,7 +56,13 @@ function ExplanationDetails({ explanation }: { explanation: Explanation }) {
         <strong>
           {formatNumber(qty)} <bdi>{unit}</bdi>
         </strong>
-        {type !== unit && <> of <bdi>{type}</bdi></>}, from {formatTime(begin)} to {formatTime(end)} UTC
+        {type !== unit && (
+          <>
+            {' '}
+            of <bdi>{type}</bdi>
+          </>
+        )}
+        , from {formatTime(begin)} to {formatTime(end)} UTC
       </p>
       <Labels labels={labelsOf(explanation)} />
       {modules

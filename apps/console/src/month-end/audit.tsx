@@ -62,10 +62,15 @@ function Findings({ result, onFix }: { result: Result; onFix: () => void }) {
       )}
       {shown.length > 0 && (
         <Table
-          label="Differences" stacks
+          label="Differences"
+          stacks
           rows={shown}
           columns={[
-            { title: 'Scope', className: 'title', cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} /> },
+            {
+              title: 'Scope',
+              className: 'title',
+              cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} />,
+            },
             { title: 'Type', cell: ({ type }) => <bdi>{type}</bdi> },
             { title: 'The source has', cell: ({ kind }) => KINDS[kind] },
             { title: 'Periods', className: 'number optional', cell: (row) => formatNumber(row.periods) },

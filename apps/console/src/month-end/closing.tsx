@@ -9,7 +9,7 @@ import { DownloadButton } from '../ui/download-button';
 import { Check } from '../ui/fields';
 import { Done, Loaded, Problem } from '../ui/states';
 import { Money } from '../ui/values';
-import { countOf, formatNumber } from '../values/amounts';
+import { countOf, formatNumber, sum, type Amount, type Decimal } from '../values/amounts';
 import { formatMonth } from '../values/time';
 
 type Progress = Reply<'GET v2/statements'>['progress'];
@@ -32,8 +32,6 @@ const FILES = [
   { format: 'csv', title: 'CSV', extension: 'csv' },
   { format: 'focus', title: 'FOCUS', extension: 'focus.csv' },
 ];
-
-const ADDED_UP_UNASKED = 250;
 
 const holdsPaused = ({ obstacles }: Progress) => obstacles.some(({ code }) => code === 'paused');
 
@@ -85,26 +83,39 @@ export function Closing({ month }: { month: string }) {
   );
 }
 
-/** The total takes every draft's arithmetic, so with many accounts it waits until it is asked for. */
-function Total({ month, count }: { month: string; count: number }) {
-  const [isAsked, setAsked] = useState(false);
-  const enabled = isAsked || count <= ADDED_UP_UNASKED;
-  const query = useApi('v2/statements/totals', { month }, { enabled });
-  if (!enabled) return <button onClick={() => setAsked(true)}>Add up</button>;
-  return (
-    <Loaded query={query}>
-      {({ totals }) =>
-        totals.map(({ total, digits, currency }) => (
-          <div key={currency}>
-            <Money amount={total} digits={digits} currency={currency} />
-          </div>
-        ))
-      }
-    </Loaded>
-  );
+type Totals = readonly {
+  readonly total: Amount | Decimal;
+  readonly digits: Amount;
+  readonly currency: string;
+}[];
+
+function Sums({ totals }: { totals: Totals }) {
+  return totals.map(({ total, digits, currency }) => (
+    <div key={currency}>
+      <Money amount={total} digits={digits} currency={currency} />
+    </div>
+  ));
 }
 
-function Standing({ month, total, progress: { held, ready, final, obstacles } }: Reply<'GET v2/statements'>) {
+/** With more statements than the page holds, every draft must be worked out, so that waits until it is asked for. */
+function Total({ month, total, results }: Reply<'GET v2/statements'>) {
+  const [isAsked, setAsked] = useState(false);
+  const isOnPage = Number(total) === results.length;
+  const query = useApi('v2/statements/totals', { month }, { enabled: isAsked && !isOnPage });
+  if (isOnPage) {
+    const totals = [...new Set(results.map(({ currency }) => currency))].map((currency) => {
+      const own = results.filter((statement) => statement.currency === currency);
+      const digits = String(Math.max(...own.map((statement) => Number(statement.digits))));
+      return { currency, digits, total: sum(own.map((statement) => statement.total)) };
+    });
+    return <Sums totals={totals} />;
+  }
+  if (!isAsked) return <button onClick={() => setAsked(true)}>Add up</button>;
+  return <Loaded query={query}>{({ totals }) => <Sums totals={totals} />}</Loaded>;
+}
+
+function Standing(page: Reply<'GET v2/statements'>) {
+  const { held, ready, final, obstacles } = page.progress;
   return (
     <>
       <dl className="facts">
@@ -114,11 +125,11 @@ function Standing({ month, total, progress: { held, ready, final, obstacles } }:
             <dd>{formatNumber(count)}</dd>
           </div>
         ))}
-        {total !== '0' && (
+        {page.total !== '0' && (
           <div>
             <dt>{held === '0' ? 'Total' : 'Total so far'}</dt>
             <dd>
-              <Total month={month} count={Number(total)} />
+              <Total {...page} />
             </dd>
           </div>
         )}

@@ -155,7 +155,11 @@ function ScopeTable({
       className: 'narrow',
       cell: (scope) => box(`Select ${scope.scope_id}`, [scope]),
     },
-    { title: 'Scope', className: 'title', cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} /> },
+    {
+      title: 'Scope',
+      className: 'title',
+      cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} />,
+    },
     { title: 'State', cell: (scope) => <State scope={scope} /> },
     {
       title: 'Rated until',
@@ -170,11 +174,12 @@ function ScopeTable({
     {
       title: 'Last error',
       className: 'message',
-      cell: ({ last_error, next_retry }) => last_error && (
-        <>
-          {last_error} {next_retry && <small>Next try {formatTime(next_retry)}</small>}
-        </>
-      ),
+      cell: ({ last_error, next_retry }) =>
+        last_error && (
+          <>
+            {last_error} {next_retry && <small>Next try {formatTime(next_retry)}</small>}
+          </>
+        ),
     },
     useAllowed('scope:patch_state') && {
       title: 'Rating',

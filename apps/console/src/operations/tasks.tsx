@@ -81,7 +81,11 @@ export function Tasks() {
     call(`v2/task/reprocesses/${task_id}/cancel`, { method: 'POST' }),
   );
   const nameOf = useScopeNames(tasks.data?.results.map(({ scope_id }) => scope_id) ?? []);
-  const scopeColumn: Column<Task> = { title: 'Scope', className: 'title', cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} /> };
+  const scopeColumn: Column<Task> = {
+    title: 'Scope',
+    className: 'title',
+    cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} />,
+  };
   const cancelColumn: Column<Task> | false = useAllowed('schedule:task_reprocesses') && {
     title: 'Action',
     className: 'number',
@@ -100,7 +104,8 @@ export function Tasks() {
           <>
             {results.length > 0 ? (
               <Table
-                label="Reprocessing tasks" stacks
+                label="Reprocessing tasks"
+                stacks
                 rows={results.slice(0, PAGE_SIZE)}
                 columns={[scopeColumn, ...COLUMNS, results.some(isPending) && cancelColumn]}
                 keyOf={({ task_id }) => task_id}

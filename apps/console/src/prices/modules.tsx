@@ -18,12 +18,14 @@ export function Modules() {
       <Loaded query={modules}>
         {(list) => (
           <Table
-            label="Rating modules" stacks
+            label="Rating modules"
+            stacks
             rows={list.modules}
             keyOf={({ module_id, enabled, priority }) => `${module_id} ${enabled} ${priority}`}
             columns={[
               {
-                title: 'Module', className: 'title',
+                title: 'Module',
+                className: 'title',
                 cell: ({ module_id, description }) => (
                   <>
                     {module_id} <small>{description}</small>

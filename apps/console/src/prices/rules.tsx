@@ -17,7 +17,13 @@ type Rule = Row<'GET v2/rates/own'> & Partial<Row<'GET v2/rates/rules'>>;
 
 const STATUSES = { current: 'In force', planned: 'Planned', ended: 'Ended' };
 
-function Conditions({ rule: { field, value, level, tenant, group, description }, nameOf }: { rule: Rule; nameOf: ScopeNames }) {
+function Conditions({
+  rule: { field, value, level, tenant, group, description },
+  nameOf,
+}: {
+  rule: Rule;
+  nameOf: ScopeNames;
+}) {
   const labels: [string, string][] = [];
   if (level !== null) labels.push([field ?? 'quantity', `≥ ${formatNumber(level)}`]);
   else if (field !== null) labels.push([field, value ?? '']);
@@ -103,7 +109,12 @@ export function Rules() {
         {({ total, results }) => (
           <>
             {results.length > 0 ? (
-              <Table<Rule> label="Rules" stacks rows={results} columns={[...columnsOf(nameOf), seesAll && HISTORY]} />
+              <Table<Rule>
+                label="Rules"
+                stacks
+                rows={results}
+                columns={[...columnsOf(nameOf), seesAll && HISTORY]}
+              />
             ) : (
               <Empty>No such rules.</Empty>
             )}

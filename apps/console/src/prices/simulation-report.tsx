@@ -22,7 +22,8 @@ export function PlanReport({ plan }: { plan: Plan }) {
         <Empty>The draft changes no rule.</Empty>
       ) : (
         <Table
-          label="Changes to the rules" stacks
+          label="Changes to the rules"
+          stacks
           rows={changes.slice(0, CHANGES_SHOWN)}
           columns={[
             { title: 'Type', className: 'title', cell: ({ type }) => <bdi>{type}</bdi> },
@@ -70,10 +71,17 @@ export function SimulationReport({ simulation: { plan, result, span } }: { simul
           label="Largest differences"
           rows={result.results}
           columns={[
-            { title: 'Scope', cell: ({ scope_id }) => <Named id={scope_id} name={scope_id && nameOf(scope_id)} /> },
+            {
+              title: 'Scope',
+              cell: ({ scope_id }) => <Named id={scope_id} name={scope_id && nameOf(scope_id)} />,
+            },
             { title: 'Type', cell: ({ type }) => <bdi>{type}</bdi> },
             { title: 'As charged', className: 'number optional', cell: (row) => <Money amount={row.old} /> },
-            { title: 'With the draft', className: 'number optional', cell: (row) => <Money amount={row.new} /> },
+            {
+              title: 'With the draft',
+              className: 'number optional',
+              cell: (row) => <Money amount={row.new} />,
+            },
             {
               title: 'Difference',
               className: 'number',

@@ -82,7 +82,8 @@ export class ChangeLog {
   async periodLengths(window: Period, scopeIds: readonly string[]): Promise<Map<string, number[]>> {
     const lengths = new Map<string, number[]>();
     for (const ids of chunks(scopeIds, VALUES_IN_A_STATEMENT)) {
-      const rows = await this.database.query<{ scope_id: string; period_length: number }>(
+      const rows = await this.database.queryMany<{ scope_id: string; period_length: number }>(
+        ['scope_id', 'period_length'],
         `SELECT DISTINCT scope_id, period_length FROM ${TABLE}
          WHERE scope_id IN (${placeholders(ids)}) AND last_day >= ? AND first_day <= ? AND period_length <> ?`,
         [...ids, dayOf(window.begin), dayOf(window.end - 1), DELETION],

@@ -57,6 +57,8 @@ export interface Syntax {
   updateExisting(key: readonly string[]): string;
   /** In those changes, the value that was to be inserted. */
   offered(column: string): string;
+  /** Only where rows are slow to fetch: selects those of `sql` as one JSON list, in the column `packed`. */
+  packRows?(columns: readonly string[], sql: string): string;
   /** Reads a column of any type without losing a digit. */
   exactly(column: Column): { readonly sql: string; readonly singlePrecision: boolean };
 }

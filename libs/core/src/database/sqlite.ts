@@ -44,6 +44,8 @@ export const SQLITE: Dialect<SqliteTarget> = {
     skipExisting: () => 'ON CONFLICT DO NOTHING',
     updateExisting: (key) => `ON CONFLICT ${columnList(key)} DO UPDATE SET`,
     offered: (column) => `excluded.\`${column}\``,
+    packRows: (columns, sql) =>
+      `SELECT json_group_array(json_object(${columns.map((name) => `'${name}', \`${name}\``).join(', ')})) AS packed FROM (${sql})`,
     exactly: ({ name }) => ({ sql: `\`${name}\``, singlePrecision: false }),
   },
   place: ({ file }) => file,

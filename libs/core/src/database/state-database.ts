@@ -75,6 +75,17 @@ export class StateDatabase implements Database {
     return this.connected((connection) => this.engine.select(connection, sql, parameters) as Promise<Row[]>);
   }
 
+  /** Quicker than `query` for a row for each scope or account. `columns` are all that it selects: texts and integers. */
+  async queryMany<Row>(
+    columns: readonly (keyof Row & string)[],
+    sql: string,
+    parameters: readonly SqlValue[] = [],
+  ): Promise<Row[]> {
+    if (!this.syntax.packRows) return this.query(sql, parameters);
+    const [row] = await this.query<{ packed: string }>(this.syntax.packRows(columns, sql), parameters);
+    return JSON.parse(row!.packed) as Row[];
+  }
+
   async queryLong<Row = Record<string, unknown>>(
     sql: string,
     parameters: readonly SqlValue[] = [],

@@ -31,12 +31,13 @@ export class PeriodHistory {
     private readonly keys: ScopeKeys,
   ) {}
 
-  /** Unknown scopes are left out. */
+  /** Unknown scopes are left out. Those with the same past share one timeline. */
   async timelines(scopeIds: readonly string[] | 'all'): Promise<Map<string, Timeline>> {
     const eras = new Map<string, Era[]>();
     for (const ids of scopeIds === 'all' ? [[]] : chunks(new Set(scopeIds), VALUES_IN_A_STATEMENT)) {
       const chosen = ids.length > 0 ? `s.scope_id IN (${placeholders(ids)})` : '1 = 1';
-      const rows = await this.database.query<Row>(
+      const rows = await this.database.queryMany<Row>(
+        ['scopeId', 'end', 'length', 'inferred'],
         `SELECT s.scope_id AS scopeId, h.end_at AS \`end\`, h.period_length AS length, h.inferred, 0 AS latest
          FROM ${PERIOD_HISTORY} h JOIN margay_scope s ON s.scope_id = h.scope_id WHERE h.end_at <= s.next_begin AND ${chosen}
          UNION ALL SELECT s.scope_id, s.next_begin, s.period_length, 0, 1 FROM margay_scope s WHERE ${chosen}
@@ -48,9 +49,13 @@ export class PeriodHistory {
         if (!eras.get(scopeId)?.push(era)) eras.set(scopeId, [era]);
       }
     }
-    return new Map(
-      [...eras].map(([scopeId, own]) => [scopeId, new Timeline(own, this.timetable.periodLength)]),
-    );
+    const alike = new Map<string, Timeline>();
+    const timelineOf = (own: Era[]) => {
+      const key = own.map(({ end, length, inferred }) => `${end} ${length} ${inferred}`).join();
+      if (!alike.has(key)) alike.set(key, new Timeline(own, this.timetable.periodLength));
+      return alike.get(key)!;
+    };
+    return new Map([...eras].map(([scopeId, own]) => [scopeId, timelineOf(own)]));
   }
 
   /** For each scope, the periods before its cursor that begin in the window. They reach back beyond its first. */

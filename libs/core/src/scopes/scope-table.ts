@@ -38,11 +38,9 @@ export interface Presence extends Pick<ScopeRow, 'id' | 'scopeId' | 'scopeKey' |
   readonly idle: number;
 }
 
-/** How far a scope is rated, and what stands in its way. */
-export type ScopeProgress = Pick<
-  ScopeRow,
-  'scopeId' | 'nextBegin' | 'resetTo' | 'lastError' | 'toggledAt' | 'active' | 'idle' | 'unwritten'
->;
+/** How far a scope is rated, and what stands in its way. The flags are 0 or 1. */
+export type ScopeProgress = Pick<ScopeRow, 'scopeId' | 'nextBegin' | 'resetTo' | 'lastError' | 'toggledAt'> &
+  Readonly<Record<'active' | 'idle' | 'unwritten', number>>;
 
 export interface Census {
   readonly known: number;
@@ -101,7 +99,10 @@ export class ScopeTable {
   }
 
   async ids(): Promise<string[]> {
-    const rows = await this.database.query<{ scope_id: string }>('SELECT scope_id FROM margay_scope');
+    const rows = await this.database.queryMany<{ scope_id: string }>(
+      ['scope_id'],
+      'SELECT scope_id FROM margay_scope',
+    );
     return rows.map((row) => row.scope_id);
   }
 
@@ -109,25 +110,14 @@ export class ScopeTable {
   async progress(scopeIds: readonly string[] | 'all'): Promise<ScopeProgress[]> {
     const found: ScopeProgress[][] = [];
     for (const ids of scopeIds === 'all' ? [[]] : chunks(scopeIds, VALUES_IN_A_STATEMENT)) {
-      const rows = await this.database.query<
-        Omit<ScopeProgress, 'active' | 'idle' | 'unwritten'> & { flags: number }
-      >(
-        `SELECT scope_id AS scopeId, next_begin AS nextBegin, reset_to AS resetTo, last_error AS lastError,
-           toggled_at AS toggledAt, active + 2 * idle + 4 * unwritten AS flags
-         FROM margay_scope ${ids.length > 0 ? `WHERE scope_id IN (${placeholders(ids)})` : ''} ORDER BY id`,
-        ids,
-      );
       found.push(
-        rows.map(({ scopeId, nextBegin, resetTo, lastError, toggledAt, flags }) => ({
-          scopeId,
-          nextBegin,
-          resetTo,
-          lastError,
-          toggledAt,
-          active: (flags & 1) > 0,
-          idle: (flags & 2) > 0,
-          unwritten: (flags & 4) > 0,
-        })),
+        await this.database.queryMany<ScopeProgress>(
+          ['scopeId', 'nextBegin', 'resetTo', 'lastError', 'toggledAt', 'active', 'idle', 'unwritten'],
+          `SELECT scope_id AS scopeId, next_begin AS nextBegin, reset_to AS resetTo, last_error AS lastError,
+             toggled_at AS toggledAt, active, idle, unwritten
+           FROM margay_scope ${ids.length > 0 ? `WHERE scope_id IN (${placeholders(ids)})` : ''} ORDER BY id`,
+          ids,
+        ),
       );
     }
     return found.flat();

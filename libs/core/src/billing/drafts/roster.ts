@@ -28,11 +28,12 @@ export async function readRoster(
     if (accounts !== 'all')
       for (const [scope, id] of await table.members(month, 'scope_id', candidates)) billed.set(scope, id);
   }
-  const scopes = [...new Set([...candidates, ...billed.keys(), ...present])].sort();
+  const scopes = new Set(candidates);
+  for (const more of [billed.keys(), present]) for (const scope of more) scopes.add(scope);
   const found = grouped(scopes, (scope) => billed.get(scope) ?? claims.accountOf(scope));
   const wanted =
     accounts === 'all'
       ? new Set([...ids, ...found.keys(), ...(await table.stamps(month, 'all')).keys()])
       : ids;
-  return { members: new Map([...wanted].sort().map((id) => [id, found.get(id) ?? []])), billed };
+  return { members: new Map([...wanted].sort().map((id) => [id, found.get(id)?.sort() ?? []])), billed };
 }

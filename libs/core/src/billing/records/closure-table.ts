@@ -52,7 +52,8 @@ export class ClosureTable {
 
   /** The month of each account's last. */
   async lastMonths(): Promise<Map<string, Month>> {
-    const rows = await this.database.queryLong<Pick<Closure, 'account' | 'month'>>(
+    const rows = await this.database.queryMany<Pick<Closure, 'account' | 'month'>>(
+      ['account', 'month'],
       'SELECT account, MAX(month) AS month FROM margay_closure GROUP BY account',
     );
     return new Map(rows.map(({ account, month }) => [account, month]));

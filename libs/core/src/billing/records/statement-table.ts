@@ -19,7 +19,9 @@ export class StatementTable {
 
   async accounts(month: Month): Promise<string[]> {
     const sql = 'SELECT account FROM margay_statement WHERE month = ?';
-    return (await this.database.query<{ account: string }>(sql, [month])).map(({ account }) => account);
+    return (await this.database.queryMany<{ account: string }>(['account'], sql, [month])).map(
+      ({ account }) => account,
+    );
   }
 
   /** Far cheaper than `find`, which reads every amount exactly. */

@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { ChangeLog } from '../../charges/change-log';
 import { grouped } from '../../common/grouped';
 import { PeriodHistory } from '../../scopes/period-history';
+import type { Timeline } from '../../scopes/timeline';
 
 export interface Stretch extends Period {
   readonly scopes: readonly string[];
@@ -22,10 +23,19 @@ export class PeriodLengths {
     const timelines = await this.history.timelines(scopeIds);
     // Pushed points may have periods of any length.
     const written = await this.changes.periodLengths({ begin, end }, scopeIds);
+    const ratedLength = (timeline: Timeline) => {
+      const [first, ...others] = timeline.spansIn({ begin, end });
+      return first && !first.inferred && others.every(({ length }) => length === first.length)
+        ? first.length
+        : null;
+    };
+    const rated = new Map<Timeline, number | null>();
     const lengthOf = (scope: string) => {
-      const rated = timelines.get(scope)?.spansIn({ begin, end }) ?? [];
-      const lengths = new Set([...rated.map(({ length }) => length), ...(written.get(scope) ?? [])]);
-      return lengths.size === 1 && rated[0] && !rated[0].inferred ? rated[0].length : null;
+      const timeline = timelines.get(scope);
+      if (!timeline) return null;
+      if (!rated.has(timeline)) rated.set(timeline, ratedLength(timeline));
+      const length = rated.get(timeline)!;
+      return written.get(scope)?.some((other) => other !== length) ? null : length;
     };
     return [...grouped(scopeIds, lengthOf)].map(([length, scopes]) => ({ begin, end, length, scopes }));
   }

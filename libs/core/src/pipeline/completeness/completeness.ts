@@ -108,7 +108,7 @@ export class Completeness {
         scopeId,
         complete,
         ratedUntil: row?.nextBegin ?? null,
-        retired: row?.active === false,
+        retired: row?.active === 0,
         pending,
         doubted,
       };
@@ -126,6 +126,7 @@ export class Completeness {
 
   private aheadOf(row: ScopeProgress, window: Period): Pending[] {
     const { nextBegin, resetTo, lastError } = row;
+    if (nextBegin >= window.end && resetTo === null && !row.unwritten) return [];
     const { periodLength } = this.timetable;
     const dueUntil =
       nextBegin + this.timetable.count(nextBegin, this.timetable.lastDueBegin()) * periodLength;
