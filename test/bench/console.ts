@@ -19,7 +19,7 @@ export interface ConsoleSetup {
   readonly workload: Workload;
   /** In seconds. */
   readonly period: number;
-  /** Of each metric in each project. Default: the workload's number. */
+  /** In each project. Default: the workload's number. */
   readonly resources?: number;
 }
 

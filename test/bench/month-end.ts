@@ -47,7 +47,7 @@ export function measureMonthEnd(workload: Workload): Promise<Line[]> {
     const ids = projectIds(workload);
     site.write({ 'billing.yml': billingFile(workload) });
     const apply = await timeCommand(site, ['billing', 'apply', 'billing.yml', '--from', MONTH]);
-    await site.ok(['processor', '--once', '--until', formatTime(endOf(workload))], { BENCH_RESOURCES: '1' });
+    await site.ok(['processor', '--once', '--until', formatTime(endOf(workload))], { BENCH_RESOURCES: '3' });
 
     const api = await site.api();
     sandbox.defer(() => api.process.stop());

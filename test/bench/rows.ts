@@ -88,7 +88,14 @@ export function createRows(scale: number, rounds = Infinity): Record<string, () 
       measureConsole({ title: 'A month of 10,000 resources', workload: sized(200, 720), period: 3600 }),
     'console-accounts': () =>
       measureConsole({
-        title: 'A month of 30,000 resources',
+        title: 'A day of 30,000 resources',
+        workload: sized(10_000, 24),
+        period: 3600,
+        resources: 3,
+      }),
+    'console-both': () =>
+      measureConsole({
+        title: 'A month of 10,000 resources',
         workload: sized(10_000, 720),
         period: 86_400,
         resources: 1,
