@@ -41,6 +41,7 @@ const COLUMNS: Column<StatementSummary>[] = [
   { title: 'State', cell: (statement) => <StatementState statement={statement} /> },
   {
     title: 'Number, or what holds it',
+    className: 'message',
     cell: (statement) => (
       <>
         {statement.number}

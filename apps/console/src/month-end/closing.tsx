@@ -164,7 +164,7 @@ function CloseDialog({ month, progress, onClose, onClosed }: CloseProps) {
     },
   );
   return (
-    <Dialog title={`Close ${formatMonth(month)}`} onClose={onClose}>
+    <Dialog title={`Close ${formatMonth(month)}`} dismissal="Cancel" onClose={onClose}>
       <p>
         Ready to close: {countOf(progress.ready, 'statement')}. Each gets a number and is final. This cannot
         be undone: any later change to the month goes on the next statement, as a correction.

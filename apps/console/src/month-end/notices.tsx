@@ -67,13 +67,13 @@ export function Notices({ month: { begin, end } }: { month: BillingMonth }) {
               </p>
               <Table
                 label="Notices"
+                stacks
                 rows={results}
                 keyOf={({ id }) => id}
                 columns={[
                   { title: 'Notice', className: 'prose', cell: cause },
                   {
                     title: 'Concerns',
-                    className: 'optional',
                     cell: (notice) => <Concerns notice={notice} />,
                   },
                   mayAccept && { title: 'Action', className: 'number', cell: accept },

@@ -50,9 +50,14 @@ function Pending({
     <>
       <Table
         label="Incomplete scopes"
+        stacks
         rows={scopes}
         columns={[
-          { title: 'Scope', cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} /> },
+          {
+            title: 'Scope',
+            className: 'title',
+            cell: ({ scope_id }) => <Named id={scope_id} name={nameOf(scope_id)} />,
+          },
           {
             title: 'Waits for',
             cell: ({ pending, doubted }) => (

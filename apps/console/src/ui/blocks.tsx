@@ -50,10 +50,13 @@ export function Badge({ tone, children }: { tone: 'good' | 'warn' | 'bad' | 'pla
 /** A modal dialog, open for as long as it is rendered. The browser keeps the focus in it and closes it on Escape. */
 export function Dialog({
   title,
+  dismissal = 'Close',
   onClose,
   children,
 }: {
   title: string;
+  /** The text of the button that leaves it. */
+  dismissal?: string;
   onClose: () => void;
   children: ReactNode;
 }) {
@@ -72,7 +75,7 @@ export function Dialog({
         <div className="row spread">
           <h2 id={id}>{title}</h2>
           <button className="quiet" onClick={onClose}>
-            Close
+            {dismissal}
           </button>
         </div>
         {children}
