@@ -56,7 +56,10 @@ async function expectCostPagesToAgree(...keys: string[]) {
     const { total, results } = await table(0, Infinity);
     expect(total).toBeGreaterThan(0);
     for (const offset of [0, 1])
-      expect(await table(offset, 1)).toEqual({ total, results: results.slice(offset, offset + 1) });
+      expect(await table(offset, 1)).toEqual({
+        total,
+        results: results.slice(offset, offset + 1).map((row) => ({ ...row, scopes: expect.any(Object) })),
+      });
   }
 }
 

@@ -184,6 +184,8 @@ it('groups by account and a second key, searches, and says what changed', async 
     ['web-2', 'instance', 'Optics lab', 'Gone', '-5.00', '–', '-5.00'],
     ['db-1', 'instance', 'Web shop', 'More usage', '+2.00', '–', '+2.00'],
   ]);
+  await settled(page);
+  expect(await page.locator('.legend li').allInnerTexts()).toEqual(['Web shop', 'Физика, Zürich']);
   await page.getByLabel('Then by').selectOption('flavor');
   expect(await accessibilityFaults(page, 'by-account')).toEqual([]);
   await page.getByLabel('Search the table').fill('физика');

@@ -19,6 +19,11 @@ const { text, decimal, list, time } = schema;
 const ROW = {
   group: list(text.orNull()).describe('A value for each key of `groupby`.'),
   names: list(text.orNull()).describe('For each of those that is a scope or an account with a name.'),
+  scopes: list(text)
+    .orNull()
+    .describe(
+      'Those whose charges it holds. Known only on a page of scopes or accounts that has few of them.',
+    ),
   cost: decimal,
   quantities: list({ type: text, qty: decimal, unit: text }),
   previous_cost: decimal.describe('0 if no earlier window is given.'),

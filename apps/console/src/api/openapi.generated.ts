@@ -592,6 +592,8 @@ export interface components {
         group: (string | null)[];
         /** @description For each of those that is a scope or an account with a name. */
         names: (string | null)[];
+        /** @description Those whose charges it holds. Known only on a page of scopes or accounts that has few of them. */
+        scopes: string[] | null;
         /** Format: decimal */
         cost: number;
         quantities: {

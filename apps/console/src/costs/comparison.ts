@@ -42,7 +42,7 @@ export function costQuery({ span, filter }: View, earlier: Span | undefined) {
 }
 
 /** The first page of the table by one key. The chart takes its series from it, and so shares its request. */
-export function useDearest(view: View, earlier: Span | undefined, key: string) {
-  const query = { ...costQuery(view, earlier), groupby: [key], offset: 0, limit: PAGE_SIZE };
-  return useApi('v2/costs', query, { enabled: earlier !== undefined });
+export function useDearest(view: View, earlier: Span | undefined, key: string | undefined) {
+  const query = { ...costQuery(view, earlier), groupby: key && [key], offset: 0, limit: PAGE_SIZE };
+  return useApi('v2/costs', query, { enabled: earlier !== undefined && key !== undefined });
 }

@@ -17,12 +17,32 @@ import { ACCOUNT, pairOf, splitPair, UNGROUPED, type View } from './view';
 Chart.register(BarController, BarElement);
 
 const MOST_SERIES = 6;
+const MOST_SCOPES = 100;
+
+type Dearest = ReturnType<typeof useDearest>;
+
+function largestOf({ data }: Dearest) {
+  return (data?.results ?? [])
+    .filter(({ quantities }) => quantities.length > 0)
+    .slice(0, MOST_SERIES)
+    .flatMap(({ group: [id], names: [name], scopes }) =>
+      typeof id === 'string' ? { id, name: name ?? id, scopes } : [],
+    );
+}
+
+/** The API cannot filter on an account, so accounts are fetched by their scopes, if those are known and few. */
+function scopesOf(accounts: ReturnType<typeof largestOf>): string[] | undefined {
+  const all = accounts.flatMap(({ scopes }) => scopes ?? []);
+  return accounts.every(({ scopes }) => scopes) && all.length <= MOST_SCOPES ? all : undefined;
+}
 
 export function CostChart({ view, earlier }: { view: View; earlier?: Span }) {
   const { span, filter, groupby } = view;
-  // The API cannot filter on an account, so the largest ones could not be fetched alone.
-  const key = groupby === UNGROUPED || groupby === ACCOUNT ? 'type' : groupby;
   const extent = useQuery(extentQuery(span, filter));
+  const accounts = useDearest(view, earlier, groupby === ACCOUNT ? ACCOUNT : undefined);
+  const byType =
+    groupby === UNGROUPED || (groupby === ACCOUNT && accounts.isSuccess && !scopesOf(largestOf(accounts)));
+  const key = byType ? 'type' : groupby;
   const dearest = useDearest(view, earlier, key);
   const rated = extent.data;
   const unit = rated && unitOf(drawnSpan(span, rated), rated.first);
@@ -44,7 +64,7 @@ export function CostChart({ view, earlier }: { view: View; earlier?: Span }) {
 interface OverTimeProps {
   view: View;
   extent: Extent;
-  dearest: ReturnType<typeof useDearest>;
+  dearest: Dearest;
   of: string;
 }
 
@@ -52,14 +72,14 @@ interface OverTimeProps {
 function OverTime({ view: { span, filter }, extent, dearest, of: key }: OverTimeProps) {
   const drawn = drawnSpan(span, extent);
   const overTime = { span, resolution: resolutionFor(drawn, extent.first) };
-  const largest = (dearest.data?.results ?? [])
-    .filter(({ quantities }) => quantities.length > 0)
-    .slice(0, MOST_SERIES)
-    .flatMap(({ group: [id], names: [name] }) => (typeof id === 'string' ? { id, name: name ?? id } : []));
+  const { scope_key } = useIdentity();
+  const largest = largestOf(dearest);
   const ids = largest.map(({ id }) => id);
-  const pairs = Number(dearest.data?.total) === ids.length ? [] : ids.flatMap((id) => pairOf(key, id) ?? []);
+  const [label, values] = key === ACCOUNT ? [scope_key, scopesOf(largest) ?? []] : [key, ids];
+  const pairs =
+    Number(dearest.data?.total) === ids.length ? [] : values.flatMap((value) => pairOf(label, value) ?? []);
   const narrowed =
-    pairs.length > 0 ? [...filter.filter((pair) => splitPair(pair)[0] !== key), ...pairs] : filter;
+    pairs.length > 0 ? [...filter.filter((pair) => splitPair(pair)[0] !== label), ...pairs] : filter;
   const totals = useSummary({ ...overTime, filter, groupby: ['time'] });
   const parts = useSummary(
     { ...overTime, filter: narrowed, groupby: ids.length > 0 ? ['time', key] : ['time'] },

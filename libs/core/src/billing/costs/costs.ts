@@ -24,6 +24,8 @@ export interface CostRow {
   readonly group: readonly (string | null)[];
   /** For each value of the group that is a scope or an account with a name. */
   readonly names: readonly (string | null)[];
+  /** Those whose charges it holds. Known only on a page of scopes or accounts that has few of them. */
+  readonly scopes: readonly string[] | null;
   readonly cost: Decimal;
   readonly quantities: readonly Quantity[];
   readonly previous_cost: Decimal;
@@ -37,6 +39,7 @@ interface Group {
   readonly parts: Map<string | null, Compared>;
   cost: Decimal;
   previous: Decimal;
+  readonly members?: readonly string[];
   /** In both windows. */
   points: number;
   /** It has points in the window itself. */
@@ -68,14 +71,15 @@ export class Costs {
     const namesOf = await this.namer(request);
     const { total, page, scopes } =
       (await this.pageByScopes(caller, request, namesOf)) ??
-      (await pageOf(await this.groups(caller, request, 'type'), request, namesOf));
+      (await this.pageByTypes(caller, request, namesOf));
     const used = new Set(page.flatMap(({ parts }) => [...parts.keys()].map((type) => type ?? '')));
     const measure = await this.units.of(caller, request, used, scopes);
-    const results = await new Pacer(request.signal).map(page, ({ group, parts, cost, previous }) => {
+    const results = await new Pacer(request.signal).map(page, ({ group, parts, cost, previous, members }) => {
       const byUsage = sum(parts.values(), changeByUsage);
       return {
         group,
         names: namesOf(group),
+        scopes: members ?? null,
         cost,
         quantities: [...parts].flatMap(([type, { now }]) => (now ? measure(type ?? '', now.qty) : [])),
         previous_cost: previous,
@@ -84,6 +88,14 @@ export class Costs {
       };
     });
     return { total, results };
+  }
+
+  private async pageByTypes(caller: Caller, request: CostRequest, namesOf: Namer): Promise<Page> {
+    const groups = await this.groups(caller, request, 'type');
+    const at = request.groupby.indexOf(this.site.settings.collect.scope_key);
+    const scopes =
+      at < 0 ? undefined : groups.filter(({ isUsed }) => isUsed).map(({ group }) => group[at] ?? null);
+    return { ...(await pageOf(groups, request, namesOf)), scopes: scopes && [...new Set(scopes)] };
   }
 
   /**
@@ -106,9 +118,11 @@ export class Costs {
     if (scopeIds.length > FEW_SCOPES || !scopeIds.every((id) => id !== null)) return undefined;
     const detailed = await this.groups(caller, { ...request, scopeIds }, 'type');
     const byId = new Map(detailed.map((found) => [JSON.stringify(found.group), found]));
-    const agreeing = page.flatMap(({ group, cost, previous, points }) => {
+    const agreeing = page.flatMap(({ group, parts, cost, previous, points }) => {
       const found = byId.get(JSON.stringify(group));
-      return found?.points === points && found.cost.eq(cost) && found.previous.eq(previous) ? [found] : [];
+      return found?.points === points && found.cost.eq(cost) && found.previous.eq(previous)
+        ? [{ ...found, members: [...parts.keys()] as string[] }]
+        : [];
     });
     if (agreeing.length < page.length) return undefined;
     const scopes = new Set<string | null>();
