@@ -35,7 +35,7 @@ export function unpricedWords(type: string): Words {
     code: UNPRICED,
     message: `Usage of '${type}' has no price: no rule covers it, so it was stored at zero.`,
     advice:
-      "'margay unpriced' lists it. Give it a price, or 0 if it is free, with 'margay rates apply CARD --from TIME --force --reprocess'.",
+      "'margay unpriced --month MONTH' lists it. Give it a price, or 0 if it is free, with 'margay rates apply CARD --from TIME --force --reprocess'.",
   };
 }
 
