@@ -95,6 +95,7 @@ describe('a site whose months begin in Zurich', () => {
     expect(JSON.parse(stdout)).toEqual([]);
     const meant = [...stderr.matchAll(/Did you mean '(.*?)'/g)].map(([, name]) => name);
     expect(meant).toEqual(['project_id', 'small', 'server', 'a1', 'a1']);
+    expect((await piped.run('statement', 'show', 'A1', ...MARCH)).stderr).toContain("Did you mean 'a1'?");
   });
 
   it("takes the statement's month in every window", async () => {
@@ -116,7 +117,7 @@ describe('a site whose months begin in Zurich', () => {
 
   it('serves on the port that is asked for, with plain logs on a terminal', async () => {
     const server = inTerminal.start('serve', '--port', '0');
-    await server.printed(/^\d\d:\d\d:\d\d processor started/m);
+    await server.printed(/\d\d:\d\d:\d\d processor started/);
     expect(server.stdout).toMatch(/listening on http:\/\/127\.0\.0\.1:\d{4,5}\r/);
     expect(server.stdout).not.toContain('{"level"');
     await server.kill();

@@ -468,7 +468,7 @@ describe('an export whose store fails halfway', () => {
 
   it('fails the command, and leaves an older file as it was', async () => {
     const { code, stdout, stderr } = await broken.run(['export']);
-    expect([code, stderr]).toEqual([1, 'margay: the store went away\n']);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/(^|\n)margay: the store went away\n$/)]);
     expect(stdout.slice(-100)).toMatch(FAILED);
     expect((await broken.run(['export', '--output', 'old.csv'])).code).toBe(1);
     expect(readFileSync(join(broken.folder, 'old.csv'), 'utf8')).toBe('the last good export');

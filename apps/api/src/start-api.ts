@@ -52,7 +52,7 @@ async function listen(app: NestFastifyApplication, settings: ApiSettings, logger
   const { listenHost, api, strategy } = settings;
   await app.listen(api.port, listenHost).catch((cause) => {
     const message = `cannot listen on ${listenHost}, port ${api.port}: ${messageOf(cause)}`;
-    throw new ConfigurationError(`${message}. Change [api] host_ip or port.`, { cause });
+    throw new ConfigurationError(`${message}. Change [api] host_ip or port, or give --port.`, { cause });
   });
   if (strategy === 'noauth' && !settings.listensOnLoopback) {
     logger.warn({}, `auth_strategy is noauth: whoever can reach ${listenHost} is an administrator`);

@@ -2,6 +2,7 @@
 export { now } from './common/clock';
 export { LOGGER, createLogger, type HostLogger } from './common/logger';
 export { MONTH_PATTERN, addMonths, type Month } from './common/months';
+export { DAY, HOUR } from './common/periods';
 export { counted } from './common/wording';
 
 export { chooseConfig, rivalConfig } from './config/choose-config';

@@ -11,9 +11,9 @@ import {
   statementSummary,
   type Statement,
 } from '@margay/core';
-import { InvalidInputError, messageOf } from '@margay/sdk';
+import { InvalidInputError, isMargayError, messageOf, NotFoundError } from '@margay/sdk';
 import { print, printable, printResult, warn } from '../common/output';
-import { withBilling, type MonthOptions } from './billing-host';
+import { accountMeant, withBilling, type MonthOptions } from './billing-host';
 import { statementsText, statementText } from './statement-text';
 
 export interface ListOptions extends MonthOptions {
@@ -56,7 +56,13 @@ export function show(account: string, options: ShowOptions): Promise<void> {
   if (format === 'pdf' && output === undefined && process.stdout.isTTY)
     throw new InvalidInputError('a PDF needs --output');
   return withBilling(options, async (host, month) => {
-    const statement = await host.get(Statements).get(OPERATOR, account, { month });
+    const statement = await host
+      .get(Statements)
+      .get(OPERATOR, account, { month })
+      .catch(async (cause: unknown) => {
+        const meant = isMargayError(cause, 'not-found') && (await accountMeant(host, account, month));
+        throw meant ? new NotFoundError(`${messageOf(cause)} Did you mean '${meant}'?`, { cause }) : cause;
+      });
     if (options.json) return printResult(options, statement, () => undefined);
     const forms = host.get(StatementForms);
     if (format === 'pdf') return write(output, await forms.pdf(statement));

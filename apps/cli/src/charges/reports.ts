@@ -47,7 +47,9 @@ export function summary(options: SummaryOptions): Promise<void> {
     await warnOfMisspellings(host, request, { foundNothing });
     if (forPeople && !foundNothing) return print(await summaryText(host, request, found));
     const window = `from ${formatTime(request.begin)} to ${formatTime(request.end)}`;
-    printRows(options, recordsOf(found), `No charges ${window}.`);
+    const isUnasked = (options.month ?? options.begin ?? options.end) === undefined;
+    const hint = forPeople && isUnasked ? ' For another month, add --month last or --month 2026-11.' : '';
+    printRows(options, recordsOf(found), `No charges ${window}.${hint}`);
   });
 }
 

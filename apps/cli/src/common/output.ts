@@ -69,6 +69,8 @@ export function progressBar(unit: string): ProgressBar | undefined {
   const bar = new SingleBar({
     format: `{bar} {percentage}% | {value}/{total} ${unit} | {detail}`,
     clearOnComplete: true,
+    // Or the terminal would cut off a warning that is logged meanwhile.
+    linewrap: true,
   });
   bar.start(1, 0, { detail: '' });
   return {

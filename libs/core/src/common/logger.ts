@@ -6,6 +6,9 @@ import { plainLine } from './plain-log';
 /** The injection token of the {@link HostLogger}. */
 export const LOGGER = Symbol.for('margay.Logger');
 
+/** A progress bar may stand on the terminal's last line. */
+const CLEAR_LINE = '\r\x1b[K';
+
 export interface HostLogger extends Logger {
   child(fields: object): HostLogger;
 }
@@ -21,7 +24,7 @@ interface LogSettings {
  */
 export function createLogger(settings: LogSettings, { quiet = false } = {}): HostLogger {
   const sink = pino.destination({ dest: settings.log_file ?? 2, sync: true, mkdir: true });
-  const plain = { write: (json: string) => sink.write(plainLine(json, { timed: !quiet })) };
+  const plain = { write: (json: string) => sink.write(CLEAR_LINE + plainLine(json, { timed: !quiet })) };
   return pino(
     {
       level: settings.debug ? 'debug' : quiet && !settings.log_file ? 'warn' : 'info',

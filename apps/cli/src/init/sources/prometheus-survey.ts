@@ -1,4 +1,4 @@
-import { now } from '@margay/core';
+import { DAY, HOUR, now } from '@margay/core';
 import {
   checkPrometheusOptions,
   directEndpoint,
@@ -10,8 +10,6 @@ import {
 import { InvalidInputError, messageOf, monthOf, type Instant, type Period } from '@margay/sdk';
 import { readOptions, type Inquiry } from './proposal';
 
-const HOUR = 3600;
-const DAY = 86_400;
 /** How many hours one query looks through. */
 const STRIDE = 48 * HOUR;
 /** A query sees a sample for this long. */
@@ -43,8 +41,12 @@ export class PrometheusSurvey {
     const client = new PrometheusClient(directEndpoint(options));
     try {
       await client.ping(inquiry.signal).catch((cause: unknown) => {
+        const hint = /HTTP 40[13]/.test(messageOf(cause))
+          ? 'Give credentials with --option, such as token_file=FILE. If this is Keystone, add --source openstack.'
+          : 'Check the address. If it is that of Keystone, add --source openstack.';
         throw new InvalidInputError(
-          `${messageOf(cause)}\nIf it needs credentials, give them with --option, as token_file=FILE. If it is Keystone, add --source openstack.`,
+          `${messageOf(cause)}
+${hint}`,
           { cause },
         );
       });

@@ -1,8 +1,8 @@
+import { DAY, HOUR } from '@margay/core';
 import { formatTime, monthOf, type Instant } from '@margay/sdk';
 
-const DAY = 86_400;
 /** A month's last period falls due after this long. */
-const SETTLING_SECONDS = 2 * 3600;
+const SETTLING_SECONDS = 2 * HOUR;
 
 /** A few rows for the last month that can be closed. Each begins and ends on a day that every month has. */
 export function sampleUsage(now: Instant): string {
