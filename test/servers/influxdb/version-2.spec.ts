@@ -93,6 +93,14 @@ describe(INFLUXD_2 ? 'InfluxDB 2' : "InfluxDB 2's protocol", () => {
     expect(await bill(driver)).toEqual([': 1 (1)']);
   });
 
+  it('needs only a token for its own bucket', async () => {
+    const driver = driverFor('own', { token: await server.createBucket('own') });
+    await driver.prepare();
+    await driver.append([0, 1].map((hour) => hourOf('a', hour, [['v', '1']])));
+    await driver.delete({ scopeIds: ['a'], begin: T0 + HOUR });
+    expect(await bill(driver)).toEqual([': 1 (1)']);
+  });
+
   it('names a missing bucket and a wrong token', async () => {
     await expect(driverFor('absent').prepare()).rejects.toThrow('bucket "absent" not found');
     await expect(driverFor(await newBucket(), { token: 'wrong' }).prepare()).rejects.toThrow(

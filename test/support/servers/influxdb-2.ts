@@ -8,7 +8,8 @@ export const INFLUXD_2 = process.env.MARGAY_TEST_INFLUXD_2;
 
 export interface InfluxDb2 {
   readonly url: string;
-  createBucket(name: string, retentionSeconds?: number): Promise<void>;
+  /** Gives a token that may only read and write the new bucket. */
+  createBucket(name: string, retentionSeconds?: number): Promise<string>;
   /** Makes the bucket the default mapping of a database. */
   map(database: string, bucket: string): Promise<void>;
   stop(): unknown;
@@ -21,8 +22,11 @@ export function startInfluxDb2(command: string, token: string, org: string): Pro
     const control = await sandbox.daemon({
       name: 'influxdb-2',
       command,
-      // Its files go under HOME, which is the sandbox.
-      args: ['--http-bind-address', address, '--reporting-disabled', '--ui-disabled'],
+      args: [
+        ...['--http-bind-address', address, '--reporting-disabled', '--ui-disabled'],
+        // It ignores HOME, and would keep its files in the user's own folder.
+        ...['bolt', 'sqlite', 'engine'].flatMap((name) => [`--${name}-path`, sandbox.path(name)]),
+      ],
       ready: () => answers(`${url}/ready`),
     });
     const request = jsonRequests(`${url}/api/v2`, () => ({ authorization: `Token ${token}` }));
@@ -34,7 +38,10 @@ export function startInfluxDb2(command: string, token: string, org: string): Pro
       url,
       async createBucket(name, everySeconds = 0) {
         const bucket = { orgID, name, retentionRules: [{ type: 'expire', everySeconds }] };
-        ids.set(name, (await request<{ id: string }>('POST', '/buckets', bucket)).id);
+        const { id } = await request<{ id: string }>('POST', '/buckets', bucket);
+        ids.set(name, id);
+        const permissions = ['read', 'write'].map((action) => ({ action, resource: { type: 'buckets', id, orgID } }));
+        return (await request<{ token: string }>('POST', '/authorizations', { orgID, permissions })).token;
       },
       async map(database, bucket) {
         const mapping = {

@@ -86,8 +86,10 @@ export async function startInfluxDb2Front(token: string, org: string): Promise<I
   });
   return {
     url: server.url,
-    createBucket: async (name, retentionSeconds) =>
-      void buckets.set(name, { database: await backend.createDatabase(), retentionSeconds }),
+    async createBucket(name, retentionSeconds) {
+      buckets.set(name, { database: await backend.createDatabase(), retentionSeconds });
+      return token;
+    },
     map: async (database, bucket) => void mappings.set(database, bucket),
     stop: () => (server.stop(), backend.stop()),
   };
