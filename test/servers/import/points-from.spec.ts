@@ -162,6 +162,8 @@ it('copies from InfluxDB behind Keystone, page by page, and resumes after a fail
   const { stdout, stderr } = await importFrom(site, proxy.url, ...SINCE);
   expect(stderr).toMatch(/2025-02.* 5108 points copied\n$/);
   expect(reads.filter((url) => url.includes('begin=2025-01'))).toEqual([]);
+  // The full period has two pages, and is read once.
+  expect(reads.filter((url) => url.includes('offset=5000'))).toHaveLength(1);
   const { totals, notes } = JSON.parse(stdout);
   expect(totals.map(({ equal }) => equal)).toEqual([true, true, true, true]);
   expect(notes).toContainEqual(expect.stringMatching(/never marked their period as rated: 1\./));

@@ -30,6 +30,8 @@ export class LokiSource implements PointSource {
   readonly tolerance = '1e-9';
   readonly hidesFailures = true;
   readonly widestWindow: number;
+  /** What was filed at the end of the last window, where the next one begins. */
+  private last?: { readonly time: Instant; readonly frames: DataFrame[] };
 
   constructor(
     private readonly api: V2Api,
@@ -44,10 +46,15 @@ export class LokiSource implements PointSource {
   }
 
   async read({ begin, end }: Period): Promise<DataFrame[] | undefined> {
-    const inside = await this.filed({ begin, end });
+    const inside = await this.filed({ begin: begin + 1, end });
     if (!inside) return undefined;
-    const atEnd = (await this.filedAt(end)).filter(({ period }) => period.begin < end);
-    return [...inside.filter(({ period }) => period.end > begin), ...atEnd];
+    const atBegin = this.last?.time === begin ? this.last.frames : await this.filedAt(begin);
+    this.last = { time: end, frames: await this.filedAt(end) };
+    return [
+      ...atBegin.filter(({ period }) => period.end > begin),
+      ...inside,
+      ...this.last.frames.filter(({ period }) => period.begin < end),
+    ];
   }
 
   private async filedAt(time: Instant): Promise<DataFrame[]> {

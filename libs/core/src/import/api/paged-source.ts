@@ -22,15 +22,22 @@ export class PagedSource implements PointSource {
   ) {}
 
   async mayHold(window: Period): Promise<boolean> {
-    return (await this.api.page(widened(window, this.margin), { limit: '1' })).total > 0;
+    return (await this.count(widened(window, this.margin))) > 0;
   }
 
   /** It pages only within one period, since no store promises the same order for each page. */
   async read(window: Period): Promise<DataFrame[] | undefined> {
-    const asked = widened(window, this.margin);
-    const { total, frames } = await this.api.page(asked);
-    if (total > PAGE_SIZE && window.end - window.begin > this.periodLength) return undefined;
-    for (let offset = PAGE_SIZE; offset < total; offset += PAGE_SIZE)
+    let asked = widened(window, this.margin);
+    let total = await this.count(asked);
+    if (total > PAGE_SIZE) {
+      if (window.end - window.begin > this.periodLength) return undefined;
+      // The margin doubles what is read. It is needless if no period lies across the window's end.
+      const within = await this.count(window);
+      if (within + (await this.count({ begin: window.end, end: asked.end })) === total)
+        [asked, total] = [window, within];
+    }
+    const frames: DataFrame[] = [];
+    for (let offset = 0; offset < total; offset += PAGE_SIZE)
       frames.push(...(await this.api.page(asked, { offset: String(offset) })).frames);
     if (countPoints(frames) === total) return beginningIn(window, frames);
     throw new ConflictError(
@@ -40,5 +47,9 @@ export class PagedSource implements PointSource {
 
   summary(window: Period): Promise<SumsByScope> {
     return this.api.sum(window, new Map());
+  }
+
+  private async count(window: Period): Promise<number> {
+    return (await this.api.page(window, { limit: '1' })).total;
   }
 }
