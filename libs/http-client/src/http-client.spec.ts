@@ -89,7 +89,9 @@ test('follows a redirect only within the origin', async () => {
 });
 
 test('a missing cafile is a fault of the configuration', async () => {
-  expect(await failure({}, { cafile: `${__dirname}/absent.pem` })).toMatchObject({ kind: 'configuration' });
+  expect(
+    await failure({ url: url.replace('http', 'https') }, { cafile: `${__dirname}/absent.pem` }),
+  ).toMatchObject({ kind: 'configuration' });
 });
 
 test('a reply that is shorter than it said is never taken for whole', async () => {

@@ -1,5 +1,4 @@
 import { setMaxListeners } from 'node:events';
-import { readFileSync } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
 import { unescape } from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -13,6 +12,7 @@ import {
 } from '@margay/sdk';
 import type { HttpOptions } from './options';
 import { describeReply, ReplyTimeoutError, type HttpReply } from './reply';
+import { readPem } from './pem';
 import { Transport } from './transport';
 import { basicAuthorization, safeUrl } from './urls';
 
@@ -163,28 +163,22 @@ export class HttpClient {
     // Connecting gives up before the request does, so that a host that is down is not taken for a slow one.
     const connectSeconds = Math.min(MAX_CONNECT_SECONDS, timeout / 2 || MAX_CONNECT_SECONDS);
     return (this.transport ??= new Transport(
-      { ...this.tlsFiles(), rejectUnauthorized: !insecure },
+      () => ({ ...this.tlsFiles(), rejectUnauthorized: !insecure }),
       connectSeconds,
       this.options.use_proxy,
     ));
   }
 
-  private tlsFiles(): { ca?: Buffer; cert?: Buffer; key?: Buffer } {
+  private tlsFiles(): { ca?: string; cert?: string; key?: string } {
     const { service, cafile, insecure, certfile, keyfile = certfile } = this.options;
-    const read = (option: string, path?: string): Buffer | undefined => {
-      try {
-        return path === undefined ? undefined : readFileSync(path);
-      } catch (cause) {
-        throw new ConfigurationError(`the ${option} for ${service} cannot be read: ${messageOf(cause)}`, {
-          cause,
-        });
-      }
-    };
+    const read = (option: string, path?: string, kind?: 'key') =>
+      path && readPem(`the ${option} for ${service}`, path, kind);
     const ca = insecure ? undefined : read('cafile', cafile);
-    return { ca, cert: read('certfile', certfile), key: read('keyfile', keyfile) };
+    return { ca, cert: read('certfile', certfile), key: read('keyfile', keyfile, 'key') };
   }
 
   private transportFailure(request: HttpRequest, cause: unknown): Error {
+    if (cause instanceof ConfigurationError) return cause;
     const { service } = this.options;
     const code = String((cause as { code?: unknown }).code);
     const detail = `at ${safeUrl(request.url)}: ${messageOf(cause)}`;

@@ -24,7 +24,8 @@ export class Transport {
   private readonly secure = new Map<string | undefined, HttpsAgent>();
 
   constructor(
-    private readonly tls: AgentOptions,
+    /** Asked for once a connection needs them. */
+    private readonly tls: () => AgentOptions,
     private readonly connectSeconds: number,
     private readonly useProxy = false,
   ) {}
@@ -64,10 +65,11 @@ export class Transport {
   private secureAgent(proxy: URL | undefined): HttpsAgent {
     const known = this.secure.get(proxy?.href);
     if (known) return known;
-    const secureContext = createSecureContext({ ...this.tls, ca: this.tls.ca ?? usualAuthorities() });
+    const tls = this.tls();
+    const secureContext = createSecureContext({ ...tls, ca: tls.ca ?? usualAuthorities() });
     const options = {
       secureContext,
-      rejectUnauthorized: this.tls.rejectUnauthorized,
+      rejectUnauthorized: tls.rejectUnauthorized,
       keepAlive: true,
       timeout: IDLE_MS,
     };

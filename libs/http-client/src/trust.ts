@@ -1,6 +1,7 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { rootCertificates } from 'node:tls';
+import { pemBlocks } from './pem';
 
 /** Where Debian, Red Hat, SUSE and Alpine keep the system's authorities. */
 const SYSTEM_BUNDLES = [
@@ -10,7 +11,6 @@ const SYSTEM_BUNDLES = [
   '/etc/ssl/cert.pem',
 ];
 const BUNDLE_VARIABLES = ['SSL_CERT_FILE', 'REQUESTS_CA_BUNDLE', 'CURL_CA_BUNDLE', 'NODE_EXTRA_CA_CERTS'];
-const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 
 let usual: string[] | undefined;
 
@@ -38,7 +38,7 @@ export function authoritiesIn(path: string): string[] {
 
 function certificatesOf(file: string): string[] {
   try {
-    return readFileSync(file, 'latin1').match(CERTIFICATE) ?? [];
+    return pemBlocks(file, 'certificate');
   } catch {
     return [];
   }

@@ -1,9 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { unescape } from 'node:querystring';
 import type { ConnectionOptions } from 'node:tls';
 import { Serializer, type Transport } from '@elastic/transport';
-import { safeUrl, usualAuthorities } from '@margay/http-client';
-import { ConfigurationError, messageOf } from '@margay/sdk';
+import { readPem, safeUrl, usualAuthorities } from '@margay/http-client';
 import type { SearchOptions } from './options';
 
 /** What a driver brings: a client for its product, built from {@link ClientSettings}. */
@@ -34,21 +32,16 @@ export function clientSettings(options: SearchOptions): ClientSettings {
   return {
     node: safeUrl(options.host),
     auth: username === '' ? undefined : { username, password },
-    tls: {
-      rejectUnauthorized: !options.insecure,
-      ca: readPem('cafile', options.cafile) ?? (url.protocol === 'https:' ? usualAuthorities() : undefined),
-      cert: readPem('certfile', options.certfile),
-      key: readPem('keyfile', options.keyfile ?? options.certfile),
-    },
+    tls: { rejectUnauthorized: !options.insecure, ...(url.protocol === 'https:' && tlsFiles(options)) },
     requestTimeout: Math.ceil(options.timeout * 1000),
     Serializer: TextSerializer,
   };
 }
 
-function readPem(option: string, path: string | undefined): Buffer | undefined {
-  try {
-    return path === undefined ? undefined : readFileSync(path);
-  } catch (cause) {
-    throw new ConfigurationError(`cannot read ${option}: ${messageOf(cause)}`, { cause });
-  }
+function tlsFiles({ cafile, insecure, certfile, keyfile = certfile }: SearchOptions) {
+  return {
+    ca: cafile && !insecure ? readPem('cafile', cafile) : usualAuthorities(),
+    cert: certfile && readPem('certfile', certfile),
+    key: keyfile && readPem('keyfile', keyfile, 'key'),
+  };
 }

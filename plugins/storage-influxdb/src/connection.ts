@@ -1,9 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
 import { createSecureContext, type SecureContext } from 'node:tls';
 import { HttpError, InfluxDB, type Transport } from '@influxdata/influxdb-client';
-import { safeUrl, usualAuthorities } from '@margay/http-client';
-import { ConfigurationError, messageOf, UnavailableError } from '@margay/sdk';
+import { readPem, safeUrl, usualAuthorities } from '@margay/http-client';
+import { messageOf, UnavailableError } from '@margay/sdk';
 import type { Options } from './options';
 
 export interface Request {
@@ -105,13 +104,8 @@ export class Connection {
   private trust(): SecureContext | undefined {
     const { cafile, insecure } = this.tls;
     if (insecure || !this.url.startsWith('https:')) return undefined;
-    try {
-      return createSecureContext({ ca: cafile === undefined ? usualAuthorities() : readFileSync(cafile) });
-    } catch (cause) {
-      throw new ConfigurationError(`[storage_influxdb] cafile cannot be read: ${messageOf(cause)}`, {
-        cause,
-      });
-    }
+    const ca = cafile === undefined ? usualAuthorities() : readPem('[storage_influxdb] cafile', cafile);
+    return createSecureContext({ ca });
   }
 
   private failure(cause: unknown): Error {

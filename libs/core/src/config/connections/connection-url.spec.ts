@@ -75,16 +75,17 @@ describe("a MySQL URL's options", () => {
     const file = join(folder, 'my.cnf');
     const lines = [
       '[client]',
-      'ssl=0',
+      'ssl=0  # a note',
+      'unix_socket=/a#b',
       '[site]',
       '# a note',
       'user = other',
-      'port = 3307',
+      'port = 3307 # a note',
       'bind-address=::1',
     ];
-    writeFileSync(file, [...lines, 'ssl-ca = "/a b.pem"', '!includedir /etc/my.cnf.d'].join('\r\n'));
+    writeFileSync(file, [...lines, 'ssl-ca = "/a b.pem" # a "note"', '!includedir /etc/my.cnf.d'].join('\r\n'));
     try {
-      expect(read(`read_default_file=${file}`)).toMatchObject({ tls: 'off', port: 3306 });
+      expect(read(`read_default_file=${file}`)).toMatchObject({ tls: 'off', port: 3306, socket: '/a#b' });
       expect(read(`read_default_file=${file}&read_default_group=site`)).toMatchObject({
         user: 'ck',
         port: 3307,

@@ -8,9 +8,12 @@ export function readOptionFile(file: string, group: string): Map<string, string>
     const header = /^\s*\[([^\]]*)\]/.exec(line);
     if (header) current = header[1]?.trim();
     // A name alone switches its option on.
-    const [, name, value = '1'] = /^\s*(\w[\w-]*)\s*(?:[=:]\s*(.*?)\s*)?$/.exec(line) ?? [];
+    const [, name, value = '1'] = /^\s*(\w[\w-]*)\s*(?:[=:]\s*(.*?)\s*|#.*)?$/.exec(line) ?? [];
     if (name === undefined || current !== group) continue;
-    options.set(name.toLowerCase().replaceAll('-', '_'), value.replace(/^(["'])(.*)\1$/, '$2'));
+    const key = name.toLowerCase().replaceAll('-', '_');
+    const quoted = /^(["'])(.*?)\1\s*(?:#.*)?$/.exec(value)?.[2];
+    // MySQL ends a value at a comment. PyMySQL does not, so a password that works there must stay whole.
+    options.set(key, quoted ?? (key.endsWith('password') ? value : value.replace(/\s+#.*/, '')));
   }
   return options;
 }

@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { createSecureContext, type SecureContextOptions } from 'node:tls';
-import { usualAuthorities } from '@margay/http-client';
+import { readPem, usualAuthorities } from '@margay/http-client';
 import { authoritiesIn } from '@margay/http-client/internal';
 import { ConfigurationError, messageOf } from '@margay/sdk';
 
@@ -35,7 +34,8 @@ export function secureContextOptions(tls: Tls): SecureContextOptions {
   } = tls;
   try {
     if (keyFile && !certFile) throw new Error('there is a client key, but no client certificate');
-    const [cert, key] = [certFile, keyFile].map((file) => (file ? readFileSync(file) : undefined));
+    const cert = certFile && readPem('the client certificate', certFile);
+    const key = keyFile && readPem('the client key', keyFile, 'key');
     const options = { cert, key, passphrase, ciphers, minVersion, maxVersion };
     createSecureContext(options);
     if (verify === 'none') return options;

@@ -1,6 +1,5 @@
-import { readFile } from 'node:fs/promises';
 import { Socket } from 'node:net';
-import { usualAuthorities } from '@margay/http-client';
+import { readPem, usualAuthorities } from '@margay/http-client';
 import { messageOf } from '@margay/sdk';
 import { createTransport, type NodemailerError, type SMTPTransportOptions } from 'nodemailer';
 import type { NotifyOptions } from '../../config/notify-options';
@@ -24,7 +23,7 @@ export class MailChannel implements Channel {
     const attachments = await this.attachments.of(event).catch((error: unknown) => {
       throw new Refusal(`its attachment cannot be made: ${messageOf(error)}`);
     });
-    const server = await this.server();
+    const server = this.server();
     signal.throwIfAborted();
     // The socket is ours, because Nodemailer has no other way to break off.
     const socket = new Socket();
@@ -47,7 +46,7 @@ export class MailChannel implements Channel {
     }
   }
 
-  private async server(): Promise<SMTPTransportOptions> {
+  private server(): SMTPTransportOptions {
     const {
       smtp_host: host = '',
       smtp_port: port,
@@ -60,7 +59,12 @@ export class MailChannel implements Channel {
     return {
       ...{ host, port, auth: user === undefined ? undefined : { user, pass } },
       ...{ secure: security === 'tls', requireTLS: security === 'starttls', ignoreTLS: security === 'none' },
-      tls: { ca: cafile === undefined ? usualAuthorities() : await readFile(cafile) },
+      tls: {
+        ca:
+          cafile === undefined || security === 'none'
+            ? usualAuthorities()
+            : readPem('[notify] cafile', cafile),
+      },
     };
   }
 }
