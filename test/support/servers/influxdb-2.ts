@@ -40,7 +40,10 @@ export function startInfluxDb2(command: string, token: string, org: string): Pro
         const bucket = { orgID, name, retentionRules: [{ type: 'expire', everySeconds }] };
         const { id } = await request<{ id: string }>('POST', '/buckets', bucket);
         ids.set(name, id);
-        const permissions = ['read', 'write'].map((action) => ({ action, resource: { type: 'buckets', id, orgID } }));
+        const permissions = ['read', 'write'].map((action) => ({
+          action,
+          resource: { type: 'buckets', id, orgID },
+        }));
         return (await request<{ token: string }>('POST', '/authorizations', { orgID, permissions })).token;
       },
       async map(database, bucket) {

@@ -83,7 +83,10 @@ describe("a MySQL URL's options", () => {
       'port = 3307 # a note',
       'bind-address=::1',
     ];
-    writeFileSync(file, [...lines, 'ssl-ca = "/a b.pem" # a "note"', '!includedir /etc/my.cnf.d'].join('\r\n'));
+    writeFileSync(
+      file,
+      [...lines, 'ssl-ca = "/a b.pem" # a "note"', '!includedir /etc/my.cnf.d'].join('\r\n'),
+    );
     try {
       expect(read(`read_default_file=${file}`)).toMatchObject({ tls: 'off', port: 3306, socket: '/a#b' });
       expect(read(`read_default_file=${file}&read_default_group=site`)).toMatchObject({
