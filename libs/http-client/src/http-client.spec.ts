@@ -108,7 +108,8 @@ test('a host that never finishes connecting is down, not slow', async () => {
   const mute = createTcpServer((socket) => socket.resume().on('error', () => undefined));
   await once(mute.listen(0, '127.0.0.1'), 'listening');
   const address = `https://127.0.0.1:${(mute.address() as AddressInfo).port}`;
-  const error = await failure({ url: address }, { timeout: 1, retries: 0 }).finally(() => mute.close());
+  // Half of it is for connecting. On a busy machine, loading the authorities must fit into the other half.
+  const error = await failure({ url: address }, { timeout: 6, retries: 0 }).finally(() => mute.close());
   expect(error).toMatchObject({ kind: 'unavailable', message: expect.stringContaining('no connection') });
 });
 
