@@ -72,6 +72,36 @@ it.concurrent(
   },
 );
 
+it.concurrent(
+  'ends a transaction whose process froze just before the commit, and no idle connection',
+  async () => {
+    const url = await server.createDatabase();
+    let freezing = false;
+    const relay = await startRelay(server.port, (data) => {
+      if (!freezing || !data.includes('*/ COMMIT')) return withoutWaitTimeout(data);
+      relay.blackHole();
+      return Buffer.alloc(0);
+    });
+    const [frozen, other] = [await open(relay.reroute(url)), await open(url)];
+    for (const migration of CORE_SCHEMA.migrations) await migration.up(other);
+    await other.createTable('t', { columns: { n: 'integer' } });
+    await frozen.transaction(() => frozen.execute('INSERT INTO t VALUES (0)'));
+    const [{ idle }] = await frozen.query('SELECT CONNECTION_ID() AS idle');
+    relay.blackHole();
+
+    const stale = await open(relay.reroute(url));
+    freezing = true;
+    await expect(stale.transaction(() => stale.execute('UPDATE t SET n = n + 1'))).rejects.toMatchObject({
+      kind: 'unavailable',
+    });
+    await other.execute('UPDATE t SET n = n + 10');
+    expect(await other.query('SELECT n FROM t')).toEqual([{ n: 10 }]);
+    expect(
+      await other.query('SELECT id FROM information_schema.processlist WHERE id = ?', [idle]),
+    ).toHaveLength(1);
+  },
+);
+
 it('rates the other scopes while the rows of one scope and of a dead lease are locked', async () => {
   const connection = await server.createDatabase();
   const site = newSite({ database: { connection } }, { 'usage.jsonl': `${USAGE}\n` });
