@@ -214,6 +214,16 @@ describe('the true cause is told, and no other', () => {
     expect(JSON.stringify(diagnosis)).not.toMatch(/scope_key|no-scopes|never-sent/);
   });
 
+  test("with only last month's rows, where a cursor stands before them", async () => {
+    const october = rows('usage').replaceAll('2026-11-', '2026-10-');
+    const site = makeSite({ collect: { first_period: '2026-10-01' } }, { 'usage.jsonl': october });
+    await site.rate('2026-10-02T01:00:00Z');
+    site.configure({ collect: { first_period: '2026-11-02' } });
+    const diagnosis = await diagnose(site);
+    expectFinding(diagnosis, ['usage-earlier', 'metrics', /yet to rate/]);
+    expect(codes(diagnosis)).not.toContain('usage-before-first-period');
+  });
+
   test("when one flavor's rule starts later", async () => {
     const site = makeSite(
       {},

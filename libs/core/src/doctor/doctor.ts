@@ -78,16 +78,17 @@ export class Doctor implements OnModuleInit {
     const order = { window, scopeIds: [...billed], down, signal };
     const sample = await this.usageCheck.run(report, order);
     await this.askPlugins(report, sample, down, { window, scopeIds, usage: sample.usage, signal });
-    if (sample.silent) await this.silenceCheck.run(report, order);
-    this.findCounters(report, sample);
-    await this.ratingCheck.run(report, sample, signal);
     const cursors = known
       .filter(({ active }) => active)
       .map(({ lastProcessed }) => lastProcessed + this.timetable.periodLength);
+    const unratedFrom = cursors.length === 0 ? window.begin : cursors.reduce((a, b) => Math.min(a, b));
+    if (sample.silent) await this.silenceCheck.run(report, order, unratedFrom);
+    this.findCounters(report, sample);
+    await this.ratingCheck.run(report, sample, signal);
     await this.doubtCheck.run(report, {
       ...order,
       readings: sample.readings.filter(({ collector }) => !down.has(collector)),
-      unratedFrom: cursors.length === 0 ? window.begin : cursors.reduce((a, b) => Math.min(a, b)),
+      unratedFrom,
     });
     return report.checks;
   }

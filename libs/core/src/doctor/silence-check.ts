@@ -1,4 +1,4 @@
-import { FETCHER, formatTime, type Fetcher, type Finding, type Period } from '@margay/sdk';
+import { FETCHER, formatTime, type Fetcher, type Finding, type Instant, type Period } from '@margay/sdk';
 import { Inject, Injectable } from '@nestjs/common';
 import { now } from '../common/clock';
 import { examples } from '../common/wording';
@@ -20,8 +20,9 @@ export class SilenceCheck {
     @Inject(FETCHER) private readonly fetcher: Fetcher,
   ) {}
 
-  async run(report: Report, order: SampleOrder): Promise<void> {
-    const elsewhere = await this.usageElsewhere(order);
+  /** `unratedFrom` is the earliest cursor, which an import may have put before the window. */
+  async run(report: Report, order: SampleOrder, unratedFrom: Instant): Promise<void> {
+    const elsewhere = await this.usageElsewhere(order, unratedFrom);
     const explained = report.checks.some(
       ({ subject, findings }) =>
         subject.startsWith('collector ') && findings.some(({ severity }) => severity === 'problem'),
@@ -31,11 +32,19 @@ export class SilenceCheck {
     if (finding) report.about('metrics').findings.push(finding);
   }
 
-  private async usageElsewhere(order: SampleOrder): Promise<Finding | undefined> {
+  private async usageElsewhere(order: SampleOrder, unratedFrom: Instant): Promise<Finding | undefined> {
     const { begin, end } = order.window;
     const { periodLength } = this.timetable;
     const month = Math.ceil(MONTH / periodLength) * periodLength;
     const none = `There is no usage from ${formatTime(begin)} to ${formatTime(end)}, but there is some at`;
+    const ahead = await this.usageIn(
+      { begin: unratedFrom, end: Math.min(begin, unratedFrom + month) },
+      order,
+    );
+    if (ahead !== undefined) {
+      const advice = 'The processor has yet to rate that.';
+      return { severity: 'warning', code: 'usage-earlier', message: `${none} ${formatTime(ahead)}.`, advice };
+    }
     for (let back = 0; back < MONTHS_BACK; back++) {
       const at = await this.usageIn({ begin: begin - (back + 1) * month, end: begin - back * month }, order);
       if (at === undefined) continue;
