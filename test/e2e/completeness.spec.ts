@@ -33,7 +33,7 @@ async function total(site: TestSite) {
 test('a first run without rules says how many points had no price, and a card mends it', async () => {
   const site = makeSite({}, { 'usage.jsonl': rows('a') });
   const first = await site.ok(ONCE);
-  expect(first.stdout).toMatch(/^Rated 24 points\. 24 had no price; 'margay unpriced'/);
+  expect(first.stdout).toMatch(/^Rated 24 points\. 24 had no price; 'margay unpriced --month/);
   expect(first.stderr).toMatch(/Notice 1 \(unpriced-usage\).*\n +Concerns: 24 in all.*\n.*rates apply/);
   expect((await site.run([...ONCE, '--strict'])).code).toBe(2);
   const doubted = await site.ok(['export', ...DAY]);

@@ -69,7 +69,8 @@ function toJson({ problems, notices, ...counts }: RunResult): object {
 function printRun({ points, skipped, unpriced, late, problems, notices }: RunResult): void {
   const sentences = [
     `Rated ${points} points.`,
-    unpriced > 0 && `${unpriced} had no price; 'margay unpriced' lists them, and a rate card prices them.`,
+    unpriced > 0 &&
+      `${unpriced} had no price; 'margay unpriced --month MONTH' lists them, and a rate card prices them.`,
     skipped > 0 && `Skipped ${skipped} values that were NaN or infinite.`,
     late > 0 && `Billed ${counted(late, 'point')} that came late.`,
   ];
