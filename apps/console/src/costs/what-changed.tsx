@@ -6,7 +6,7 @@ import { Empty, Loaded } from '../ui/states';
 import { Table } from '../ui/table';
 import { Money, Named } from '../ui/values';
 import { Decimal, type Amount } from '../values/amounts';
-import { formatSpan, type Span } from '../values/time';
+import { formatSpan, previousSpan, type Span } from '../values/time';
 import { Change, type CostRow } from './breakdown';
 import { costQuery } from './comparison';
 import { useDimensions, type View } from './view';
@@ -44,8 +44,17 @@ function Changes({ view, earlier }: { view: View; earlier?: Span }) {
   const { resources, isKnown } = useDimensions();
   const seesScopes = useReadsEverything();
   const groupby = [scope_key, 'type', ...resources];
-  const query = { ...costQuery(view, earlier), groupby, sort: 'change', limit: CHANGES_SHOWN };
-  const changes = useApi('v2/costs', query, { enabled: earlier !== undefined && isKnown });
+  const queryFor = (span?: Span) => ({
+    ...costQuery(view, span),
+    groupby,
+    sort: 'change',
+    limit: CHANGES_SHOWN,
+  });
+  // A window that has ended is nearly always compared with the whole one before, so this slow read starts at once.
+  useApi('v2/costs', queryFor(earlier ?? previousSpan(view.span)), {
+    enabled: isKnown && view.span.end <= Date.now(),
+  });
+  const changes = useApi('v2/costs', queryFor(earlier), { enabled: earlier !== undefined && isKnown });
   return (
     <Loaded query={changes}>
       {({ results }) =>

@@ -70,7 +70,7 @@ export class UnpricedUsage {
   /** As recorded when it was rated, or else judged by the rules of its period. The rows with the most points come first. */
   async find(caller: Caller, request: UnpricedRequest, signal: AbortSignal): Promise<UnpricedRow[]> {
     const coverageFor = await this.coverageFinder(signal);
-    const hasPlanPrice = await this.billing.planPrices();
+    let hasPlanPrice: PlanPrices | undefined;
     const tallies = new Map<string, Tally>();
     const pacer = new Pacer(signal);
     for await (const list of this.reports.scanColumns(caller, { ...request, signal, unpriced: true })) {
@@ -86,6 +86,7 @@ export class UnpricedUsage {
           ];
           return { modules, keys, keysText: JSON.stringify(keys) };
         };
+        hasPlanPrice ??= await this.billing.planPrices();
         await tallyColumns(tallies, columns, rulesOf, hasPlanPrice, pacer);
       }
     }

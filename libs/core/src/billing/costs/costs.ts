@@ -4,6 +4,7 @@ import { ACCOUNT_KEY } from '../../charges/account-groups';
 import { Reports } from '../../charges/reports';
 import type { Paging, Selection } from '../../charges/selection';
 import { firstSorted } from '../../common/first-sorted';
+import { ScopeDescriptions } from '../../scopes/descriptions';
 import { Site } from '../../site/site';
 import { sum } from '../arithmetic/money';
 import { Bookkeeper } from '../records/books';
@@ -49,7 +50,7 @@ interface Group {
 interface Page {
   readonly total: number;
   readonly page: readonly Group[];
-  /** All that have points in the window, if they are known. */
+  /** Those of the page that have points in the window, if they are known. */
   readonly scopes?: readonly (string | null)[];
 }
 
@@ -63,6 +64,7 @@ export class Costs {
   constructor(
     private readonly reports: Reports,
     private readonly bookkeeper: Bookkeeper,
+    private readonly descriptions: ScopeDescriptions,
     private readonly units: Units,
     private readonly site: Site,
   ) {}
@@ -91,11 +93,11 @@ export class Costs {
   }
 
   private async pageByTypes(caller: Caller, request: CostRequest, namesOf: Namer): Promise<Page> {
-    const groups = await this.groups(caller, request, 'type');
+    const { total, page } = await pageOf(await this.groups(caller, request, 'type'), request, namesOf);
     const at = request.groupby.indexOf(this.site.settings.collect.scope_key);
-    const scopes =
-      at < 0 ? undefined : groups.filter(({ isUsed }) => isUsed).map(({ group }) => group[at] ?? null);
-    return { ...(await pageOf(groups, request, namesOf)), scopes: scopes && [...new Set(scopes)] };
+    if (at < 0) return { total, page };
+    const scopes = page.filter(({ isUsed }) => isUsed).map(({ group }) => group[at] ?? null);
+    return { total, page, scopes: [...new Set(scopes)] };
   }
 
   /**
@@ -125,9 +127,8 @@ export class Costs {
         : [];
     });
     if (agreeing.length < page.length) return undefined;
-    const scopes = new Set<string | null>();
-    for (const { parts } of groups) for (const [scope, { now }] of parts) if (now) scopes.add(scope);
-    return { total, page: agreeing, scopes: [...scopes] };
+    const used = page.flatMap(({ parts }) => [...parts].flatMap(([scope, { now }]) => (now ? [scope] : [])));
+    return { total, page: agreeing, scopes: [...new Set(used)] };
   }
 
   /** Each in its parts by `partKey`. A group that has charges only in the earlier window is there too, at no cost. */
@@ -162,8 +163,9 @@ export class Costs {
 
   /** Gives the names of a group's scopes and accounts. */
   async namer({ groupby, end }: Pick<CostRequest, 'groupby' | 'end'>): Promise<Namer> {
-    const { descriptions, history, calendar } = await this.bookkeeper.open();
-    const accounts = groupby.includes(ACCOUNT_KEY) ? history.at(calendar.monthAt(end - 1)).accounts : null;
+    const books = groupby.includes(ACCOUNT_KEY) ? await this.bookkeeper.open() : undefined;
+    const accounts = books?.history.at(books.calendar.monthAt(end - 1)).accounts;
+    const descriptions = books?.descriptions ?? (await this.descriptions.all());
     const nameOf = (key: string | undefined, id: string) => {
       if (key === ACCOUNT_KEY && accounts?.has(id)) return accounts.get(id)?.name;
       const isScope = key === ACCOUNT_KEY || key === this.site.settings.collect.scope_key;
