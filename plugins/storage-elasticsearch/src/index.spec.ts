@@ -9,13 +9,13 @@ function faultsOf(options: object): unknown[] {
 }
 
 /** Checks the health of a server that is not Elasticsearch, and gives what that server was sent. */
-async function meetStranger(options: object) {
+async function meetStranger(options: object, scheme = 'http') {
   let request: IncomingMessage | undefined;
   const server = await serveOnLoopback((incoming, response) => {
     request = incoming;
     response.end('{}');
   });
-  const host = `${server.url}/search/`;
+  const host = `${server.url.replace('http', scheme)}/search/`;
   const driver = plugin.create(
     parseFields(plugin.options!, { host, ...options }).values,
     {} as PluginContext,
@@ -56,6 +56,6 @@ it('points a site on OpenSearch to its own driver', async () => {
 });
 
 it('names a certificate file that it cannot read', async () => {
-  const { error } = await meetStranger({ cafile: '/nonexistent/ca.pem' });
+  const { error } = await meetStranger({ cafile: '/nonexistent/ca.pem' }, 'https');
   expect(error).toMatchObject({ kind: 'configuration', message: expect.stringContaining('cafile') });
 });
