@@ -14,6 +14,7 @@ export class HybridSource implements PointSource {
     'its summaries, as one price for each scope, type and period: the hybrid storage gives no resources or quantities';
   readonly tolerance = '1e-5';
   readonly hidesFailures = true;
+  readonly filesEarly = true;
   readonly widestWindow = Infinity;
 
   constructor(

@@ -172,7 +172,7 @@ export class PointImport {
 
   /** Where both the points and the summary are missing, the totals are equal. */
   private async findEmpty(
-    { cursors }: Run,
+    { source, cursors }: Run,
     months: readonly Month[],
     options: PointOptions,
   ): Promise<Period[]> {
@@ -182,7 +182,8 @@ export class PointImport {
         begins.push(total.begin!);
     }
     const ratedUntil = [...cursors.values()].reduce((a, b) => Math.max(a, b), 0);
-    return emptyStretches(begins, this.longestPeriod(options), Math.min(ratedUntil, now()));
+    const shownUntil = ratedUntil - (source.filesEarly ? this.site.settings.collect.period : 0);
+    return emptyStretches(begins, this.longestPeriod(options), Math.min(shownUntil, now()));
   }
 
   private longestPeriod({ longestPeriod = 0 }: PointOptions): number {

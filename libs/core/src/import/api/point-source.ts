@@ -22,6 +22,8 @@ export interface PointSource {
   readonly widestWindow: number;
   /** Whether CloudKitty answers a failure of this store as if there were no points. */
   readonly hidesFailures?: boolean;
+  /** It files each period's charges under the period before, so the last one that was rated shows none. */
+  readonly filesEarly?: boolean;
   /** A cheap look, which may give true for nothing. */
   mayHold(window: Period): Promise<boolean>;
   /** All points of the window. Undefined if the window must be narrower. */
