@@ -80,10 +80,9 @@ export class Expiry {
   ): Promise<Witness[]> {
     const { policy, granularity, timespan } = archive;
     const name = isGlob(metric.name) ? undefined : metric.name;
-    const query = { name, archive_policy_name: policy.name, limit: String(METRICS_LISTED) };
     const matches = nameMatcher(metric.name);
     const metricIds = new Map<string, string>();
-    for (const listed of await this.list<ListedMetric>({ path: 'metric', query, signal })) {
+    for (const listed of await this.metrics({ name, archive_policy_name: policy.name }, signal)) {
       const resourceId = listed.resource_id ?? listed.resource?.id;
       if (resourceId && matches(listed.name ?? '')) metricIds.set(resourceId, listed.id);
     }
@@ -112,6 +111,22 @@ export class Expiry {
       if (last + granularity + DAY > this.context.now()) break;
     }
     return witnesses;
+  }
+
+  /** A page may be shorter than was asked for, since the server has a `max_limit`. */
+  private async metrics(filter: Call['query'], signal: AbortSignal): Promise<ListedMetric[]> {
+    const found: ListedMetric[] = [];
+    while (found.length < METRICS_LISTED) {
+      const paging = {
+        sort: 'id:asc',
+        marker: found.at(-1)?.id,
+        limit: String(METRICS_LISTED - found.length),
+      };
+      const page = await this.list<ListedMetric>({ path: 'metric', query: { ...filter, ...paging }, signal });
+      if (page.length === 0) break;
+      found.push(...page);
+    }
+    return found;
   }
 
   /** The begins of those that can be read, in order. */

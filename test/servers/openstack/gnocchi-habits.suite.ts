@@ -155,7 +155,7 @@ describe.each(['4.4', '4.7'] as const)('the habits of Gnocchi %s', (version) => 
 
     expect(timeline(await readBothWays(open(), metric('loaded'), ['habits']), {})).toBe('3=1 4=1 5=1');
     for (const name of ['aged', 'a[fg]e*', 'loaded'])
-      expect(await gapsOf(name)).toEqual(['source-expired 0-3']);
+      expect([name, await gapsOf(name)]).toEqual([name, ['source-expired 0-3']]);
     expect(await gapsOf('younger')).toEqual(['source-expired 2-3']);
     expect(await gapsOf('aged', PERIODS.slice(3))).toEqual([]);
     expect([await gapsOf('young'), await gapsOf('stopped')]).toEqual([[], []]);
@@ -171,7 +171,7 @@ describe.each(['4.4', '4.7'] as const)('the habits of Gnocchi %s', (version) => 
         orchestrator: { max_workers: 1 },
       },
       {
-        'metrics.yml': 'metrics: {usage: {unit: u, extra_args: {resource_type: generic}}}',
+        'metrics.yml': 'metrics: {lagging: {alt_name: usage, unit: u, extra_args: {resource_type: generic}}}',
         'rates.yml': USAGE_AT_ONE,
       },
     );
@@ -180,7 +180,7 @@ describe.each(['4.4', '4.7'] as const)('the habits of Gnocchi %s', (version) => 
     cloud[version].metricd.freeze();
     try {
       await create(
-        'usage',
+        'lagging',
         [0, 1, 2, 3].map((hour) => [hour + 0.5, 10]),
       );
       await cloud[version].sql(BACK_DATE);
