@@ -1,12 +1,12 @@
 import { chunks, type Instant, type Migration, type Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { now } from '../common/clock';
+import { DAY } from '../common/periods';
 import { insertRows, placeholders, VALUES_IN_A_STATEMENT } from '../database/sql';
 import { StateDatabase } from '../database/state-database';
 
 const TABLE = 'margay_charge_change';
 const KEY = ['scope_id', 'scoped', 'last_day', 'first_day', 'period_length'];
-const DAY = 86_400;
 const DELETION = 0;
 const LONGEST_WRITE_DAYS = 366;
 const COMING_DAYS = 31;

@@ -18,13 +18,13 @@ import {
 import { Inject, Injectable } from '@nestjs/common';
 import { now } from '../common/clock';
 import { LOGGER, type HostLogger } from '../common/logger';
+import { DAY } from '../common/periods';
 import { insertRows } from '../database/sql';
 import { StateDatabase } from '../database/state-database';
 import { Site } from '../site/site';
 import { ChangeLog } from './change-log';
 
 const TABLE = 'margay_kept_total';
-const DAY = 86_400;
 /** Of one read. A day with more is not kept: its row would near the size that MySQL takes in one statement. */
 const MAX_GROUPS = 50_000;
 const DAYS_IN_READ = 31;
