@@ -1,11 +1,11 @@
 import { useQuery } from '@tanstack/react-query';
-import { ApiError, call, searchOf, useApi } from '../api/client';
+import { PAGE_SIZE, ApiError, call, searchOf, useApi } from '../api/client';
 import type { Reply } from '../api/replies';
 import { useAllowed, useIdentity, useReadsEverything } from '../session/identity';
 import { Link, useOffset } from '../session/location';
 import { Card, PageHeading } from '../ui/blocks';
 import { Empty, Loaded } from '../ui/states';
-import { PAGE_SIZE, Pager, Table } from '../ui/table';
+import { Pager, Table } from '../ui/table';
 import { Money, Named } from '../ui/values';
 import { formatMonth } from '../values/time';
 import { AccountBudgets } from './budgets';

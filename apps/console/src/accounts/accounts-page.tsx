@@ -1,3 +1,4 @@
+import { useQuery } from '@tanstack/react-query';
 import { useAllowed, useReadsEverything } from '../session/identity';
 import { useLocation } from '../session/location';
 import { Card, PageHeading } from '../ui/blocks';
@@ -7,7 +8,8 @@ import { Account } from './account';
 import { BillingFile } from './billing-file';
 import { BudgetList } from './budgets';
 import { MonthControl, WithMonth, type BillingMonth } from './month';
-import { StatementList, useStatements } from './statement-list';
+import { StatementList } from './statement-list';
+import { statementsQuery } from './statement-query';
 
 export function AccountsPage() {
   const account = useLocation().searchParams.get('account');
@@ -45,7 +47,7 @@ function Overview({ month, hasNone = false }: { month: BillingMonth; hasNone?: b
 /** Most members have one account, and are spared a list of one. */
 function OwnAccount({ month }: { month: BillingMonth }) {
   return (
-    <Loaded query={useStatements(month.month)}>
+    <Loaded query={useQuery(statementsQuery(month.month))}>
       {({ results: [only, another] }) =>
         only && !another ? (
           <Account id={only.account} month={month} />

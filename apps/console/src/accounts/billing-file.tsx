@@ -1,14 +1,14 @@
 import { useMutation } from '@tanstack/react-query';
 import { useState } from 'react';
 import { useChange } from '../api/change';
-import { call, useApi } from '../api/client';
+import { PAGE_SIZE, call, useApi } from '../api/client';
 import type { Reply } from '../api/replies';
 import { useAllowed } from '../session/identity';
 import { Card } from '../ui/blocks';
 import { useDraft, YamlField } from '../ui/draft';
 import { Field } from '../ui/fields';
 import { Done, Loaded, Problem } from '../ui/states';
-import { PAGE_SIZE, Table } from '../ui/table';
+import { Table } from '../ui/table';
 import { Money, Named } from '../ui/values';
 import { countOf, Decimal } from '../values/amounts';
 import { formatMonth } from '../values/time';

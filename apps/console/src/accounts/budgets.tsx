@@ -1,10 +1,10 @@
-import { useApi } from '../api/client';
+import { PAGE_SIZE, useApi } from '../api/client';
 import type { Row } from '../api/replies';
 import { Link, useOffset } from '../session/location';
 import { useScopeNames } from '../session/scope-names';
 import { Badge, Card } from '../ui/blocks';
 import { Loaded } from '../ui/states';
-import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
+import { Pager, Table, type Column } from '../ui/table';
 import { Money, Named } from '../ui/values';
 import { formatNumber } from '../values/amounts';
 import { formatMonth } from '../values/time';

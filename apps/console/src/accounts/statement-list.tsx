@@ -1,12 +1,10 @@
-import type { UseQueryResult } from '@tanstack/react-query';
-import { useApi } from '../api/client';
-import type { Reply } from '../api/replies';
+import { useQuery } from '@tanstack/react-query';
 import { Link, useLocation, useOffset } from '../session/location';
 import { Card } from '../ui/blocks';
 import { SearchField } from '../ui/fields';
 import { Segments } from '../ui/segments';
 import { Empty, Loaded } from '../ui/states';
-import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
+import { Pager, Table, type Column } from '../ui/table';
 import { Money, Named } from '../ui/values';
 import {
   accountHref,
@@ -15,6 +13,7 @@ import {
   StatementState,
   type StatementSummary,
 } from './statement-parts';
+import { statementsQuery } from './statement-query';
 
 const TITLES = { all: 'All', held: 'Held', ready: 'Ready', final: 'Final' };
 const QUERIES = new Map<string, object>([
@@ -22,11 +21,6 @@ const QUERIES = new Map<string, object>([
   ['ready', { complete: true, status: 'draft' }],
   ['final', { status: 'final' }],
 ]);
-
-/** The first page of all statements, unless `narrowing` says otherwise. */
-export function useStatements(month: string, narrowing = {}): UseQueryResult<Reply<'GET v2/statements'>> {
-  return useApi('v2/statements', { month, offset: 0, limit: PAGE_SIZE, ...narrowing });
-}
 
 const COLUMNS: Column<StatementSummary>[] = [
   {
@@ -67,7 +61,9 @@ export function StatementList({ month }: { month: string }) {
   const { searchParams } = useLocation();
   const state = searchParams.get('state') ?? 'all';
   const search = searchParams.get('search') ?? undefined;
-  const statements = useStatements(month, { ...QUERIES.get(state), search, offset: useOffset('offset') });
+  const statements = useQuery(
+    statementsQuery(month, { ...QUERIES.get(state), search, offset: useOffset('offset') }),
+  );
   const actions = (
     <>
       <Segments label="Which statements" parameter="state" value={state} titles={TITLES} />

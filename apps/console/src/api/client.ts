@@ -1,4 +1,4 @@
-import { useQuery, type UseQueryOptions, type UseQueryResult } from '@tanstack/react-query';
+import { queryOptions, useQuery, type UseQueryOptions, type UseQueryResult } from '@tanstack/react-query';
 import { parse } from 'lossless-json';
 import type { ReadablePath, ReplyOf } from './replies';
 import { currentToken, setToken } from './token';
@@ -68,6 +68,8 @@ export async function call<Path extends string, Method extends HttpMethod = 'GET
   return (text ? parseExact(text) : undefined) as ReplyOf<Method, Path>;
 }
 
+export const PAGE_SIZE = 25;
+
 /** Keeps a list on the screen while another page of it loads, so that the pager keeps the focus. */
 export function whilePaging(request: object) {
   const unpaged = (value: unknown) => JSON.stringify({ ...(value as object), offset: undefined });
@@ -80,12 +82,12 @@ interface ReadOptions<T> extends Pick<UseQueryOptions<T>, 'enabled' | 'refetchIn
   readonly whenEmpty?: T;
 }
 
-export function useApi<Path extends ReadablePath>(
+export function apiQuery<Path extends ReadablePath>(
   path: Path,
   query: Query = {},
   { whenEmpty, ...options }: ReadOptions<ReplyOf<'GET', NoInfer<Path>>> = {},
-): UseQueryResult<ReplyOf<'GET', Path>> {
-  return useQuery({
+) {
+  return queryOptions<ReplyOf<'GET', Path>>({
     ...options,
     queryKey: [path, query],
     placeholderData: whilePaging(query),
@@ -95,4 +97,10 @@ export function useApi<Path extends ReadablePath>(
         throw error;
       }),
   });
+}
+
+export function useApi<Path extends ReadablePath>(
+  ...request: Parameters<typeof apiQuery<Path>>
+): UseQueryResult<ReplyOf<'GET', Path>> {
+  return useQuery(apiQuery(...request));
 }

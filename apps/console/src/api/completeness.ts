@@ -1,13 +1,12 @@
-import type { UseQueryResult } from '@tanstack/react-query';
 import { countOf } from '../values/amounts';
 import { formatTime, parseTime, type Time } from '../values/time';
-import { useApi, type Query } from './client';
+import { apiQuery, type Query } from './client';
 import type { Reply } from './replies';
 
 export type Completeness = Reply<'GET v2/completeness'>;
 
-export function useCompleteness(query: Query, enabled = true): UseQueryResult<Completeness> {
-  return useApi('v2/completeness', { limit: 1, ...query }, { enabled });
+export function completenessQuery(query: Query, enabled = true) {
+  return apiQuery('v2/completeness', { limit: 1, ...query }, { enabled });
 }
 
 /** Where rating stands, if that is before the window's end. */

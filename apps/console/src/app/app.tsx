@@ -1,32 +1,22 @@
-import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
-import { useState } from 'react';
+import { QueryClientProvider } from '@tanstack/react-query';
+import { createRoot } from 'react-dom/client';
 import { useApi } from '../api/client';
 import { useToken } from '../api/token';
 import { Loaded } from '../ui/states';
 import { IdentityContext } from '../session/identity';
+import { clientFor } from './session';
 import { Shell } from './shell';
 import { SignIn } from './sign-in';
 
-export function App() {
-  const token = useToken();
-  // A new token starts with an empty cache, so nothing of one user's is shown to the next.
-  return <Session key={token} hasToken={token !== null} />;
+export function showApp(root: HTMLElement): void {
+  createRoot(root).render(<App />);
 }
 
-function Session({ hasToken }: { hasToken: boolean }) {
-  const [client] = useState(
-    () =>
-      new QueryClient({
-        defaultOptions: {
-          // The API may well be on this machine while the browser thinks that it is offline.
-          queries: { retry: false, staleTime: 2000, networkMode: 'always' },
-          mutations: { networkMode: 'always' },
-        },
-      }),
-  );
+function App() {
+  const token = useToken();
   return (
-    <QueryClientProvider client={client}>
-      <AuthGate hasToken={hasToken} />
+    <QueryClientProvider key={token} client={clientFor(token)}>
+      <AuthGate hasToken={token !== null} />
     </QueryClientProvider>
   );
 }

@@ -1,3 +1,4 @@
+import type { ComponentType } from 'react';
 import { AccountsPage } from '../accounts/accounts-page';
 import { setToken } from '../api/token';
 import { CostsPage } from '../costs/costs-page';
@@ -8,16 +9,16 @@ import { CrashBoundary, Empty } from '../ui/states';
 import { useIdentity } from '../session/identity';
 import { Link, useLocation } from '../session/location';
 import logo from './logo.svg';
+import { pagesFor, type PagePath } from './pages';
 import { chooseTheme, useTheme } from '../session/theme';
 
-/** A page is offered to whoever passes one of its rules. */
-const PAGES = [
-  { path: '', title: 'Costs', rules: ['summary:get_summary'], Page: CostsPage },
-  { path: 'accounts', title: 'Accounts', rules: ['statements:get'], Page: AccountsPage },
-  { path: 'month-end', title: "Month's end", rules: ['notices:get'], Page: MonthEndPage },
-  { path: 'prices', title: 'Prices', rules: ['rates:list_rules', 'rates:list_own_rules'], Page: PricesPage },
-  { path: 'operations', title: 'Operations', rules: ['scope:get_state'], Page: OperationsPage },
-];
+const CONTENTS: Record<PagePath, ComponentType> = {
+  '': CostsPage,
+  accounts: AccountsPage,
+  'month-end': MonthEndPage,
+  prices: PricesPage,
+  operations: OperationsPage,
+};
 
 function signOut(): void {
   setToken(null);
@@ -25,11 +26,11 @@ function signOut(): void {
 }
 
 export function Shell({ canSignOut }: { canSignOut: boolean }) {
-  const { allowed, user_name, project_name, project_id } = useIdentity();
-  const path = useLocation().pathname.split('/').pop()?.replace('index.html', '');
+  const identity = useIdentity();
+  const { user_name, project_name, project_id } = identity;
   const otherTheme = useTheme() === 'dark' ? 'light' : 'dark';
-  const pages = PAGES.filter(({ rules }) => rules.some((rule) => allowed.includes(rule)));
-  const page = pages.find((candidate) => candidate.path === path) ?? (path ? undefined : pages[0]);
+  const { pages, page } = pagesFor(identity, useLocation());
+  const Content = page && CONTENTS[page.path];
   return (
     <>
       <title>{page ? `${page.title} · Margay` : 'Margay'}</title>
@@ -65,9 +66,9 @@ export function Shell({ canSignOut }: { canSignOut: boolean }) {
         </div>
       </header>
       <main id="content" className="page" tabIndex={-1}>
-        <CrashBoundary key={path}>
-          {page ? (
-            <page.Page />
+        <CrashBoundary key={page?.path}>
+          {Content ? (
+            <Content />
           ) : (
             <div className="card">
               <h1>Not available</h1>

@@ -1,5 +1,5 @@
 import { accountHref } from '../accounts/statement-parts';
-import { useApi } from '../api/client';
+import { PAGE_SIZE, useApi } from '../api/client';
 import type { Row } from '../api/replies';
 import { useSummary } from '../api/summary';
 import { useAllowed, useIdentity } from '../session/identity';
@@ -8,13 +8,14 @@ import { Card } from '../ui/blocks';
 import { DownloadButton } from '../ui/download-button';
 import { SearchField } from '../ui/fields';
 import { Empty, Loaded } from '../ui/states';
-import { PAGE_SIZE, Pager, Table } from '../ui/table';
+import { Pager, Table } from '../ui/table';
 import { Money, Named } from '../ui/values';
 import { Decimal, formatNumber, percentOf } from '../values/amounts';
 import { isoTime, type Span } from '../values/time';
 import { costQuery } from './comparison';
 import { useFileName } from './file-name';
-import { ACCOUNT, hrefOf, pairOf, splitPair, UNGROUPED, useDimensions, type View } from './view';
+import { useDimensions } from './dimensions';
+import { ACCOUNT, hrefOf, pairOf, splitPair, UNGROUPED, type View } from './view';
 
 export type CostRow = Row<'GET v2/costs'>;
 

@@ -1,9 +1,9 @@
-import { useApi } from '../api/client';
+import { PAGE_SIZE, useApi } from '../api/client';
 import type { Reply } from '../api/replies';
 import { Link, useOffset, withParameters } from '../session/location';
 import { Card } from '../ui/blocks';
 import { Empty, Loaded } from '../ui/states';
-import { PAGE_SIZE, Pager, Table } from '../ui/table';
+import { Pager, Table } from '../ui/table';
 import { Labels } from '../ui/values';
 import { formatNumber } from '../values/amounts';
 import { formatTime, isoTime, parseTime, spanQuery } from '../values/time';

@@ -1,7 +1,8 @@
-import { useQuery } from '@tanstack/react-query';
+import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { BarController, BarElement, Chart } from 'chart.js';
 import { useMemo } from 'react';
 import { extentQuery, type Extent } from '../api/extent';
+import type { Reply } from '../api/replies';
 import { useSummary } from '../api/summary';
 import { useIdentity } from '../session/identity';
 import { Card } from '../ui/blocks';
@@ -10,7 +11,7 @@ import { Empty, Loaded } from '../ui/states';
 import { LabelText } from '../ui/values';
 import { formatMoney, type Amount } from '../values/amounts';
 import type { Span } from '../values/time';
-import { useDearest } from './comparison';
+import { dearestQuery } from './comparison';
 import { drawnSpan, resolutionFor, stackOf, unitOf, type Series, type Stack } from './series';
 import { ACCOUNT, pairOf, splitPair, UNGROUPED, type View } from './view';
 
@@ -19,7 +20,7 @@ Chart.register(BarController, BarElement);
 const MOST_SERIES = 6;
 const MOST_SCOPES = 100;
 
-type Dearest = ReturnType<typeof useDearest>;
+type Dearest = UseQueryResult<Reply<'GET v2/costs'>>;
 
 function largestOf({ data }: Dearest) {
   return (data?.results ?? [])
@@ -39,11 +40,11 @@ function scopesOf(accounts: ReturnType<typeof largestOf>): string[] | undefined 
 export function CostChart({ view, earlier }: { view: View; earlier?: Span }) {
   const { span, filter, groupby } = view;
   const extent = useQuery(extentQuery(span, filter));
-  const accounts = useDearest(view, earlier, groupby === ACCOUNT ? ACCOUNT : undefined);
+  const accounts = useQuery(dearestQuery(view, earlier, groupby === ACCOUNT ? ACCOUNT : undefined));
   const byType =
     groupby === UNGROUPED || (groupby === ACCOUNT && accounts.isSuccess && !scopesOf(largestOf(accounts)));
   const key = byType ? 'type' : groupby;
-  const dearest = useDearest(view, earlier, key);
+  const dearest = useQuery(dearestQuery(view, earlier, key));
   const rated = extent.data;
   const unit = rated && unitOf(drawnSpan(span, rated), rated.first);
   return (

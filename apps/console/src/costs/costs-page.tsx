@@ -1,10 +1,11 @@
-import { useRecentMonth } from '../api/recent-month';
-import { useIdentity, useReadsEverything } from '../session/identity';
+import { useQuery } from '@tanstack/react-query';
+import { RECENT_MONTH } from '../api/recent-month';
+import { useIdentity } from '../session/identity';
 import { useLocation } from '../session/location';
 import { UnpricedNotice } from '../prices/unpriced';
 import { PageHeading } from '../ui/blocks';
 import { Loaded, Problem } from '../ui/states';
-import { formatSpan, monthOf, parseTime } from '../values/time';
+import { formatSpan, type Span } from '../values/time';
 import { Breakdown } from './breakdown';
 import { Charges } from './charges';
 import { useEarlierSpan } from './comparison';
@@ -12,28 +13,18 @@ import { CostChart } from './cost-chart';
 import { ExplanationDialog } from './explanation';
 import { ExportControl } from './export-control';
 import { Totals } from './totals';
-import { UNGROUPED, type View } from './view';
+import { spanIn, UNGROUPED, viewIn, type View } from './view';
 import { FilterTrail, GroupingControl, SpanControl } from './view-controls';
 import { WhatChanged } from './what-changed';
 
 export function CostsPage() {
-  const { scope_key } = useIdentity();
-  const seesScopes = useReadsEverything();
+  const identity = useIdentity();
   const { searchParams } = useLocation();
-  const [begin, end] = ['begin', 'end']
-    .map((name) => searchParams.get(name) || undefined)
-    .map((text) => (text === undefined ? text : parseTime(text)));
-  const isGiven = begin !== undefined || end !== undefined;
-  const recent = useRecentMonth(!isGiven);
-  const rest = {
-    filter: searchParams.getAll('filter'),
-    groupby: searchParams.get('groupby') || (seesScopes ? scope_key : 'type'),
-    thenby: searchParams.get('thenby') || undefined,
-  };
-  if (!isGiven) return <Loaded query={recent}>{(span) => <Costs view={{ ...rest, span }} />}</Loaded>;
-  const month = monthOf(begin ?? Number(end) - 1);
-  const span = { begin: begin ?? month.begin, end: end ?? month.end };
-  if (span.begin < span.end) return <Costs view={{ ...rest, span }} />;
+  const given = spanIn(searchParams);
+  const recent = useQuery({ ...RECENT_MONTH, enabled: !given });
+  const costsOf = (span: Span) => <Costs view={viewIn(searchParams, span, identity)} />;
+  if (!given) return <Loaded query={recent}>{costsOf}</Loaded>;
+  if (given.begin < given.end) return costsOf(given);
   return (
     <Problem
       error={new Error('The address needs a begin before its end, such as ?begin=2026-11-01&end=2026-12-01.')}

@@ -6,7 +6,8 @@ import { Field, TimeField } from '../ui/fields';
 import { LabelText } from '../ui/values';
 import { DAY, formatSpan, monthOf, type Span } from '../values/time';
 import { useFilterNames } from './file-name';
-import { ACCOUNT, hrefOf, splitPair, UNGROUPED, useDimensions, type View } from './view';
+import { useDimensions } from './dimensions';
+import { ACCOUNT, hrefOf, splitPair, UNGROUPED, type View } from './view';
 
 function presets(now: number): [string, Span][] {
   const tomorrow = now - (now % DAY) + DAY;

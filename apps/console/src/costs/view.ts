@@ -1,7 +1,6 @@
-import { useApi } from '../api/client';
-import { useAllowed, useIdentity, useReadsEverything } from '../session/identity';
+import { readsEverything, type Identity } from '../session/identity';
 import { withParameters } from '../session/location';
-import { spanQuery, type Span } from '../values/time';
+import { monthOf, parseTime, spanQuery, type Span } from '../values/time';
 
 /** The grouping under which charges are listed one by one. */
 export const UNGROUPED = '*';
@@ -15,6 +14,25 @@ export interface View {
   readonly groupby: string;
   /** A second grouping, for the table. */
   readonly thenby?: string;
+}
+
+/** The window that an address gives, if any. A missing end is that of the other's month. It may be empty or not a time. */
+export function spanIn(address: URLSearchParams): Span | undefined {
+  const [begin, end] = ['begin', 'end']
+    .map((name) => address.get(name) || undefined)
+    .map((text) => (text === undefined ? text : parseTime(text)));
+  if (begin === undefined && end === undefined) return undefined;
+  const month = monthOf(begin ?? Number(end) - 1);
+  return { begin: begin ?? month.begin, end: end ?? month.end };
+}
+
+export function viewIn(address: URLSearchParams, span: Span, identity: Identity): View {
+  return {
+    span,
+    filter: address.getAll('filter'),
+    groupby: address.get('groupby') || (readsEverything(identity) ? identity.scope_key : 'type'),
+    thenby: address.get('thenby') || undefined,
+  };
 }
 
 export function splitPair(pair: string): [key: string, value: string] {
@@ -40,68 +58,4 @@ export function hrefOf(view: View): string {
     charge: undefined,
     label: undefined,
   });
-}
-
-/** Part of the metrics file, which the API passes on as it was written. */
-interface MetricConfig {
-  readonly alt_name?: string;
-  readonly groupby?: readonly string[];
-  readonly metadata?: readonly string[];
-  readonly extra_args?: { readonly resource_key?: string };
-}
-
-export interface Dimensions {
-  /** The labels that the site's metrics declare. */
-  readonly labels: readonly string[];
-  /** Those of them that tell resources apart. */
-  readonly resources: readonly string[];
-  /** False while the metrics are being read. */
-  readonly isKnown: boolean;
-  readonly nameOf: (key: string) => string;
-  /** The next step of the way from scope to resource to single charges. */
-  readonly below: (filter: readonly string[]) => string;
-}
-
-export function useDimensions(): Dimensions {
-  const { scope_key } = useIdentity();
-  const seesScopes = useReadsEverything();
-  const config = useApi('v1/info/config', {}, { enabled: useAllowed('info:get_config') });
-  const written = (config.data?.metrics ?? {}) as Record<string, MetricConfig | MetricConfig[]>;
-  const metrics = Object.entries(written).flatMap(([name, definitions]) =>
-    [definitions].flat().map((metric) => {
-      const keys = (metric.groupby ?? []).filter((key) => key !== scope_key);
-      const resource =
-        metric.extra_args?.resource_key ??
-        keys.find((key) => /^(resource_)?id$/.test(key)) ??
-        keys[0] ??
-        'id';
-      return {
-        type: metric.alt_name ?? name,
-        resource,
-        labels: [resource, ...keys, ...(metric.metadata ?? [])],
-      };
-    }),
-  );
-  const names = new Map([
-    [scope_key, 'Scope'],
-    [ACCOUNT, 'Account'],
-    ['type', 'Type'],
-    [UNGROUPED, 'Single charges'],
-  ]);
-  return {
-    labels: [...new Set(metrics.flatMap(({ labels }) => labels))].filter((label) => !names.has(label)).sort(),
-    resources: [...new Set(metrics.length > 0 ? metrics.map(({ resource }) => resource) : ['id'])],
-    isKnown: !config.isLoading,
-    nameOf: (key) => names.get(key) ?? key,
-    below(filter) {
-      const fixed = new Map(filter.map(splitPair));
-      const inView = metrics.filter(({ type }) => type === (fixed.get('type') ?? type));
-      const resources = [...new Set(inView.map(({ resource }) => resource))];
-      if (resources.some((key) => fixed.has(key))) return UNGROUPED;
-      if (seesScopes && !fixed.has(scope_key)) return scope_key;
-      if (resources.length > 1 && !fixed.has('type')) return 'type';
-      const [resource = 'id'] = resources;
-      return fixed.has(resource) ? UNGROUPED : resource;
-    },
-  };
 }

@@ -1,4 +1,4 @@
-import { useApi } from '../api/client';
+import { useQuery } from '@tanstack/react-query';
 import { useIdentity, useReadsEverything } from '../session/identity';
 import { Link, useLocation, withParameters } from '../session/location';
 import { Card } from '../ui/blocks';
@@ -6,12 +6,11 @@ import { Empty, Loaded } from '../ui/states';
 import { Table } from '../ui/table';
 import { Money, Named } from '../ui/values';
 import { Decimal, type Amount } from '../values/amounts';
-import { formatSpan, previousSpan, type Span } from '../values/time';
+import { formatSpan, type Span } from '../values/time';
 import { Change, type CostRow } from './breakdown';
-import { costQuery } from './comparison';
-import { useDimensions, type View } from './view';
-
-const CHANGES_SHOWN = 10;
+import { changesQuery } from './comparison';
+import { useDimensions } from './dimensions';
+import { type View } from './view';
 
 const part = (amount: Amount) => (new Decimal(amount).isZero() ? '–' : <Money amount={amount} signed />);
 
@@ -43,18 +42,7 @@ function Changes({ view, earlier }: { view: View; earlier?: Span }) {
   const { scope_key } = useIdentity();
   const { resources, isKnown } = useDimensions();
   const seesScopes = useReadsEverything();
-  const groupby = [scope_key, 'type', ...resources];
-  const queryFor = (span?: Span) => ({
-    ...costQuery(view, span),
-    groupby,
-    sort: 'change',
-    limit: CHANGES_SHOWN,
-  });
-  // A window that has ended is nearly always compared with the whole one before, so this slow read starts at once.
-  useApi('v2/costs', queryFor(earlier ?? previousSpan(view.span)), {
-    enabled: isKnown && view.span.end <= Date.now(),
-  });
-  const changes = useApi('v2/costs', queryFor(earlier), { enabled: earlier !== undefined && isKnown });
+  const changes = useQuery(changesQuery(view, isKnown ? earlier : undefined, scope_key, resources));
   return (
     <Loaded query={changes}>
       {({ results }) =>

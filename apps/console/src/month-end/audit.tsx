@@ -1,10 +1,11 @@
+import { PAGE_SIZE } from '../api/client';
 import type { BillingMonth } from '../accounts/month';
 import { callWithProgress, useLongRequest } from '../api/progress';
 import type { Reply } from '../api/replies';
 import { useScopeNames } from '../session/scope-names';
 import { Card } from '../ui/blocks';
 import { Problem } from '../ui/states';
-import { PAGE_SIZE, Table } from '../ui/table';
+import { Table } from '../ui/table';
 import { Named } from '../ui/values';
 import { countOf, formatNumber } from '../values/amounts';
 

@@ -1,5 +1,6 @@
+import { useQuery } from '@tanstack/react-query';
 import { useState } from 'react';
-import { useStatements } from '../accounts/statement-list';
+import { statementsQuery } from '../accounts/statement-query';
 import { useChange } from '../api/change';
 import { call, useApi } from '../api/client';
 import type { Reply } from '../api/replies';
@@ -36,7 +37,7 @@ const FILES = [
 const holdsPaused = ({ obstacles }: Progress) => obstacles.some(({ code }) => code === 'paused');
 
 export function Closing({ month }: { month: string }) {
-  const statements = useStatements(month);
+  const statements = useQuery(statementsQuery(month));
   const [isConfirming, setConfirming] = useState(false);
   const [outcome, setOutcome] = useState<string>();
   const progress = statements.data?.progress;

@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import type { BillingMonth } from '../accounts/month';
 import { useChange } from '../api/change';
-import { call, searchOf, useApi } from '../api/client';
+import { PAGE_SIZE, call, searchOf, useApi } from '../api/client';
 import type { Row } from '../api/replies';
 import { useScopeNames } from '../session/scope-names';
 import { useAllowed } from '../session/identity';
@@ -9,7 +9,7 @@ import { Link, useOffset } from '../session/location';
 import { Card, Dialog } from '../ui/blocks';
 import { Field } from '../ui/fields';
 import { Loaded, Problem } from '../ui/states';
-import { PAGE_SIZE, Pager, Table } from '../ui/table';
+import { Pager, Table } from '../ui/table';
 import { countOf } from '../values/amounts';
 import { formatTime } from '../values/time';
 

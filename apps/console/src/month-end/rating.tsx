@@ -1,5 +1,6 @@
+import { useQuery } from '@tanstack/react-query';
 import type { BillingMonth } from '../accounts/month';
-import { useCompleteness, type Completeness } from '../api/completeness';
+import { completenessQuery, type Completeness } from '../api/completeness';
 import { useScopeNames } from '../session/scope-names';
 import { useAllowed } from '../session/identity';
 import { Link } from '../session/location';
@@ -22,7 +23,7 @@ const PENDING = {
 };
 
 export function Rating({ month: { begin, end } }: { month: BillingMonth }) {
-  const state = useCompleteness({ begin, end, limit: SCOPES_SHOWN });
+  const state = useQuery(completenessQuery({ begin, end, limit: SCOPES_SHOWN }));
   const actions = useAllowed('scope:get_state') && <Link href="./operations">Operations</Link>;
   return (
     <Card title="Rating" actions={actions}>

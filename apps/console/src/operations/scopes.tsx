@@ -1,13 +1,13 @@
 import { useState } from 'react';
 import { useChange } from '../api/change';
-import { call, useApi } from '../api/client';
+import { PAGE_SIZE, call, useApi } from '../api/client';
 import { useScopeNames } from '../session/scope-names';
 import { useAllowed, useIdentity } from '../session/identity';
 import { navigate, useLocation, useOffset, withParameters } from '../session/location';
 import { Badge, Card } from '../ui/blocks';
 import { Check, SearchField } from '../ui/fields';
 import { Empty, Loaded, Problem } from '../ui/states';
-import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
+import { Pager, Table, type Column } from '../ui/table';
 import { Named } from '../ui/values';
 import { countOf } from '../values/amounts';
 import { formatDuration, formatTime, parseTime } from '../values/time';

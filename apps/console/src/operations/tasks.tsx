@@ -1,12 +1,12 @@
 import { useChange } from '../api/change';
-import { call, useApi } from '../api/client';
+import { PAGE_SIZE, call, useApi } from '../api/client';
 import type { Row } from '../api/replies';
 import { useAllowed } from '../session/identity';
 import { useOffset } from '../session/location';
 import { useScopeNames } from '../session/scope-names';
 import { Badge, Card } from '../ui/blocks';
 import { Empty, Loaded, Problem } from '../ui/states';
-import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
+import { Pager, Table, type Column } from '../ui/table';
 import { Named } from '../ui/values';
 import { formatNumber } from '../values/amounts';
 import { formatTime } from '../values/time';

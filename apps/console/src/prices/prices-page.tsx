@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
-import { useRecentMonth } from '../api/recent-month';
+import { useQuery } from '@tanstack/react-query';
+import { RECENT_MONTH } from '../api/recent-month';
 import { useAllowed, useIdentity } from '../session/identity';
 import { useLocation } from '../session/location';
 import { PageHeading } from '../ui/blocks';
@@ -17,7 +18,7 @@ export function PricesPage() {
     end: parseTime(searchParams.get('end') ?? ''),
   };
   const isGiven = given.begin < given.end;
-  const recent = useRecentMonth(!isGiven);
+  const recent = useQuery({ ...RECENT_MONTH, enabled: !isGiven });
   const seesUnpriced = useAllowed('unpriced:get');
   const mayDraft = useAllowed('rates:simulate');
   const overUsage = (show: (span: Span) => ReactNode) =>

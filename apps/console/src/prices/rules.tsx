@@ -1,4 +1,4 @@
-import { useApi } from '../api/client';
+import { PAGE_SIZE, useApi } from '../api/client';
 import type { Row } from '../api/replies';
 import { useAllowed } from '../session/identity';
 import { useLocation, useOffset } from '../session/location';
@@ -7,7 +7,7 @@ import { Card } from '../ui/blocks';
 import { SearchField } from '../ui/fields';
 import { Segments } from '../ui/segments';
 import { Empty, Loaded } from '../ui/states';
-import { PAGE_SIZE, Pager, Table, type Column } from '../ui/table';
+import { Pager, Table, type Column } from '../ui/table';
 import { Labels } from '../ui/values';
 import { formatNumber } from '../values/amounts';
 import { formatTime } from '../values/time';

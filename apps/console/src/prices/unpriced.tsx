@@ -1,9 +1,9 @@
-import { searchOf, useApi } from '../api/client';
+import { PAGE_SIZE, searchOf, useApi } from '../api/client';
 import { useAllowed } from '../session/identity';
 import { Link, useOffset } from '../session/location';
 import { Card } from '../ui/blocks';
 import { Loaded } from '../ui/states';
-import { PAGE_SIZE, Pager, Table } from '../ui/table';
+import { Pager, Table } from '../ui/table';
 import { Labels } from '../ui/values';
 import { countOf, formatNumber } from '../values/amounts';
 import { formatSpan, formatTime, spanQuery, type Span } from '../values/time';

@@ -16,7 +16,10 @@ export function useAllowed(rule: string): boolean {
   return useIdentity().allowed.includes(rule);
 }
 
-export function useReadsEverything(): boolean {
-  const { is_admin, is_finance } = useIdentity();
+export function readsEverything({ is_admin, is_finance }: Identity): boolean {
   return is_admin || is_finance;
+}
+
+export function useReadsEverything(): boolean {
+  return readsEverything(useIdentity());
 }

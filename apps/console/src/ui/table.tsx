@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { PAGE_SIZE } from '../api/client';
 import { navigate, useOffset, withParameters } from '../session/location';
 import { formatNumber } from '../values/amounts';
 
@@ -51,8 +52,6 @@ export function Table<Row>({ label, rows, columns, keyOf, stacks }: TableProps<R
 }
 
 /** The server pages every list, so a view costs the same for ten scopes as for ten thousand. */
-export const PAGE_SIZE = 25;
-
 interface PagerProps {
   /** The parameter of the address that holds the offset. */
   parameter?: string;
