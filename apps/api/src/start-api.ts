@@ -1,5 +1,5 @@
 import type { AddressInfo } from 'node:net';
-import type { HostLogger, Site } from '@margay/core';
+import { WarmUp, type HostLogger, type Site } from '@margay/core';
 import { ConfigurationError, messageOf } from '@margay/sdk';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
@@ -40,6 +40,7 @@ export async function startApi(
   };
   try {
     await app.useGlobalFilters(app.get(Router)).init();
+    await app.get(WarmUp).run();
     await listen(app, settings, logger);
   } catch (error) {
     await close();

@@ -144,6 +144,7 @@ export {
   statementSummary,
   totalsOf,
 } from './billing/views';
+export { WarmUp } from './billing/warm-up';
 
 export { ApiTokens, type ApiToken, type TokenGrant } from './tokens/api-tokens';
 export { TokensModule } from './tokens/tokens.module';

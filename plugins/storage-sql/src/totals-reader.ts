@@ -3,6 +3,7 @@ import {
   fromLimbs,
   Pacer,
   type Database,
+  type Decimal,
   type Instant,
   type Period,
   type PointQuery,
@@ -22,16 +23,20 @@ import {
   FAMILY_PERIODS,
   LIMB_DIGITS,
   LIMBS,
+  PRICE_LIMBS,
   QTY_LIMBS,
   type Level,
+  type Limb,
   type RollUp,
 } from './tables';
 import { decodeTerm } from './terms';
 
-/** `sums` is the count and the limbs, joined by commas: fetching a row costs by the column. */
-type TotalRow = Record<'sums' | `g${number}`, string | null> & { begin_at: Instant };
+/** An amount is its limbs, joined by commas: fetching a row costs by the column. */
+type TotalRow = Record<'qty' | 'price', string> &
+  Record<`g${number}`, string | null> & { begin_at: Instant; points: number | string | null };
 
 const SUMS = ['points', ...LIMBS];
+const KNOWN_AMOUNTS = 4096;
 
 /** Answers sums from the coarsest roll-up that can tell the groups apart. */
 export class TotalsReader {
@@ -86,21 +91,19 @@ export class TotalsReader {
     const keys = query.groupby.map((_, i) => `g${i}` as const);
     const rows = await dialectOf(this.database).selectLong<TotalRow>(
       this.database,
-      [...keys, ...(query.byPeriod ? ['begin_at'] : []), 'sums'],
+      [...keys, ...(query.byPeriod ? ['begin_at'] : []), 'points', 'qty', 'price'],
       this.sumSql(query, parts, selection),
       selection.parameters,
     );
-    const groups = rows.filter((row) => row.sums !== null);
+    const groups = rows.filter((row) => row.points !== null);
     checkGroupCount(groups.length, query.maxGroups);
+    const amountOf = amountReader();
     return new Pacer(query.signal).map(groups, (row) => {
-      const sums = row.sums!.split(',');
-      const total = {
-        group: keys.map((key) => decodeTerm(row[key])),
-        qty: fromLimbs(sums.slice(1, 1 + QTY_LIMBS.length), LIMB_DIGITS),
-        price: fromLimbs(sums.slice(1 + QTY_LIMBS.length), LIMB_DIGITS),
-        count: Number(sums[0]),
-      };
-      return query.byPeriod ? { ...total, begin: row.begin_at } : total;
+      const group = keys.map((key) => decodeTerm(row[key]));
+      const [qty, price, count] = [amountOf(row.qty), amountOf(row.price), Number(row.points)];
+      return query.byPeriod
+        ? { group, qty, price, count, begin: row.begin_at }
+        : { group, qty, price, count };
     });
   }
 
@@ -111,7 +114,7 @@ export class TotalsReader {
       const rows = `FROM ${level.table} p WHERE ${selection.within(span)}`;
       const only = onlyColumnRead(keys, query.byPeriod);
       // Summed first, each series has its labels read once, and each part is grouped in the order of its index.
-      return only && level !== FAMILY_MONTHS
+      return only && !(only === 'series' && isOneBucket(span, level))
         ? `SELECT ${only === 'series' ? '0 AS begin_at, series' : 'begin_at, 0 AS series'}, ${SUMS.map((column) => `SUM(${column}) AS ${column}`).join(', ')} ${rows} GROUP BY p.${only}`
         : `SELECT begin_at, series, ${SUMS.join(', ')} ${rows}`;
     });
@@ -120,12 +123,30 @@ export class TotalsReader {
     const columns = terms.map(({ column }) => column);
     const groups = terms.map(({ key }) => key);
     if (query.byPeriod) for (const list of [columns, groups]) list.push('p.begin_at');
-    const sums = SUMS.map((column) => `SUM(p.${column})`);
-    return `SELECT ${[...columns, `${dialect.commaSeparated(sums)} AS sums`].join(', ')}
+    const amount = (limbs: readonly Limb[]) => dialect.commaSeparated(limbs.map((limb) => `SUM(p.${limb})`));
+    columns.push('SUM(p.points) AS points', `${amount(QTY_LIMBS)} AS qty`, `${amount(PRICE_LIMBS)} AS price`);
+    return `SELECT ${columns.join(', ')}
       FROM (${parts.join(' UNION ALL ')}) p ${selection.joins(dictionary, query.groupby)}
       WHERE ${selection.filter()} ${groups.length > 0 ? `GROUP BY ${groups.join(', ')}` : ''}
       LIMIT ${Math.min(query.maxGroups + 1, Number.MAX_SAFE_INTEGER)}`;
   }
+}
+
+/** Resources of one size share their amounts, so the first ones are remembered. */
+function amountReader(): (limbs: string) => Decimal {
+  const known = new Map<string, Decimal>();
+  return (limbs) => {
+    let amount = known.get(limbs);
+    if (amount) return amount;
+    amount = fromLimbs(limbs.split(','), LIMB_DIGITS);
+    if (known.size < KNOWN_AMOUNTS) known.set(limbs, amount);
+    return amount;
+  };
+}
+
+/** A series then has one row, and there is nothing to sum first. */
+function isOneBucket(span: Period, level: Level | RollUp): boolean {
+  return 'bucketOf' in level && level.bucketOf(span.begin).end >= span.end;
 }
 
 /** The one column that tells a query's rows apart, if there is just one. */

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { ChargesModule } from '../charges/charges.module';
+import { DatabaseModule } from '../database/database.module';
 import { EventsModule } from '../events/events.module';
 import { NoticesModule } from '../notices/notices.module';
 import { CompletenessModule } from '../pipeline/completeness/completeness.module';
@@ -32,6 +33,7 @@ import { PeriodLengths } from './usage/period-lengths';
 import { ScopeTotals } from './usage/scope-totals';
 import { UnpricedReview } from './usage/unpriced-review';
 import { UsageReader } from './usage/usage-reader';
+import { WarmUp } from './warm-up';
 
 const SERVICES = [
   Statements,
@@ -44,6 +46,7 @@ const SERVICES = [
   Budgets,
   BudgetWatch,
   StatementAttachments,
+  WarmUp,
 ];
 
 @Module({
@@ -51,6 +54,7 @@ const SERVICES = [
     BillingRecordsModule,
     ScopesModule,
     ChargesModule,
+    DatabaseModule,
     CompletenessModule,
     EventsModule,
     NoticesModule,

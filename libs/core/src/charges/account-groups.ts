@@ -18,13 +18,12 @@ export async function groupByAccount(
   pacer: Pacer,
 ): Promise<Group[]> {
   const stored = [...new Set([scopeKey, ...keys.filter((key) => !accountKeys.includes(key))])];
+  const places = keys.map((key) => (accountKeys.includes(key) ? undefined : stored.indexOf(key)));
   const merged = new Map<string, Group>();
   for (const span of spans) {
     await pacer.map(await read({ begin: span.begin, end: span.end }, stored), (found) => {
       const account = span.accountOf(found.group[0] ?? null);
-      const group = keys.map((key) =>
-        accountKeys.includes(key) ? account : (found.group[stored.indexOf(key)] ?? null),
-      );
+      const group = places.map((place) => (place === undefined ? account : (found.group[place] ?? null)));
       const id = JSON.stringify([found.begin, group]);
       const earlier = merged.get(id);
       checkGroupCount(

@@ -38,8 +38,13 @@ export function parseGrouping(words: readonly string[]): Grouping {
 
 /** The one order of all stores: by period, then by each key in code units, with null last. */
 export function compareGroups(a: Total, b: Total): number {
-  if (a.begin !== b.begin) return (a.begin ?? 0) - (b.begin ?? 0);
-  for (const [index, left] of a.group.entries()) {
+  return a.begin === b.begin ? compareKeys(a, b, a.group.length) : (a.begin ?? 0) - (b.begin ?? 0);
+}
+
+/** By the first `count` keys alone. */
+export function compareKeys(a: Total, b: Total, count: number): number {
+  for (let index = 0; index < count; index++) {
+    const left = a.group[index] ?? null;
     const right = b.group[index] ?? null;
     if (left !== right) return right === null || (left !== null && left < right) ? -1 : 1;
   }

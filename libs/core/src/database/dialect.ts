@@ -70,6 +70,7 @@ export interface Engine<Connection = unknown> {
   /** Only for a driver that holds the process while it selects: does it elsewhere, on a connection of its own. */
   readonly threads?: {
     select(sql: string, parameters: readonly SqlValue[]): Promise<unknown[]>;
+    warmUp(): Promise<void>;
     close(): Promise<void>;
   };
   run(connection: Connection, sql: string, parameters: readonly SqlValue[]): Promise<RunResult>;

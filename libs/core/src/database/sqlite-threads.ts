@@ -1,9 +1,11 @@
 import { once } from 'node:events';
+import { stat } from 'node:fs/promises';
 import { Worker } from 'node:worker_threads';
 import type { SqlValue } from '@margay/sdk';
 import pLimit from 'p-limit';
 
 const MOST_THREADS = 4;
+const LARGE_FILE_BYTES = 8 * 2 ** 20;
 
 type Rows = Record<string, unknown>[];
 type Answer = { rows: Rows } | { message: string; code?: string };
@@ -43,6 +45,13 @@ export class SqliteThreads {
       if ('rows' in answer) return answer.rows;
       throw Object.assign(new Error(answer.message), { code: answer.code });
     });
+  }
+
+  /** Starts them all, which takes longer than most reads. A small site is spared their memory. */
+  async warmUp(): Promise<void> {
+    if ((await stat(this.file)).size < LARGE_FILE_BYTES) return;
+    const readSchema = () => this.select('SELECT 1 FROM sqlite_master LIMIT 1', []);
+    await Promise.all(Array.from({ length: MOST_THREADS }, readSchema));
   }
 
   /** A thread that is busy ends after its statement. */

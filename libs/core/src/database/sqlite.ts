@@ -67,6 +67,7 @@ async function open(target: SqliteTarget): Promise<Engine<Connection>> {
     orm,
     threads: {
       select: async (sql, parameters) => (await threads.select(sql, bind(parameters))).map(withBuffers),
+      warmUp: () => threads.warmUp(),
       close: () => threads.close(),
     },
     select: (connection, sql, parameters) =>

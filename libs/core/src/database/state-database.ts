@@ -99,6 +99,11 @@ export class StateDatabase implements Database {
     }
   }
 
+  /** Makes ready what `queryLong` needs. */
+  async warmUp(): Promise<void> {
+    await this.engine.threads?.warmUp();
+  }
+
   async execute(sql: string, parameters: readonly SqlValue[] = []): Promise<number> {
     return (await this.run(sql, parameters)).matched;
   }

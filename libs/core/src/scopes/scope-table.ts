@@ -108,19 +108,18 @@ export class ScopeTable {
 
   /** In the order in which they became known, and far cheaper than `find`. Unknown scopes are left out. */
   async progress(scopeIds: readonly string[] | 'all'): Promise<ScopeProgress[]> {
-    const found: ScopeProgress[][] = [];
-    for (const ids of scopeIds === 'all' ? [[]] : chunks(scopeIds, VALUES_IN_A_STATEMENT)) {
-      found.push(
-        await this.database.queryMany<ScopeProgress>(
-          ['scopeId', 'nextBegin', 'resetTo', 'lastError', 'toggledAt', 'active', 'idle', 'unwritten'],
-          `SELECT scope_id AS scopeId, next_begin AS nextBegin, reset_to AS resetTo, last_error AS lastError,
-             toggled_at AS toggledAt, active, idle, unwritten
-           FROM margay_scope ${ids.length > 0 ? `WHERE scope_id IN (${placeholders(ids)})` : ''} ORDER BY id`,
-          ids,
-        ),
-      );
-    }
-    return found.flat();
+    const sought = scopeIds !== 'all' && scopeIds.length <= VALUES_IN_A_STATEMENT ? scopeIds : undefined;
+    if (sought?.length === 0) return [];
+    const rows = await this.database.queryMany<ScopeProgress>(
+      ['scopeId', 'nextBegin', 'resetTo', 'lastError', 'toggledAt', 'active', 'idle', 'unwritten'],
+      `SELECT scope_id AS scopeId, next_begin AS nextBegin, reset_to AS resetTo, last_error AS lastError,
+         toggled_at AS toggledAt, active, idle, unwritten
+       FROM margay_scope ${sought ? `WHERE scope_id IN (${placeholders(sought)})` : ''} ORDER BY id`,
+      sought,
+    );
+    if (sought || scopeIds === 'all') return rows;
+    const wanted = new Set(scopeIds);
+    return rows.filter(({ scopeId }) => wanted.has(scopeId));
   }
 
   /** Undefined for an unknown scope. */

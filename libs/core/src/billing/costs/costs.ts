@@ -1,4 +1,4 @@
-import { Pacer, ZERO, type Caller, type Decimal, type Period, type Total } from '@margay/sdk';
+import { Pacer, type Caller, type Decimal, type Period } from '@margay/sdk';
 import { Injectable } from '@nestjs/common';
 import { ACCOUNT_KEY } from '../../charges/account-groups';
 import { Reports } from '../../charges/reports';
@@ -8,7 +8,8 @@ import { ScopeDescriptions } from '../../scopes/descriptions';
 import { Site } from '../../site/site';
 import { sum } from '../arithmetic/money';
 import { Bookkeeper } from '../records/books';
-import { changeByUsage, type Compared } from './comparison';
+import { changeByUsage } from './comparison';
+import { costGroups, type CostGroup } from './cost-groups';
 import { Units, type Quantity } from './units';
 
 export interface CostRequest extends Selection, Paging {
@@ -35,26 +36,16 @@ export interface CostRow {
   readonly price_change: Decimal;
 }
 
-interface Group {
-  readonly group: readonly (string | null)[];
-  readonly parts: Map<string | null, Compared>;
-  cost: Decimal;
-  previous: Decimal;
-  readonly members?: readonly string[];
-  /** In both windows. */
-  points: number;
-  /** It has points in the window itself. */
-  isUsed?: boolean;
-}
-
 interface Page {
   readonly total: number;
-  readonly page: readonly Group[];
+  readonly page: readonly CostGroup[];
+  /** The scopes of each group of the page, if they are known. */
+  readonly members?: ReadonlyMap<CostGroup, readonly string[]>;
   /** Those of the page that have points in the window, if they are known. */
   readonly scopes?: readonly (string | null)[];
 }
 
-type Namer = (group: Group['group']) => (string | null)[];
+type Namer = (group: CostGroup['group']) => (string | null)[];
 
 const FEW_SCOPES = 500;
 
@@ -71,17 +62,18 @@ export class Costs {
 
   async table(caller: Caller, request: CostRequest): Promise<{ total: number; results: CostRow[] }> {
     const namesOf = await this.namer(request);
-    const { total, page, scopes } =
+    const { total, page, members, scopes } =
       (await this.pageByScopes(caller, request, namesOf)) ??
       (await this.pageByTypes(caller, request, namesOf));
     const used = new Set(page.flatMap(({ parts }) => [...parts.keys()].map((type) => type ?? '')));
     const measure = await this.units.of(caller, request, used, scopes);
-    const results = await new Pacer(request.signal).map(page, ({ group, parts, cost, previous, members }) => {
+    const results = await new Pacer(request.signal).map(page, (found) => {
+      const { group, parts, cost, previous } = found;
       const byUsage = sum(parts.values(), changeByUsage);
       return {
         group,
         names: namesOf(group),
-        scopes: members ?? null,
+        scopes: members?.get(found) ?? null,
         cost,
         quantities: [...parts].flatMap(([type, { now }]) => (now ? measure(type ?? '', now.qty) : [])),
         previous_cost: previous,
@@ -119,46 +111,25 @@ export class Costs {
     const scopeIds = page.flatMap(({ parts }) => [...parts.keys()]);
     if (scopeIds.length > FEW_SCOPES || !scopeIds.every((id) => id !== null)) return undefined;
     const detailed = await this.groups(caller, { ...request, scopeIds }, 'type');
-    const byId = new Map(detailed.map((found) => [JSON.stringify(found.group), found]));
-    const agreeing = page.flatMap(({ group, parts, cost, previous, points }) => {
+    const byId = new Map([...detailed].map((found) => [JSON.stringify(found.group), found]));
+    const members = new Map<CostGroup, string[]>();
+    for (const { group, parts, cost, previous, points } of page) {
       const found = byId.get(JSON.stringify(group));
-      return found?.points === points && found.cost.eq(cost) && found.previous.eq(previous)
-        ? [{ ...found, members: [...parts.keys()] as string[] }]
-        : [];
-    });
-    if (agreeing.length < page.length) return undefined;
+      if (found?.points !== points || !found.cost.eq(cost) || !found.previous.eq(previous)) return undefined;
+      members.set(found, [...parts.keys()] as string[]);
+    }
     const used = page.flatMap(({ parts }) => [...parts].flatMap(([scope, { now }]) => (now ? [scope] : [])));
-    return { total, page: agreeing, scopes: [...new Set(used)] };
+    return { total, page: [...members.keys()], members, scopes: [...new Set(used)] };
   }
 
   /** Each in its parts by `partKey`. A group that has charges only in the earlier window is there too, at no cost. */
-  private async groups(caller: Caller, request: CostRequest, partKey: string): Promise<Group[]> {
+  private async groups(caller: Caller, request: CostRequest, partKey: string): Promise<Iterable<CostGroup>> {
     const { groupby: keys, filters, scopeIds, signal, previous } = request;
     const groupby = [...new Set([...keys, partKey])];
-    const partAt = groupby.indexOf(partKey);
     const read = ({ begin, end }: Period) =>
       this.reports.groupsBy(caller, { begin, end, filters, scopeIds, signal }, groupby);
     const [now, before = []] = await Promise.all([read(request), previous && read(previous)]);
-    const groups = new Map<string, Group>();
-    const add = (side: keyof Compared, total: Total) => {
-      const group = total.group.slice(0, keys.length);
-      const id = JSON.stringify(group);
-      let found = groups.get(id);
-      if (!found)
-        groups.set(id, (found = { group, parts: new Map(), cost: ZERO, previous: ZERO, points: 0 }));
-      const key = total.group[partAt] ?? null;
-      const part = found.parts.get(key) ?? {};
-      part[side] = total;
-      found.parts.set(key, part);
-      found.points += total.count;
-      found.isUsed ||= side === 'now';
-      const figure = side === 'now' ? 'cost' : 'previous';
-      found[figure] = found[figure] === ZERO ? total.price : found[figure].plus(total.price);
-    };
-    const pacer = new Pacer(signal);
-    await pacer.map(now, (total) => add('now', total));
-    await pacer.map(before, (total) => add('before', total));
-    return [...groups.values()];
+    return costGroups(now, before, { keyCount: keys.length, partAt: groupby.indexOf(partKey) });
   }
 
   /** Gives the names of a group's scopes and accounts. */
@@ -176,18 +147,24 @@ export class Costs {
   }
 }
 
-async function pageOf(groups: readonly Group[], request: CostRequest, namesOf: Namer): Promise<Page> {
+async function pageOf(groups: Iterable<CostGroup>, request: CostRequest, namesOf: Namer): Promise<Page> {
   const { offset, limit, sort } = request;
   const pacer = new Pacer(request.signal);
-  const search = request.search?.toLowerCase();
-  const ranked: { found: Group; rank: Decimal }[] = [];
+  const search = request.search?.toLowerCase() ?? '';
+  const isFound = (group: CostGroup['group']) =>
+    [...group, ...namesOf(group)].some((text) => text?.toLowerCase().includes(search));
+  const ranked: { found: CostGroup; rank: Decimal }[] = [];
   await pacer.map(groups, (found) => {
-    const texts = search ? [...found.group, ...namesOf(found.group)] : [];
-    if (search && !texts.some((text) => text?.toLowerCase().includes(search))) return;
-    const rank = sort === 'cost' ? found.cost : found.cost.minus(found.previous).abs();
+    if (search && !isFound(found.group)) return;
+    const rank = sort === 'cost' ? found.cost : distance(found.cost, found.previous);
     const isListed = sort === 'cost' ? found.isUsed || !found.previous.isZero() : !rank.isZero();
     if (isListed) ranked.push({ found, rank });
   });
   const first = await firstSorted(ranked, offset + limit, (a, b) => b.rank.cmp(a.rank), pacer);
   return { total: ranked.length, page: first.slice(offset).map(({ found }) => found) };
+}
+
+function distance(a: Decimal, b: Decimal): Decimal {
+  const difference = b.isZero() ? a : a.minus(b);
+  return difference.isNegative() ? difference.negated() : difference;
 }

@@ -1,5 +1,4 @@
-import { formatTime } from '@margay/sdk';
-import { grouped } from '../../common/grouped';
+import { formatTime, type Instant } from '@margay/sdk';
 import { examples } from '../../common/wording';
 import type { Pending, ScopeCompleteness } from '../../pipeline/completeness/completeness';
 import type { Obstacle } from '../records/statement';
@@ -29,24 +28,27 @@ export function obstaclesOf(
   nameOf: (scope: string) => string,
 ): Obstacle[] {
   if (scopes.every(({ complete }) => complete)) return [];
-  const pending = scopes.flatMap(({ scopeId, pending }) => pending.map((work) => ({ ...work, scopeId })));
-  const causes = grouped(pending, ({ kind }) => (kind === 'not-due' ? 'unrated' : kind));
-  const doubts = new Map(
-    scopes.flatMap(({ doubted }) => doubted.map(({ noticeId, code }) => [noticeId, code] as const)),
-  );
-  return [
-    ...[...causes].map(([kind, works]) => {
-      const [code, words] = PENDING[kind];
-      const since = works.reduce((earliest, { begin }) => Math.min(earliest, begin), Infinity);
-      return {
-        code,
-        message: `${scopesNamed([...new Set(works.map(({ scopeId }) => scopeId))].map(nameOf))}: ${words(formatTime(since))}.`,
-      };
-    }),
-    ...[...doubts].map(([id, code]) => ({
-      code: 'notice' as const,
-      message: `Notice ${id} (${code}) is open.`,
-      notice_id: id,
-    })),
-  ];
+  const causes = new Map<Pending['kind'], { scopeIds: Set<string>; since: Instant }>();
+  const doubts = new Map<number, string>();
+  for (const { scopeId, pending, doubted } of scopes) {
+    for (const { kind, begin } of pending) {
+      const key = kind === 'not-due' ? 'unrated' : kind;
+      const cause = causes.get(key) ?? { scopeIds: new Set(), since: begin };
+      cause.scopeIds.add(scopeId);
+      cause.since = Math.min(cause.since, begin);
+      causes.set(key, cause);
+    }
+    for (const { noticeId, code } of doubted) doubts.set(noticeId, code);
+  }
+  const obstacles: Obstacle[] = [];
+  for (const [kind, { scopeIds, since }] of causes) {
+    const [code, words] = PENDING[kind];
+    obstacles.push({
+      code,
+      message: `${scopesNamed([...scopeIds].map(nameOf))}: ${words(formatTime(since))}.`,
+    });
+  }
+  for (const [id, code] of doubts)
+    obstacles.push({ code: 'notice', message: `Notice ${id} (${code}) is open.`, notice_id: id });
+  return obstacles;
 }

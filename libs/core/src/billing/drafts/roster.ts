@@ -21,14 +21,15 @@ export async function readRoster(
 ): Promise<Roster> {
   const claims = claimsIn(books, month);
   const ids = accounts === 'all' ? [...books.history.at(month).accounts.keys()] : accounts;
-  const candidates = ids.flatMap((id) => [...claims.claimedBy(id), ...claims.namesakeOf(id)]);
+  const scopes = new Set<string>();
+  for (const id of ids)
+    for (const scope of claims.claimedBy(id).concat(claims.namesakeOf(id))) scopes.add(scope);
   const billed = new Map<string, string>();
   if (books.calendar.closed.includes(month)) {
     for (const [scope, id] of await table.members(month, 'account', accounts)) billed.set(scope, id);
     if (accounts !== 'all')
-      for (const [scope, id] of await table.members(month, 'scope_id', candidates)) billed.set(scope, id);
+      for (const [scope, id] of await table.members(month, 'scope_id', [...scopes])) billed.set(scope, id);
   }
-  const scopes = new Set(candidates);
   for (const more of [billed.keys(), present]) for (const scope of more) scopes.add(scope);
   const found = grouped(scopes, (scope) => billed.get(scope) ?? claims.accountOf(scope));
   const wanted =

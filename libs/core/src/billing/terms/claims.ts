@@ -14,8 +14,8 @@ export class Claims {
   readonly shared: boolean;
   /** Some account takes scopes by their attributes. */
   readonly matching: boolean;
-  private readonly owners: ReadonlyMap<string, readonly { account: string }[]>;
-  private readonly claimed: ReadonlyMap<string, readonly { scope: string }[]>;
+  private readonly owners = new Map<string, string[]>();
+  private readonly claimed = new Map<string, string[]>();
 
   static of(terms: Terms, descriptions: Descriptions): Claims {
     if (known.get(terms)?.descriptions !== descriptions)
@@ -25,32 +25,31 @@ export class Claims {
 
   private constructor({ accounts }: Terms, descriptions: Descriptions) {
     const matching = matcher(descriptions);
-    const pairs = [...accounts.keys()].sort().flatMap((account) => {
+    for (const account of [...accounts.keys()].sort()) {
       const terms = accounts.get(account)!;
       const scopes = new Set([
         ...listedScopes(account, terms),
         ...(terms.match ? matching(terms.match) : []),
       ]);
-      return [...scopes].map((scope) => ({ account, scope }));
-    });
-    this.owners = grouped(pairs, ({ scope }) => scope);
-    this.claimed = grouped(pairs, ({ account }) => account);
+      this.claimed.set(account, [...scopes]);
+      for (const scope of scopes) this.owners.set(scope, [...this.claimantsOf(scope), account]);
+    }
     this.matching = [...accounts.values()].some(({ match }) => match);
     this.shared = [...accounts.values()].some(({ shared }) => shared);
   }
 
   /** More than one is a fault. */
-  claimantsOf(scope: string): string[] {
-    return this.owners.get(scope)?.map(({ account }) => account) ?? [];
+  claimantsOf(scope: string): readonly string[] {
+    return this.owners.get(scope) ?? [];
   }
 
   /** A scope that no one claims is an account of its own, under its id. */
   accountOf(scope: string): string {
-    return this.owners.get(scope)?.[0]?.account ?? (scope === NO_SCOPE ? NO_SCOPE_ACCOUNT : scope);
+    return this.owners.get(scope)?.[0] ?? (scope === NO_SCOPE ? NO_SCOPE_ACCOUNT : scope);
   }
 
-  claimedBy(account: string): string[] {
-    return this.claimed.get(account)?.map(({ scope }) => scope) ?? [];
+  claimedBy(account: string): readonly string[] {
+    return this.claimed.get(account) ?? [];
   }
 
   /** The unclaimed scope, whether or not it exists, that would be billed under this id. */

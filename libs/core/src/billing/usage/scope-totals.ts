@@ -36,21 +36,26 @@ export class ScopeTotals {
   /** Across a change of the scope key, a group may come twice. */
   async read(request: TotalsRequest): Promise<ScopeTotal[]> {
     const { groupby = [], byPeriod = false } = request;
-    const found: ScopeTotal[][] = [];
+    const isWanted = wanting(request.scopes);
+    const found: ScopeTotal[] = [];
     for (const { scopeKey, query } of await this.queries(request)) {
       const keys = [...new Set([scopeKey, ...groupby])];
       const positions = groupby.map((key) => keys.indexOf(key));
       const totals = await this.charges.total({ ...query, groupby: keys, byPeriod, maxGroups: MAX_GROUPS });
-      found.push(
-        totals.map((total) => ({
-          ...total,
-          scope: total.group[0] ?? NO_SCOPE,
-          group: positions.map((index) => total.group[index] ?? null),
-        })),
-      );
+      for (const { group, begin, qty, price, count } of totals) {
+        const scope = group[0] ?? NO_SCOPE;
+        if (isWanted(scope))
+          found.push({
+            scope,
+            group: positions.map((index) => group[index] ?? null),
+            begin,
+            qty,
+            price,
+            count,
+          });
+      }
     }
-    const isWanted = wanting(request.scopes);
-    return found.flat().filter(({ scope }) => isWanted(scope));
+    return found;
   }
 
   async *points(

@@ -79,30 +79,25 @@ export class Completeness {
     const tasks = byScope(await this.tasks.pending());
     const timelines = await this.history.timelines([...tasks.keys()]);
     const rows = new Map((await this.scopes.progress(asked ?? 'all')).map((row) => [row.scopeId, row]));
+    const clip = within(window);
     const doubts = (asked?.length === 0 ? [] : await this.notices.openIn({ window, scopeIds: asked })).map(
-      within(window),
+      clip,
     );
     const doubtsOf = byScope(doubts);
+    const everywhere = doubtsOf.get(EVERY_SCOPE) ?? [];
+    const lastDue = this.timetable.lastDueBegin();
 
     const scopes = (asked ?? [...rows.keys()]).map((scopeId): ScopeCompleteness => {
       const row = rows.get(scopeId);
-      const pending: Pending[] = [
-        ...(row ? this.aheadOf(row, window) : []),
-        ...(tasks.get(scopeId) ?? []).map(({ nextBegin, lastBegin, lastError }) =>
-          pendingOf(
-            'task',
-            nextBegin,
-            timelines.get(scopeId)?.periodAt(lastBegin).end ?? lastBegin + 1,
-            lastError,
-          ),
-        ),
-        ...(looks.get(scopeId) ?? []).map(({ begin, end, lastError }) =>
-          pendingOf('look', begin, end, lastError),
-        ),
-      ]
-        .filter((work) => work.begin < work.end && overlaps(work, window))
-        .map(within(window));
-      const doubted = [...(doubtsOf.get(EVERY_SCOPE) ?? []), ...(doubtsOf.get(scopeId) ?? [])];
+      const work = row ? this.aheadOf(row, window, lastDue) : [];
+      for (const { nextBegin, lastBegin, lastError } of tasks.get(scopeId) ?? []) {
+        const end = timelines.get(scopeId)?.periodAt(lastBegin).end ?? lastBegin + 1;
+        work.push(pendingOf('task', nextBegin, end, lastError));
+      }
+      for (const { begin, end, lastError } of looks.get(scopeId) ?? [])
+        work.push(pendingOf('look', begin, end, lastError));
+      const pending = work.filter((own) => own.begin < own.end && overlaps(own, window)).map(clip);
+      const doubted = everywhere.concat(doubtsOf.get(scopeId) ?? []);
       const complete = pending.length + doubted.length === 0 && (row !== undefined || !unsearched);
       return {
         scopeId,
@@ -124,24 +119,22 @@ export class Completeness {
     };
   }
 
-  private aheadOf(row: ScopeProgress, window: Period): Pending[] {
+  private aheadOf(row: ScopeProgress, window: Period, lastDue: Instant): Pending[] {
     const { nextBegin, resetTo, lastError } = row;
     if (nextBegin >= window.end && resetTo === null && !row.unwritten) return [];
     const { periodLength } = this.timetable;
-    const dueUntil =
-      nextBegin + this.timetable.count(nextBegin, this.timetable.lastDueBegin()) * periodLength;
+    const dueUntil = nextBegin + this.timetable.count(nextBegin, lastDue) * periodLength;
     const paused = !row.active && !row.idle && row.toggledAt > window.begin;
-    return [
-      ...(row.unwritten ? [pendingOf('write', window.begin, window.end, lastError)] : []),
-      ...(resetTo === null ? [] : [pendingOf('reset', resetTo, nextBegin, lastError)]),
-      ...(paused ? [pendingOf('paused', nextBegin, Infinity, null)] : []),
-      ...(row.active
-        ? [
-            pendingOf('unrated', nextBegin, dueUntil, lastError),
-            pendingOf('not-due', dueUntil, Infinity, null),
-          ]
-        : []),
-    ];
+    const ahead: Pending[] = [];
+    if (row.unwritten) ahead.push(pendingOf('write', window.begin, window.end, lastError));
+    if (resetTo !== null) ahead.push(pendingOf('reset', resetTo, nextBegin, lastError));
+    if (paused) ahead.push(pendingOf('paused', nextBegin, Infinity, null));
+    if (row.active)
+      ahead.push(
+        pendingOf('unrated', nextBegin, dueUntil, lastError),
+        pendingOf('not-due', dueUntil, Infinity, null),
+      );
+    return ahead;
   }
 }
 

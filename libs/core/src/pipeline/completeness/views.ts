@@ -16,8 +16,10 @@ const PENDING_WORDS: Readonly<Record<Pending['kind'], string>> = {
 
 /** How far every active scope is rated. Null if there is none. */
 function ratedUntil({ scopes }: WindowCompleteness): Instant | null {
-  const ends = scopes.flatMap(({ retired, ratedUntil: end }) => (retired || end === null ? [] : end));
-  return ends.length === 0 ? null : ends.reduce((a, b) => Math.min(a, b));
+  let least: Instant | null = null;
+  for (const { retired, ratedUntil: end } of scopes)
+    if (!retired && end !== null && end < (least ?? Infinity)) least = end;
+  return least;
 }
 
 /** As the API gives it. An error may name hosts and files, so it is for `operators` alone. */
