@@ -115,14 +115,15 @@ export class PointWriter {
       if (runs.length > 0) rows.add(day, scope, series, runs, packed);
       else emptied.push(stored);
       if (!news) orphans.push([series, gone, scope]);
-      else changes.add(scope, news.family, news.runs, gone);
+      else changes.add(news, news.runs, gone);
     }
-    for (const { scope, series, family, runs } of added.values()) {
-      rows.add(day, scope, series, runs);
-      changes.add(scope, family, runs, []);
+    for (const news of added.values()) {
+      rows.add(day, news.scope, news.series, news.runs);
+      changes.add(news, news.runs, []);
     }
     const families = await this.catalog.familiesOf(orphans.map(([series]) => series));
-    for (const [series, gone, scope] of orphans) changes.add(scope, families.get(series)!, [], gone);
+    for (const [series, gone, scope] of orphans)
+      changes.add({ scope, series, family: families.get(series)! }, [], gone);
     await rows.write(this.database);
     for (const chunk of chunks(emptied, SCOPES_PER_STATEMENT)) {
       const listed = (column: 'scope' | 'series') =>

@@ -1,8 +1,17 @@
-import { chunks, type Database, type Instant } from '@margay/sdk';
+import { chunks, type Database, type Instant, type Period } from '@margay/sdk';
+import type { SeriesDay } from './catalog';
 import { dialectOf } from './dialects';
 import { limbsOf, type StoredRun } from './runs';
 import { ROWS_PER_STATEMENT } from './statements';
-import { FAMILY_DAYS, FAMILY_MONTHS, FAMILY_PERIODS, LIMBS, type Level, type RollUp } from './tables';
+import {
+  FAMILY_DAYS,
+  FAMILY_MONTHS,
+  FAMILY_PERIODS,
+  LIMBS,
+  SERIES_MONTHS,
+  type Level,
+  type RollUp,
+} from './tables';
 
 const SUMS = ['points', ...LIMBS];
 const COLUMNS = `begin_at, scope, series, ${SUMS.join(', ')}`;
@@ -14,18 +23,26 @@ const KEY_WIDTH = 3;
  */
 class Changes {
   private readonly byBegin = new Map<Instant, Map<number, number[]>>();
+  private bucket: Period = { begin: 0, end: 0 };
 
   constructor(private readonly level: Level | RollUp) {}
 
-  /** `limbs` is any row that ends with the limbs. */
-  add(instant: Instant, scope: number, series: number, count: number, limbs: readonly number[]): void {
-    const begin = 'bucketOf' in this.level ? this.level.bucketOf(instant).begin : instant;
+  /** `limbs` is any row that ends with the limbs. They are added `times` times. */
+  add(
+    instant: Instant,
+    scope: number,
+    series: number,
+    count: number,
+    limbs: readonly number[],
+    times = 1,
+  ): void {
+    const begin = this.beginOf(instant);
     let rows = this.byBegin.get(begin);
     if (!rows) this.byBegin.set(begin, (rows = new Map<number, number[]>()));
     let row = rows.get(series);
     if (!row) rows.set(series, (row = [begin, scope, series, 0, 0, 0, 0, 0, 0, 0, 0, 0]));
     row[KEY_WIDTH]! += count;
-    for (let i = 1; i <= LIMBS.length; i++) row[row.length - i]! += limbs[limbs.length - i]!;
+    for (let i = 1; i <= LIMBS.length; i++) row[row.length - i]! += limbs[limbs.length - i]! * times;
   }
 
   rows(): number[][] {
@@ -51,11 +68,20 @@ class Changes {
       );
     }
   }
+
+  private beginOf(instant: Instant): Instant {
+    if (!('bucketOf' in this.level)) return instant;
+    if (instant < this.bucket.begin || instant >= this.bucket.end) this.bucket = this.level.bucketOf(instant);
+    return this.bucket.begin;
+  }
 }
+
+type Owner = Pick<SeriesDay, 'scope' | 'series' | 'family'>;
 
 /** Collects the points that a write adds and removes, and brings every roll-up into line. */
 export class RollUpChanges {
   private readonly familyPeriods = new Changes(FAMILY_PERIODS);
+  private readonly seriesMonths = new Changes(SERIES_MONTHS);
   private added = 0;
   private removed = 0;
 
@@ -63,38 +89,33 @@ export class RollUpChanges {
     return Math.max(this.added, this.removed);
   }
 
-  add(scope: number, family: number, added: readonly StoredRun[], removed: readonly StoredRun[]): void {
-    for (const run of added) this.added += this.addRun(scope, family, run, 1, limbsOf(run));
-    for (const run of removed)
-      this.removed += this.addRun(
-        scope,
-        family,
-        run,
-        -1,
-        limbsOf(run).map((limb) => 0 - limb),
-      );
+  add(owner: Owner, added: readonly StoredRun[], removed: readonly StoredRun[]): void {
+    for (const run of added) this.added += this.addRun(owner, run, 1);
+    for (const run of removed) this.removed += this.addRun(owner, run, -1);
   }
 
   async apply(database: Database): Promise<void> {
     const familyDays = this.familyPeriods.rolledUp(FAMILY_DAYS);
-    for (const changes of [this.familyPeriods, familyDays, familyDays.rolledUp(FAMILY_MONTHS)])
+    for (const changes of [
+      this.seriesMonths,
+      this.familyPeriods,
+      familyDays,
+      familyDays.rolledUp(FAMILY_MONTHS),
+    ])
       await changes.apply(database);
   }
 
-  private addRun(
-    scope: number,
-    family: number,
-    run: StoredRun,
-    sign: 1 | -1,
-    limbs: readonly number[],
-  ): number {
-    for (let index = 0; index < run.count; index++)
-      this.familyPeriods.add(run.begin + index * run.seconds, scope, family, sign, limbs);
-    return run.count;
+  private addRun({ scope, series, family }: Owner, run: StoredRun, sign: 1 | -1): number {
+    const { begin, seconds, count } = run;
+    const limbs = limbsOf(run);
+    this.seriesMonths.add(begin, scope, series, sign * count, limbs, sign * count);
+    for (let index = 0; index < count; index++)
+      this.familyPeriods.add(begin + index * seconds, scope, family, sign, limbs, sign);
+    return count;
   }
 }
 
-/** Drops the sums of these scopes from `begin` on, and sums again the day and month that are cut. */
+/** Drops the sums of these scopes from `begin` on, and sums again the day and month that are cut. Their days must be cut already. */
 export async function truncateRollUps(
   database: Database,
   scopes: readonly number[],
@@ -104,7 +125,7 @@ export async function truncateRollUps(
   const drop = ({ table }: Level, from: Instant) =>
     database.execute(`DELETE FROM ${table} WHERE begin_at >= ? AND ${mine}`, [from]);
   await drop(FAMILY_PERIODS, begin);
-  for (const level of [FAMILY_DAYS, FAMILY_MONTHS]) {
+  for (const level of [FAMILY_DAYS, FAMILY_MONTHS, SERIES_MONTHS]) {
     const cut = level.bucketOf(begin).begin;
     await drop(level, cut);
     await database.execute(

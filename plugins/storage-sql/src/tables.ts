@@ -41,6 +41,7 @@ function rollUp(table: string, finer: Level, bucketOf: RollUp['bucketOf']): Requ
 
 /** The points themselves: each row packs those of one series and day, beside their sums. */
 export const DAYS: RollUp = { table: 'margay_sql_days', dictionary: SERIES, bucketOf: dayOf };
+export const SERIES_MONTHS = rollUp('margay_sql_series_months', DAYS, monthOf);
 
 export const FAMILY_PERIODS: Level = { table: 'margay_sql_family_periods', dictionary: FAMILIES };
 export const FAMILY_DAYS = rollUp('margay_sql_family_days', FAMILY_PERIODS, dayOf);

@@ -25,6 +25,7 @@ import {
   LIMBS,
   PRICE_LIMBS,
   QTY_LIMBS,
+  SERIES_MONTHS,
   type Level,
   type Limb,
   type RollUp,
@@ -50,7 +51,8 @@ export class TotalsReader {
     const keys = [...query.groupby, ...query.filters.keys()];
     const periods = query.byPeriod && !query.byDay;
     const daily = query.byPeriod || keys.includes('day_of_the_year') || keys.includes('week_of_the_year');
-    if (!(await this.familiesAnswer(keys))) return this.sum(query, periods ? undefined : DAYS);
+    if (!(await this.familiesAnswer(keys)))
+      return this.sum(query, periods ? undefined : daily ? DAYS : SERIES_MONTHS);
     return this.sum(query, periods ? FAMILY_PERIODS : daily ? FAMILY_DAYS : FAMILY_MONTHS);
   }
 

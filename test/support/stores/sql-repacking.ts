@@ -4,7 +4,7 @@ import { MemoryStorage } from '@margay/testkit';
 import { openPluginContext } from '../in-process/plugin-context';
 import { ALL, bill, hourOf } from './search/drivers';
 
-const [first, repack] = sql.migrations as [Migration, Required<Migration>];
+const [first, repack, months] = sql.migrations as [Migration, Required<Migration>, Migration];
 const LIMBS = ['qty', 'price'].flatMap((amount) => [0, 1, 2, 3].map((limb) => amount + limb));
 
 /** The migration from format 1. `released-data.spec.ts` runs it on what the release itself stored. */
@@ -24,7 +24,7 @@ export function describeRepacking(newConnection: () => Promise<string | undefine
     opened = await openPluginContext(sql, { connection: await newConnection() });
     database = opened.context.database;
     await sql.create({}, opened.context).append(frames);
-    await database.execute('DROP TABLE margay_sql_days');
+    for (const table of ['days', 'series_months']) await database.execute(`DROP TABLE margay_sql_${table}`);
     await first.up(database);
     const idsOf = async (table: string) =>
       database.query<{ id: number; scope: number; body: string }>(`SELECT * FROM margay_sql_${table}`);
@@ -66,6 +66,8 @@ export function describeRepacking(newConnection: () => Promise<string | undefine
     // As after a crash just before the migration was recorded.
     await repack.prepare(database, () => undefined);
     await repack.up(database);
+    await months.up(database);
+    await months.up(database);
 
     expect(reports).toContainEqual({ action: 'packing points', done: 1119, total: 1119 });
     expect(reports.at(-1)).toEqual({ action: 'comparing totals', done: 1119, total: 1119 });
@@ -85,6 +87,7 @@ export function describeRepacking(newConnection: () => Promise<string | undefine
     );
     await repack.prepare(database, () => undefined);
     await repack.up(database);
+    await months.up(database);
     expect(await bill(sql.create({}, opened.context), ['id'], { scopeIds: ['last'] })).toEqual([
       'r0: 0.000000000000000003 (3)',
       'r1: 21.000000000000000003 (3)',

@@ -6,7 +6,7 @@ import { openPluginContext } from '../in-process/plugin-context';
 import { describeRepacking } from './sql-repacking';
 import { ALL, bill, HOUR, hourOf, T0 } from './search/drivers';
 
-const ROLL_UPS = ['days', 'family_periods', 'family_days', 'family_months'];
+const ROLL_UPS = ['days', 'series_months', 'family_periods', 'family_days', 'family_months'];
 
 /** The contract, and what `sql` promises beyond it. `newConnection` gives a new database's URL, or nothing for SQLite. */
 export function describeSqlStorage(newConnection: () => Promise<string | undefined>): void {
@@ -128,8 +128,15 @@ function describeDriver(newConnection: () => Promise<string | undefined>): void 
     const spies = [jest.spyOn(database, 'query'), jest.spyOn(database, 'execute')];
     await driver.append(Array.from({ length: 2000 }, (_, i) => hourOf(`p${i}`, 0, [['v', '0.1']])));
     expect(spies.flatMap((spy) => spy.mock.calls).length).toBeLessThan(200);
-    for (const table of ROLL_UPS.slice(0, 3)) await database.execute(`DELETE FROM margay_sql_${table}`);
+    for (const table of ROLL_UPS.slice(0, -1)) await database.execute(`DELETE FROM margay_sql_${table}`);
     expect(await bill(driver, ['project_id', 'type'], { end: T0 + 31 * 24 * HOUR })).toHaveLength(2000);
+  });
+
+  it('sums a whole month by resource without reading its days', async () => {
+    for (const hour of [0, 1, 30]) await driver.append([hourOf('a', hour, [['v', '0.1']])]);
+    await driver.delete({ scopeIds: ['a'], begin: T0 + 30 * HOUR });
+    await database.execute('DELETE FROM margay_sql_days');
+    expect(await bill(driver, ['id'], { end: T0 + 31 * 24 * HOUR })).toEqual(['v: 0.2 (2)']);
   });
 
   it('groups by a new scope key also for points that were written under the old one', async () => {
