@@ -1,16 +1,16 @@
-import { Chart, LineController, LineElement, PointElement } from 'chart.js';
+import { usePrefetchQuery } from '@tanstack/react-query';
+import type { ChartConfiguration } from 'chart.js';
 import { useApi } from '../api/client';
 import type { Reply } from '../api/replies';
-import { Canvas, chartOptions, colorIn } from '../ui/chart';
+import { Canvas, CHART_LIBRARY, chartOptions, colorIn } from '../ui/chart';
 import { Empty, Loaded } from '../ui/states';
 import { formatMoney } from '../values/amounts';
 import { DAY, formatDate, monthOf, parseTime } from '../values/time';
 
-Chart.register(LineController, LineElement, PointElement);
-
 type Budget = Reply<'GET v2/budgets/{account}/{id}'>;
 
 export function BurnDown({ account, id, month }: Pick<Budget, 'account' | 'id' | 'month'>) {
+  usePrefetchQuery(CHART_LIBRARY);
   const path =
     `v2/budgets/${encodeURIComponent(account)}/${encodeURIComponent(id)}` as 'v2/budgets/{account}/{id}';
   return (
@@ -26,7 +26,7 @@ export function BurnDown({ account, id, month }: Pick<Budget, 'account' | 'id' |
             <Canvas
               label={`What was left of ${id} after each day. The table above has the figures.`}
               data={budget}
-              draw={draw}
+              describe={lineOf}
             />
           )
         }
@@ -36,13 +36,16 @@ export function BurnDown({ account, id, month }: Pick<Budget, 'account' | 'id' |
 }
 
 /** Every day of the budget has its place, so that the line shows how much time is left. */
-function draw(canvas: HTMLCanvasElement, { burn_down, kind, from, until, month, digits }: Budget): Chart {
+function lineOf(
+  canvas: HTMLCanvasElement,
+  { burn_down, kind, from, until, month, digits }: Budget,
+): ChartConfiguration {
   const [first, last] = kind === 'span' ? [from ?? month, until ?? month] : [month, month];
   const [begin, { end }] = [parseTime(`${first}-01`), monthOf(parseTime(`${last}-01`))];
   const days = Array.from({ length: (end - begin) / DAY }, (_, index) => begin + index * DAY);
   const left = new Map(burn_down.map(({ date, remaining }) => [parseTime(date), remaining]));
   const color = colorIn(canvas, 'series-1');
-  return new Chart(canvas, {
+  return {
     type: 'line',
     data: {
       labels: days.map((day) => formatDate(day, { day: 'numeric', month: 'short' })),
@@ -59,5 +62,5 @@ function draw(canvas: HTMLCanvasElement, { burn_down, kind, from, until, month, 
     options: chartOptions(canvas, ({ dataIndex }) =>
       formatMoney(left.get(days[dataIndex] ?? 0) ?? '0', digits),
     ),
-  });
+  };
 }

@@ -1,12 +1,12 @@
-import { useQuery, type UseQueryResult } from '@tanstack/react-query';
-import { BarController, BarElement, Chart } from 'chart.js';
+import { usePrefetchQuery, useQuery, type UseQueryResult } from '@tanstack/react-query';
+import type { ChartConfiguration } from 'chart.js';
 import { useMemo } from 'react';
 import { extentQuery, type Extent } from '../api/extent';
 import type { Reply } from '../api/replies';
 import { useSummary } from '../api/summary';
 import { useIdentity } from '../session/identity';
 import { Card } from '../ui/blocks';
-import { Canvas, chartOptions, colorIn } from '../ui/chart';
+import { Canvas, CHART_LIBRARY, chartOptions, colorIn } from '../ui/chart';
 import { Empty, Loaded } from '../ui/states';
 import { LabelText } from '../ui/values';
 import { formatMoney, type Amount } from '../values/amounts';
@@ -14,8 +14,6 @@ import type { Span } from '../values/time';
 import { dearestQuery } from './comparison';
 import { drawnSpan, resolutionFor, stackOf, unitOf, type Series, type Stack } from './series';
 import { ACCOUNT, pairOf, splitPair, UNGROUPED, type View } from './view';
-
-Chart.register(BarController, BarElement);
 
 const MOST_SERIES = 6;
 const MOST_SCOPES = 100;
@@ -39,6 +37,7 @@ function scopesOf(accounts: ReturnType<typeof largestOf>): string[] | undefined 
 
 export function CostChart({ view, earlier }: { view: View; earlier?: Span }) {
   const { span, filter, groupby } = view;
+  usePrefetchQuery(CHART_LIBRARY);
   const extent = useQuery(extentQuery(span, filter));
   const accounts = useQuery(dearestQuery(view, earlier, groupby === ACCOUNT ? ACCOUNT : undefined));
   const byType =
@@ -106,7 +105,7 @@ function Bars({ stack, names }: { stack: Stack; names: readonly string[] }) {
       <Canvas
         label={`Stacked bars of the cost per ${stack.unit}. The table below has the figures.`}
         data={drawing}
-        draw={draw}
+        describe={barsOf}
       />
       <ul className="legend">
         {stack.series.map((series, index) => (
@@ -119,11 +118,11 @@ function Bars({ stack, names }: { stack: Stack; names: readonly string[] }) {
   );
 }
 
-function draw(
+function barsOf(
   canvas: HTMLCanvasElement,
   { buckets, series, names, digits }: Stack & { names: readonly string[]; digits: Amount },
-): Chart {
-  return new Chart(canvas, {
+): ChartConfiguration {
+  return {
     type: 'bar',
     data: {
       labels: [...buckets],
@@ -138,5 +137,5 @@ function draw(
       const amount = series[datasetIndex]?.amounts[dataIndex] ?? '0';
       return ` ${names[datasetIndex]?.slice(0, 60)}: ${formatMoney(amount, digits)}`;
     }),
-  });
+  };
 }

@@ -9,14 +9,10 @@ export const readCosts: HeadStart = async (client, identity, address) => {
   const span = spanIn(address) ?? (await client.fetchQuery(RECENT_MONTH));
   if (!(span.begin < span.end)) return;
   const view = viewIn(address, span, identity);
-  const [extent, config] = await Promise.all([
-    client.fetchQuery(extentQuery(span)),
-    readAhead(client, metricsQuery(identity)),
-  ]);
-  const state = needsStanding(span, extent)
-    ? await readAhead(client, standingQuery(identity, view))
-    : undefined;
-  const earlier = earlierSpan(span, extent, state);
+  const reads = [client.fetchQuery(extentQuery(span)), readAhead(client, metricsQuery(identity))] as const;
+  const standing = readAhead(client, standingQuery(identity, view)).catch(() => undefined);
+  const [extent, config] = await Promise.all(reads);
+  const earlier = earlierSpan(span, extent, needsStanding(span, extent) ? await standing : undefined);
   const { resources } = dimensionsOf(identity, config);
   await Promise.all([
     address.has('changes') && readAhead(client, changesQuery(view, earlier, identity.scope_key, resources)),

@@ -1,23 +1,33 @@
-import { CategoryScale, Chart, LinearScale, Tooltip } from 'chart.js';
+import { queryOptions, useQuery } from '@tanstack/react-query';
+import type { ChartConfiguration } from 'chart.js';
 import { useEffect, useRef } from 'react';
 import { useTheme } from '../session/theme';
+import { Loaded } from './states';
 
-Chart.register(CategoryScale, LinearScale, Tooltip);
+/** It is a third of the console's code. Prefetch it beside a chart's data. */
+export const CHART_LIBRARY = queryOptions({
+  queryKey: ['chart library'],
+  queryFn: async () => (await import('./chart-library')).Chart,
+  staleTime: 'static',
+});
 
 interface CanvasProps<Data> {
   label: string;
   data: Data;
-  draw: (canvas: HTMLCanvasElement, data: Data) => { destroy(): void };
+  describe: (canvas: HTMLCanvasElement, data: Data) => ChartConfiguration;
 }
 
 /** A chart that is drawn anew for other data or another theme. */
-export function Canvas<Data>({ label, data, draw }: CanvasProps<Data>) {
+export function Canvas<Data>({ label, data, describe }: CanvasProps<Data>) {
   const canvas = useRef<HTMLCanvasElement>(null);
   const theme = useTheme();
+  const library = useQuery(CHART_LIBRARY);
+  const Chart = library.data;
   useEffect(() => {
-    const chart = canvas.current && draw(canvas.current, data);
+    const chart = Chart && canvas.current && new Chart(canvas.current, describe(canvas.current, data));
     return () => chart?.destroy();
-  }, [data, theme]);
+  }, [Chart, data, theme]);
+  if (!library.isSuccess) return <Loaded query={library}>{() => null}</Loaded>;
   return (
     <div className="chart">
       <canvas ref={canvas} role="img" aria-label={label} />
