@@ -4,7 +4,9 @@ import {
   type ColumnOrder,
   type Database,
   type DeleteRequest,
+  type Instant,
   type PageQuery,
+  type Period,
   type PointPage,
   type PointQuery,
   type ScopedFrame,
@@ -51,6 +53,10 @@ export class SqlStorage implements StorageDriver {
 
   total(query: TotalQuery): Promise<readonly Total[]> {
     return this.totals.total(query);
+  }
+
+  extent(window: Period): Promise<[Instant, Instant] | undefined> {
+    return this.totals.extent(window);
   }
 
   async retrieve(query: PageQuery): Promise<PointPage> {

@@ -56,6 +56,16 @@ export class TotalsReader {
     return this.sum(query, periods ? FAMILY_PERIODS : daily ? FAMILY_DAYS : FAMILY_MONTHS);
   }
 
+  /** Each end is one step in the table's index. */
+  async extent({ begin, end }: Period): Promise<[Instant, Instant] | undefined> {
+    const rows = `FROM ${FAMILY_PERIODS.table} WHERE begin_at >= ? AND begin_at < ?`;
+    const [row] = await this.database.query<Record<'oldest' | 'newest', Instant | null>>(
+      `SELECT (SELECT MIN(begin_at) ${rows}) AS oldest, (SELECT MAX(begin_at) ${rows}) AS newest`,
+      [begin, end, begin, end],
+    );
+    return row?.oldest === null ? undefined : [Number(row?.oldest), Number(row?.newest)];
+  }
+
   /** How many points match in each of a row of spans, oldest first. A span lasts until the next begins. */
   async countBySpan(query: PointQuery): Promise<{ begin: Instant; count: number }[]> {
     const level = (await this.familiesAnswer([...query.filters.keys()])) ? FAMILY_PERIODS : DAYS;

@@ -116,8 +116,12 @@ export class Reports {
     const points = this.restrict(caller, selection);
     const read: SpanReader = (span, byDay) =>
       this.groups({ ...points, ...span }, { groupby: [], byPeriod: true, byDay }, false);
-    // Stores other than the database take about as long over an hour as over a month.
-    const [first, last] = (await outermostBegins(points, read, this.storage.transactional === true)) ?? [];
+    const isWholeSite = points.scopeIds === 'all' && points.filters.size === 0;
+    const [first, last] =
+      (isWholeSite && this.storage.extent
+        ? await this.storage.extent({ begin: points.begin, end: points.end })
+        : // Stores other than the database take about as long over an hour as over a month.
+          await outermostBegins(points, read, this.storage.transactional === true)) ?? [];
     if (first === undefined || last === undefined) return undefined;
     const endOf = await this.periodEnds.of(points.scopeIds);
     return { first: { begin: first, end: endOf(first) }, last: { begin: last, end: endOf(last) } };

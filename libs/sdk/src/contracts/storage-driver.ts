@@ -1,7 +1,7 @@
 import type { Column } from '../data/column';
 import type { DataFrame } from '../data/data-frame';
 import type { Decimal } from '../data/decimal';
-import type { Instant } from '../data/time';
+import type { Instant, Period } from '../data/time';
 import type { Component } from './component';
 
 /** The injection token of the selected {@link StorageDriver}. */
@@ -118,6 +118,9 @@ export interface StorageDriver extends Component {
 
   /** Exact sums for every group that has points, in any order. */
   total(query: TotalQuery): Promise<readonly Total[]>;
+
+  /** Of all scopes' periods that begin in the window and have points: the first begin and the last. Undefined if none does. */
+  extent?(window: Period): Promise<readonly [first: Instant, last: Instant] | undefined>;
 
   /** A page of points, oldest period first. Within a period the order is the driver's, but fixed. */
   retrieve(query: PageQuery): Promise<PointPage>;

@@ -81,6 +81,18 @@ export class StorageHarness {
   async compareTotals(query: Query = {}): Promise<void> {
     const lines = async (store: StorageDriver) => (await store.total(fullQuery(query))).map(totalLine);
     assertSameLines(await lines(this.driver), await lines(this.model), `total(${JSON.stringify(query)})`);
+    await this.compareExtent(fullQuery(query));
+  }
+
+  private async compareExtent({ begin, end }: PointQuery): Promise<void> {
+    if (!this.driver.extent) return;
+    const periods = await this.model.total(fullQuery({ begin, end, byPeriod: true }));
+    const begins = periods.map((total) => total.begin!).sort((a, b) => a - b);
+    assert.deepEqual(
+      await this.driver.extent({ begin, end }),
+      begins.length > 0 ? [begins[0], begins.at(-1)] : undefined,
+      `extent(${JSON.stringify({ begin, end })}) is not that of the stored points`,
+    );
   }
 
   /** With the hint `byDay`, a store may join periods, but each day's sums must be right. */
