@@ -48,7 +48,7 @@ function lineOf(
   return {
     type: 'line',
     data: {
-      labels: days.map((day) => formatDate(day, { day: 'numeric', month: 'short' })),
+      labels: days.map((day) => formatDate(day, '5 Nov')),
       datasets: [
         {
           data: days.map((day) => (left.has(day) ? Number(left.get(day)) : null)),

@@ -1,7 +1,7 @@
 import type { Extent } from '../api/extent';
 import type { SummaryRow } from '../api/summary';
 import { Decimal, sum } from '../values/amounts';
-import { DAY, formatDate, HOUR, monthOf, type Span, type Time } from '../values/time';
+import { DAY, formatDate, HOUR, monthOf, type DateForm, type Span, type Time } from '../values/time';
 
 export interface Series {
   readonly name: string;
@@ -17,12 +17,11 @@ export interface Stack {
 }
 
 const MOST_MONTHS = 240;
-const WITH_CLOCK = { day: 'numeric', month: 'short', hour: '2-digit', minute: '2-digit' } as const;
-const FORMATS: Record<Stack['unit'], Intl.DateTimeFormatOptions> = {
-  period: WITH_CLOCK,
-  hour: WITH_CLOCK,
-  day: { day: 'numeric', month: 'short' },
-  month: { month: 'short', year: 'numeric' },
+const FORMATS: Record<Stack['unit'], DateForm> = {
+  period: '5 Nov, 09:00',
+  hour: '5 Nov, 09:00',
+  day: '5 Nov',
+  month: 'Nov 2026',
 };
 
 const isHourly = ({ begin, end }: Span) => end - begin <= 3 * DAY;

@@ -78,7 +78,7 @@ function Standing({ view }: { view: View }) {
 
 function Projection({ view: { span, filter } }: { view: View }) {
   const month = monthOf(Math.max(span.begin, Math.min(span.end - 1, Date.now())));
-  const name = formatDate(month.begin, { month: 'long' });
+  const name = formatDate(month.begin, 'November');
   const state = useViewCompleteness({ span: month, filter });
   const charges = useSummary({ span: month, filter });
   // How far the month is rated shows only in all charges: a resource's own end when it is deleted.
@@ -120,7 +120,7 @@ function AtPace({ month, name, filter, total, pace }: PaceProps) {
       {({ results }) => (
         <Headline
           amount={projectMonth(total, totalOf(results), pace, month.end)}
-          note={`${name}, at the pace of the week to ${formatDate(pace.end - 1, { day: 'numeric', month: 'short' })}`}
+          note={`${name}, at the pace of the week to ${formatDate(pace.end - 1, '5 Nov')}`}
         />
       )}
     </Loaded>

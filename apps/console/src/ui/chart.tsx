@@ -2,6 +2,7 @@ import { queryOptions, useQuery } from '@tanstack/react-query';
 import type { ChartConfiguration } from 'chart.js';
 import { useEffect, useRef } from 'react';
 import { useTheme } from '../session/theme';
+import { formatNumber } from '../values/amounts';
 import { Loaded } from './states';
 
 /** It is a third of the console's code. Prefetch it beside a chart's data. */
@@ -48,7 +49,6 @@ export function chartOptions(
   const ticks = { color: colorIn(canvas, 'muted'), font: { family: getComputedStyle(canvas).fontFamily } };
   return {
     animation: false,
-    locale: 'en',
     maintainAspectRatio: false,
     interaction: { mode: 'index', intersect: false },
     scales: {
@@ -63,7 +63,7 @@ export function chartOptions(
         beginAtZero: true,
         grid: line,
         border: { display: false },
-        ticks: { ...ticks, maxTicksLimit: 6 },
+        ticks: { ...ticks, maxTicksLimit: 6, callback: (value: number | string) => formatNumber(value, 12) },
       },
     },
     plugins: { tooltip: { callbacks: { label } } },

@@ -6,6 +6,8 @@ export interface Span {
   readonly end: Time;
 }
 
+export type DateForm = 'November' | 'November 2026' | 'Nov 2026' | '5 Nov' | '5 Nov 2026' | '5 Nov, 09:00';
+
 export const HOUR = 3_600_000;
 export const DAY = 24 * HOUR;
 
@@ -29,14 +31,23 @@ export function formatTime(time: Time | string): string {
   return iso.replace('T', ' ').replace(/(:00)?Z$/, '');
 }
 
-/** Making a format takes far longer than using it. */
-const formats = new Map<string, Intl.DateTimeFormat>();
+const MONTH_NAMES =
+  'January February March April May June July August September October November December'.split(' ');
 
-export function formatDate(time: Time, parts: Intl.DateTimeFormatOptions): string {
-  const key = JSON.stringify(parts);
-  const format = formats.get(key) ?? new Intl.DateTimeFormat('en-GB', { ...parts, timeZone: 'UTC' });
-  formats.set(key, format);
-  return format.format(time);
+/** `form` is how 09:00 on 5 November 2026 would be written. Not through `Intl`, whose start delays a page by 50 ms. */
+export function formatDate(time: Time, form: DateForm): string {
+  const date = new Date(time);
+  const [day, month = '', year] = [date.getUTCDate(), MONTH_NAMES[date.getUTCMonth()], date.getUTCFullYear()];
+  const short = month.slice(0, 3);
+  const forms = {
+    November: month,
+    'November 2026': `${month} ${year}`,
+    'Nov 2026': `${short} ${year}`,
+    '5 Nov': `${day} ${short}`,
+    '5 Nov 2026': `${day} ${short} ${year}`,
+    '5 Nov, 09:00': `${day} ${short}, ${date.toISOString().slice(-13, -8)}`,
+  };
+  return forms[form];
 }
 
 export function monthOf(time: Time, monthsLater = 0): Span {
@@ -55,10 +66,9 @@ export function previousSpan({ begin, end }: Span): Span {
 
 export function formatSpan({ begin, end }: Span): string {
   const month = monthOf(begin);
-  if (month.begin === begin && month.end === end)
-    return formatDate(begin, { month: 'long', year: 'numeric' });
+  if (month.begin === begin && month.end === end) return formatDate(begin, 'November 2026');
   if (begin % DAY !== 0 || end % DAY !== 0) return `${formatTime(begin)} to ${formatTime(end)}`;
-  const days = [begin, end - DAY].map((day) => formatDate(day, { dateStyle: 'medium' }));
+  const days = [begin, end - DAY].map((day) => formatDate(day, '5 Nov 2026'));
   return [...new Set(days)].join(' to ');
 }
 
@@ -73,5 +83,5 @@ export function addMonths(month: string, count: number): string {
 }
 
 export function formatMonth(month: string): string {
-  return formatDate(parseTime(`${month}-01`), { month: 'long', year: 'numeric' });
+  return formatDate(parseTime(`${month}-01`), 'November 2026');
 }
