@@ -1,10 +1,28 @@
 // What a release is asked about a recorded site. A set keeps the questions with the answers.
 import { HASHMAP, type ApiClient } from '../api-client';
 import type { Question } from './answers';
+import { ACCOUNT, CLOSED_MONTH, OPEN_MONTH } from './billing-history';
 import { hour, SCRIPTS, UNTIL } from './scenario';
 
 const DAY = `begin=${hour(0)}&end=${UNTIL}`;
 const WINDOW = ['--begin', hour(0), '--end', UNTIL];
+
+const BILLING_PATHS = [
+  ...[CLOSED_MONTH, OPEN_MONTH].flatMap((month) => [
+    `/v2/statements?month=${month}`,
+    `/v2/statements/${month}/${ACCOUNT}`,
+    `/v2/budgets?month=${month}`,
+    `/v2/accounts/${ACCOUNT}?month=${month}`,
+  ]),
+  `/v2/statements/export?month=${CLOSED_MONTH}&format=csv`,
+  `/v2/accounts/${ACCOUNT}/statements`,
+  '/v2/billing/history',
+  '/v2/scope/descriptions',
+  `/v2/costs?${DAY}&groupby=billing_account`,
+  `/v2/completeness?${DAY}`,
+  '/v2/notices/1',
+  '/v2/events',
+];
 
 const get = (path: string, user = 'admin'): Question => ({ request: `GET ${path}`, user });
 const json = (...command: string[]): Question => ({ command: [...command, '--json'] });
@@ -39,9 +57,11 @@ export async function questionsFor(api: ApiClient, everyCommand: boolean): Promi
       SCRIPTS,
       `${SCRIPTS}?deleted=true`,
       ...(await rulePaths(api)),
+      ...BILLING_PATHS,
     ].map((path) => get(path)),
     { ...get('/v2/identity', 'reader'), listsGrow: true },
     get(`/v2/summary?${DAY}&groupby=project_id`, 'reader'),
+    get(`/v2/statements?month=${CLOSED_MONTH}`, 'reader'),
     get('/v2/scope', 'reader'),
     get('/v2/scope', 'revoked'),
     { request: 'POST /v1/rating/quote', user: 'admin', body: JSON.stringify({ resources }) },
@@ -54,6 +74,7 @@ export async function questionsFor(api: ApiClient, everyCommand: boolean): Promi
           json('summary', ...WINDOW, '--groupby', 'project_id'),
           json('simulate', 'new-rates.yml', ...WINDOW),
           json('rates', 'plan', 'old-rates.yml', '--from', hour(2), '--exit-code'),
+          json('statement', 'list', '--month', CLOSED_MONTH),
           json('scope', 'list'),
           json('task', 'list'),
           { ...json('module', 'list'), listsGrow: true },

@@ -1,5 +1,5 @@
 import { deepStrictEqual } from 'node:assert';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { stringify } from 'lossless-json';
@@ -90,6 +90,7 @@ async function recordSite(
   const record: SiteRecord = { conf: CONF, tokens, until: UNTIL, bill: expectedBill(Boolean(refuseWrites)) };
   writeFiles(set.path(name), { 'site.json': `${JSON.stringify(record, null, 2)}\n` });
   for (const database of databases) await database.dump(set.path(name));
+  maskPath(set.path(name), site.folder);
 
   const server = await site.api();
   try {
@@ -105,6 +106,17 @@ async function recordSite(
   } finally {
     await server.process.stop();
   }
+}
+
+/** The state names usage files by their paths. The mask has the same length, so that a database file stays valid. */
+function maskPath(folder: string, path: string) {
+  const bytes = Buffer.from(path).toString('latin1');
+  for (const file of readdirSync(folder).map((name) => join(folder, name)))
+    writeFileSync(
+      file,
+      readFileSync(file, 'latin1').replaceAll(bytes, '/site'.padEnd(bytes.length, '_')),
+      'latin1',
+    );
 }
 
 function refusePaths(set: ReleaseSet, paths: string[]) {

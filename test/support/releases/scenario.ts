@@ -2,6 +2,7 @@
 import Decimal from 'decimal.js';
 import { HASHMAP, type ApiClient } from '../api-client';
 import type { Conf, TestSite } from '../margay';
+import { BILLING_FILE, LATE, ON_TIME, playBilling } from './billing-history';
 import { asLines } from './release-set';
 
 const Exact = Decimal.clone({ precision: 60, rounding: Decimal.ROUND_HALF_EVEN });
@@ -41,7 +42,7 @@ const PUSHED = [
   { scope: 'béta', type: 'support', id: 'refund', qty: '1', price: '-12.5' },
   { scope: 'béta', type: 'instance', id: 'gift', qty: '4', price: '0' },
   { scope: 'outside', type: 'volume', id: 'trial', qty: '50', price: '0' },
-];
+].map((point) => ({ ...point, begin: hour(0) }));
 
 const COSTS = {
   old: { small: '0.02', large: '0.08', volume: '0.001' },
@@ -64,13 +65,13 @@ for point in data['usage'].get('volume', []):
     point['rating']['price'] *= Decimal('${factor}')
 `;
 
-/** The source doubles its figures after the recording, which shows whether a period was collected again. */
-const quantity = (qty: string, doubled: boolean) => new Exact(qty).times(doubled ? 2 : 1);
+/** The source halves its figures after the recording, which shows whether a period was collected again. More would be billed unasked. */
+const quantity = (qty: string, halved: boolean) => new Exact(qty).times(halved ? 1 : 2);
 
-function usage(doubled: boolean): string {
+function usage(halved: boolean): string {
   const rows = HOURS.flatMap((n) =>
     RESOURCES.map(({ scope, type, qty, ...labels }) => ({
-      ...{ time: hour(n), metric: type, value: quantity(qty, doubled).toFixed() },
+      ...{ time: hour(n), metric: type, value: quantity(qty, halved).toFixed() },
       ...{ project_id: scope, ...labels },
     })),
   );
@@ -85,6 +86,7 @@ export const FILES = {
 `,
   'old-rates.yml': card(COSTS.old),
   'new-rates.yml': card(COSTS.new),
+  'billing.yml': BILLING_FILE,
   'usage.jsonl': usage(true),
 };
 
@@ -101,7 +103,8 @@ export async function playScenario(site: TestSite, refuseWrites?: (refuse: boole
     await api.ok('POST', '/v1/collector/mappings', { service: 'volume', collector: 'file' });
     await site.rate(hour(JOURNAL_HOUR));
     await api.ok('PATCH', '/v2/scope', { scope_id: 'paused', active: false });
-    await push(api);
+    await push(api, PUSHED);
+    await playBilling(site, (points) => push(api, points));
     await site.ok(['rates', 'apply', 'new-rates.yml', '--from', hour(TASK_HOURS[0]), '--force']);
     if (refuseWrites) {
       refuseWrites(true);
@@ -144,9 +147,9 @@ async function addScriptsAndDeletedRules(api: ApiClient) {
   await api.enableModule('pyscripts', 2);
 }
 
-function push(api: ApiClient) {
-  const dataframes = PUSHED.map(({ scope, type, id, qty, price }) => ({
-    period: { begin: hour(0), end: hour(1) },
+function push(api: ApiClient, points: typeof PUSHED) {
+  const dataframes = points.map(({ begin, scope, type, id, qty, price }) => ({
+    period: { begin, end: new Date(Date.parse(begin) + 3_600_000).toISOString() },
     usage: {
       [type]: [
         {
@@ -179,7 +182,14 @@ export function expectedBill(journalled: boolean): string[] {
       return [hour(n), scope, type, id, qty.toFixed(), price.toFixed()];
     });
   });
-  const pushed = PUSHED.map(({ scope, type, id, qty, price }) => [hour(0), scope, type, id, qty, price]);
+  const pushed = [...PUSHED, ...ON_TIME, ...LATE].map(({ begin, scope, type, id, qty, price }) => [
+    begin,
+    scope,
+    type,
+    id,
+    qty,
+    price,
+  ]);
   return [...rated, ...pushed].map((cells) => cells.join(' | ')).sort();
 }
 
