@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { unzipSync } from 'fflate';
 import { accessibilityFaults, settled } from '../../support/clients/browser';
 import { testConsole } from '../../support/clients/console';
-import { testSites } from '../../support/margay';
+import { eventually, testSites } from '../../support/margay';
 import { START_TIMEOUT_MS } from '../../support/servers';
 
 const [LAB, SHOP] = ['3f1c9a7be2d44c0f9b5a6d8e7c210a44', 'b07d5e19c3a84f62a1e0d94c58f7b3d6'];
@@ -253,6 +253,7 @@ it('shows finance everything, and offers nothing that changes it', async () => {
   const offered = () => page.locator('main').getByRole('button').allInnerTexts();
   expect((await cellsOf('Statements')).map((cells) => cells[1])).toEqual(['Ready', 'Ready']);
   expect(await offered()).toEqual(['PDF', 'PDF']);
+  expect(await accessibilityFaults(page, 'finance')).toEqual([]);
   await go('accounts?month=2025-12');
   await button('Open').click();
   await button('Try').waitFor();
@@ -261,3 +262,22 @@ it('shows finance everything, and offers nothing that changes it', async () => {
   expect(await cellsOf('Rules')).toHaveLength(3);
   expect(await offered()).toEqual([]);
 });
+
+it.each([
+  [`?${DECEMBER}&changes=yes`, '/v2/costs?', 2],
+  ['month-end?month=2025-12', '/v2/statements?', 1],
+])(
+  'asks for the slow parts of %s before its code has loaded, and for no others after',
+  async (path, route, count) => {
+    await signIn('finance', path);
+    const asked = new Set();
+    page.on('request', (request) => request.url().includes(route) && asked.add(request.url()));
+    await page.route('**/assets/app-*.js', async (code) => {
+      await eventually(() => asked.size >= count);
+      await code.continue();
+    });
+    await page.reload();
+    await settled(page);
+    expect(asked.size).toBe(count);
+  },
+);

@@ -22,6 +22,7 @@ const newSite = testSites();
 const METRICS = `metrics:
   vm: {unit: instance, groupby: [id, project_id], metadata: [flavor], mutate: NUMBOOL, extra_args: {aggregation_method: max}}
 `;
+const OUR_METRICS = METRICS.replace(/, extra_args: \{.*\}\}/, '}');
 /** Two hours before the end of a month. */
 const T0 = parseTime('2025-01-31T22:00:00Z');
 const SINCE = ['--points-since', '2024-12-01'];
@@ -72,11 +73,10 @@ async function cloudKittyWith(conf: Conf, usage: Usage[], hours = 4, start = T0)
   );
   const api = await startCloudKittyApi(file);
   running.push(api);
-  const metrics = METRICS.replace(/, extra_args: \{.*\}\}/, '}');
   return {
     api,
     connection,
-    site: newSite({ import_cloudkitty: { connection } }, { 'metrics.yml': metrics }),
+    site: newSite({ import_cloudkitty: { connection } }, { 'metrics.yml': OUR_METRICS }),
   };
 }
 
@@ -223,7 +223,7 @@ it("copies through CloudKitty's driver for Loki, which cannot page", async () =>
     storage: { version: 2, backend: 'loki' },
     storage_loki: { url: loki.url, buffer_size: 1000 },
   };
-  const { api, site } = await cloudKittyWith(storage, usage, 5);
+  const { api, site, connection } = await cloudKittyWith(storage, usage, 5);
   loki.fails = () => true;
   expect(await importFrom(site, api.url, ...SINCE)).toMatchObject({
     code: 1,
@@ -234,6 +234,8 @@ it("copies through CloudKitty's driver for Loki, which cannot page", async () =>
     code: 1,
     stderr: expect.stringMatching(/ 2025-02-01T00:00:00Z to 2025-02-01T03:00:00Z\n.*--accept-gaps/),
   });
+  const accepting = newSite({ import_cloudkitty: { connection } }, { 'metrics.yml': OUR_METRICS });
+  expect(await importFrom(accepting, api.url, ...SINCE, '--accept-gaps')).toMatchObject({ code: 0 });
   loki.fails = () => false;
   const { totals } = await imported(site, api.url, ...SINCE);
   expect(totals.map(({ equal }) => equal)).toEqual([true, true, true, true]);

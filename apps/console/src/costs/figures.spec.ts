@@ -1,5 +1,5 @@
 import { formatMoney, formatNumber, sum } from '../values/amounts';
-import { DAY, formatSpan, parseTime, previousSpan } from '../values/time';
+import { DAY, formatDate, formatSpan, parseTime, previousSpan } from '../values/time';
 import { paceSpan, projectMonth } from './projection';
 import { resolutionFor, stackOf } from './series';
 
@@ -75,3 +75,8 @@ it('draws no bar that is shorter than a period', () => {
   const stack = stackOf(span('2025-11-01', '2025-11-02'), onDay(1.5, '2'), [onDay(1.5, '2')], [], []);
   expect(stack).toMatchObject({ unit: 'period', buckets: ['1 Nov, 00:00', '1 Nov, 12:00'] });
 });
+
+it.each(['November', 'November 2026', 'Nov 2026', '5 Nov', '5 Nov 2026', '5 Nov, 09:00'] as const)(
+  'writes a date as %s',
+  (form) => expect(formatDate(parseTime('2026-11-05T09:00:00Z'), form)).toBe(form),
+);
