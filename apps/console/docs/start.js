@@ -1,3 +1,8 @@
+// The theme that was chosen in the console, or else the system's.
+const chosen = globalThis.localStorage.getItem('margay.theme');
+const isDark = chosen ? chosen === 'dark' : globalThis.matchMedia('(prefers-color-scheme: dark)').matches;
+globalThis.document.documentElement.classList.toggle('dark-mode', isDark);
+
 globalThis.SwaggerUIBundle({
   url: '../openapi.json',
   dom_id: '#reference',
