@@ -9,6 +9,9 @@ import { secureContextOptions } from '../config/connections/tls';
 
 type Callback = (error?: Error | null, ...results: unknown[]) => void;
 
+/** For a row that another transaction holds: MariaDB's code, and MySQL's. */
+export const LOCKED_CODES = ['ER_LOCK_WAIT_TIMEOUT', 'ER_LOCK_NOWAIT'];
+
 /** What Margay uses of a connection of mysql2. */
 export interface Connection extends EventEmitter {
   readonly config: object;

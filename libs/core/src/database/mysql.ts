@@ -1,7 +1,7 @@
 import { MikroORM } from '@mikro-orm/mysql';
 import type { MysqlTarget } from '../config/connections/connection-url';
 import { columnList, ORM_OPTIONS, tableClauses, type Dialect, type Engine, type Patience } from './dialect';
-import { Connector, type Connection, type Driver } from './mysql-connection';
+import { Connector, LOCKED_CODES, type Connection, type Driver } from './mysql-connection';
 import { endFrozenTransactions, markTransaction } from './open-transactions';
 
 const IDLE_CONNECTION_SECONDS = 3;
@@ -44,7 +44,7 @@ export const MYSQL: Dialect<MysqlTarget> = {
   wouldCreate: () => false,
   failureKind({ code = '', errno }) {
     if (code === 'ER_LOCK_DEADLOCK') return 'deadlock';
-    if (code === 'ER_LOCK_WAIT_TIMEOUT' || code === 'ER_LOCK_NOWAIT') return 'locked';
+    if (LOCKED_CODES.includes(code)) return 'locked';
     return OUTAGE_CODES.test(code) || OUTAGE_NUMBERS.test(String(errno)) ? 'outage' : undefined;
   },
   open,

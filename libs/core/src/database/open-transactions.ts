@@ -1,5 +1,5 @@
 import type { Migration } from '@margay/sdk';
-import type { Connection } from './mysql-connection';
+import { LOCKED_CODES, type Connection } from './mysql-connection';
 
 /*
  * A frozen process keeps its locks for as long as its connection lives, and a proxy may keep that for hours.
@@ -17,8 +17,6 @@ export const OPEN_TRANSACTIONS_MIGRATION: Migration = {
 const rowOf = (thread: string) => `CONVERT(MD5(CONCAT_WS(' ', @@hostname, @@port, ${thread})) USING ascii)`;
 const OWN_ROW = rowOf('CONNECTION_ID()');
 const IDLE = `SELECT id FROM information_schema.processlist WHERE db = DATABASE() AND command = 'Sleep' AND time >= ?`;
-/** MariaDB's and MySQL's. */
-const LOCKED = ['ER_LOCK_WAIT_TIMEOUT', 'ER_LOCK_NOWAIT'];
 
 /** Gives what to call just before the commit. */
 export async function markTransaction(connection: Connection): Promise<() => Promise<unknown>> {
@@ -53,7 +51,7 @@ async function isInTransaction(spare: Connection, thread: number): Promise<boole
       .query(`SELECT id FROM ${TABLE} WHERE id = ${rowOf('?')} FOR UPDATE NOWAIT`, [thread]);
     return false;
   } catch (error) {
-    if (LOCKED.includes(codeOf(error))) return true;
+    if (LOCKED_CODES.includes(codeOf(error))) return true;
     throw error;
   }
 }
