@@ -1,12 +1,7 @@
-import {
-  chunks,
-  monthOf,
-  type Database,
-  type Instant,
-  type Migration,
-  type TableDefinition,
-} from '@margay/sdk';
+import { monthOf, type Database, type Instant, type Migration, type TableDefinition } from '@margay/sdk';
 import { REPACK } from './repack';
+import { sumAgain } from './roll-ups';
+import { CALENDAR, SCOPES, SERIES_MONTHS } from './tables';
 
 type Columns = TableDefinition['columns'];
 
@@ -57,25 +52,14 @@ const FIRST_TABLES: Readonly<Record<string, TableDefinition>> = {
   margay_sql_family_months: rollUp(),
 };
 
-const SCOPES_PER_SUM = 200;
-
-/** A few scopes at a time, since the database sorts their days in memory. It may be begun again. */
+/** It may be begun again. */
 async function sumSeriesMonths(database: Database): Promise<void> {
-  await database.createTable('margay_sql_series_months', rollUp());
-  await database.execute('DELETE FROM margay_sql_series_months');
-  const sums = ['points', ...Object.keys(amounts)];
-  const scopes = await database.query<{ id: number }>('SELECT id FROM margay_sql_scopes');
-  const days = await database.query<{ begin_at: Instant }>('SELECT DISTINCT begin_at FROM margay_sql_days');
-  for (const month of new Set(days.map(({ begin_at }) => monthOf(begin_at).begin))) {
-    const own = days.map(({ begin_at }) => begin_at).filter((day) => monthOf(day).begin === month);
-    for (const chunk of chunks(scopes, SCOPES_PER_SUM)) {
-      await database.execute(
-        `INSERT INTO margay_sql_series_months (begin_at, scope, series, ${sums.join(', ')})
-         SELECT ${month}, scope, series, ${sums.map((column) => `SUM(${column})`).join(', ')} FROM margay_sql_days
-         WHERE begin_at IN (${own.join(',')}) AND scope IN (${chunk.map(({ id }) => id).join(',')}) GROUP BY scope, series`,
-      );
-    }
-  }
+  await database.createTable(SERIES_MONTHS.table, rollUp());
+  await database.execute(`DELETE FROM ${SERIES_MONTHS.table}`);
+  const scopes = (await database.query<{ id: number }>(`SELECT id FROM ${SCOPES}`)).map(({ id }) => id);
+  const calendar = await database.query<{ begin_at: Instant }>(`SELECT begin_at FROM ${CALENDAR}`);
+  for (const month of new Set(calendar.map(({ begin_at }) => monthOf(begin_at).begin)))
+    await sumAgain(database, SERIES_MONTHS, scopes, monthOf(month));
 }
 
 export const MIGRATIONS: readonly Migration[] = [

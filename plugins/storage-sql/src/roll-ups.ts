@@ -4,6 +4,7 @@ import { dialectOf } from './dialects';
 import { limbsOf, type StoredRun } from './runs';
 import { ROWS_PER_STATEMENT } from './statements';
 import {
+  CALENDAR,
   FAMILY_DAYS,
   FAMILY_MONTHS,
   FAMILY_PERIODS,
@@ -16,6 +17,8 @@ import {
 const SUMS = ['points', ...LIMBS];
 const COLUMNS = `begin_at, scope, series, ${SUMS.join(', ')}`;
 const KEY_WIDTH = 3;
+/** SQLite sorts their rows in memory. */
+const SCOPES_PER_SUM = 200;
 
 /**
  * What one write adds to one table of sums, as rows of {@link COLUMNS}. A limb is below 10^9, so
@@ -121,17 +124,35 @@ export async function truncateRollUps(
   scopes: readonly number[],
   begin: Instant,
 ): Promise<void> {
-  const mine = `scope IN (${scopes.join(',')})`;
   const drop = ({ table }: Level, from: Instant) =>
-    database.execute(`DELETE FROM ${table} WHERE begin_at >= ? AND ${mine}`, [from]);
+    database.execute(`DELETE FROM ${table} WHERE begin_at >= ? AND scope IN (${scopes.join(',')})`, [from]);
   await drop(FAMILY_PERIODS, begin);
   for (const level of [FAMILY_DAYS, FAMILY_MONTHS, SERIES_MONTHS]) {
     const cut = level.bucketOf(begin).begin;
     await drop(level, cut);
+    await sumAgain(database, level, scopes, { begin: cut, end: begin });
+  }
+}
+
+/** Fills the empty bucket that begins with `span` from the finer rows that begin in it. */
+export async function sumAgain(
+  database: Database,
+  { table, finer }: Required<RollUp>,
+  scopes: readonly number[],
+  span: Period,
+): Promise<void> {
+  const calendar = await database.query<{ begin_at: Instant }>(
+    `SELECT begin_at FROM ${CALENDAR} WHERE begin_at >= ? AND begin_at < ?`,
+    [span.begin, span.end],
+  );
+  const begins = calendar
+    .map((row) => row.begin_at)
+    .filter((begin) => !('bucketOf' in finer) || finer.bucketOf(begin).begin === begin);
+  for (const chunk of begins.length > 0 ? chunks(scopes, SCOPES_PER_SUM) : []) {
     await database.execute(
-      `INSERT INTO ${level.table} (${COLUMNS}) SELECT ?, scope, series, ${SUMS.map((column) => `SUM(${column})`).join(', ')}
-       FROM ${level.finer.table} WHERE begin_at >= ? AND begin_at < ? AND ${mine} GROUP BY scope, series`,
-      [cut, cut, begin],
+      `INSERT INTO ${table} (${COLUMNS}) SELECT ?, scope, series, ${SUMS.map((column) => `SUM(${column})`).join(', ')}
+       FROM ${finer.table} WHERE begin_at IN (${begins.join(',')}) AND scope IN (${chunk.join(',')}) GROUP BY scope, series`,
+      [span.begin],
     );
   }
 }

@@ -55,7 +55,7 @@ function describeDriver(newConnection: () => Promise<string | undefined>): void 
   });
 
   it('changes nothing when a write fails at its last statement', async () => {
-    await driver.append([hourOf('a', 0, [['v', '1']])]);
+    await driver.append([0, 1].map((hour) => hourOf('a', hour, [['v', '1']])));
     const execute = database.execute.bind(database);
     const spy = jest
       .spyOn(database, 'execute')
@@ -65,9 +65,9 @@ function describeDriver(newConnection: () => Promise<string | undefined>): void 
           : execute(statement, values),
       );
     await expect(driver.replace([hourOf('a', 0, [['w', '2']])])).rejects.toThrow('disk full');
-    await expect(driver.delete({ scopeIds: ['a'], begin: T0 })).rejects.toThrow('disk full');
+    await expect(driver.delete({ scopeIds: ['a'], begin: T0 + HOUR })).rejects.toThrow('disk full');
     spy.mockRestore();
-    expect(await bill(driver, ['id'])).toEqual(['v: 1 (1)']);
+    expect(await bill(driver, ['id'])).toEqual(['v: 2 (2)']);
     await expectRollUpsToMatchPoints();
   });
 
