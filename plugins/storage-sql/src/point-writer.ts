@@ -12,7 +12,7 @@ import {
 import type { Catalog, ScopeNumbers, SeriesDay } from './catalog';
 import { DayRows } from './day-rows';
 import { dialectOf } from './dialects';
-import { RollUpChanges, truncateRollUps } from './roll-ups';
+import { changingDays, RollUpChanges, truncateRollUps } from './roll-ups';
 import { packRuns, sift, unpackRuns, type StoredRun } from './runs';
 import { dayOf, DAYS } from './tables';
 
@@ -96,6 +96,9 @@ export class PointWriter {
   ): Promise<void> {
     const rows = new DayRows();
     const emptied: StoredRow[] = [];
+    const changed = new Map<number, number[]>();
+    const note = (scope: number, series: number) =>
+      changed.get(scope)?.push(series) ?? changed.set(scope, [series]);
     const orphans: [series: number, gone: StoredRun[], scope: number][] = [];
     const wanted = mode === 'append' ? among([...added.keys()]) : undefined;
     for (const stored of await this.stored(day, [...begins.keys()], wanted)) {
@@ -112,19 +115,31 @@ export class PointWriter {
       const runs = news ? kept.concat(news.runs) : kept;
       const packed = packRuns(runs, day);
       if (packed === stored.packed) continue;
+      note(scope, series);
       if (runs.length > 0) rows.add(day, scope, series, runs, packed);
       else emptied.push(stored);
       if (!news) orphans.push([series, gone, scope]);
-      else changes.add(news, news.runs, gone);
+      else changes.add(scope, news.family, news.runs, gone);
     }
-    for (const news of added.values()) {
-      rows.add(day, news.scope, news.series, news.runs);
-      changes.add(news, news.runs, []);
+    for (const { scope, series, family, runs } of added.values()) {
+      note(scope, series);
+      rows.add(day, scope, series, runs);
+      changes.add(scope, family, runs, []);
     }
     const families = await this.catalog.familiesOf(orphans.map(([series]) => series));
-    for (const [series, gone, scope] of orphans)
-      changes.add({ scope, series, family: families.get(series)! }, [], gone);
-    await rows.write(this.database);
+    for (const [series, gone, scope] of orphans) changes.add(scope, families.get(series)!, [], gone);
+    const conditions = [...chunks(changed, SCOPES_PER_STATEMENT)].map(
+      (chunk) =>
+        `scope IN (${chunk.map(([scope]) => scope).join(',')}) AND ${among(chunk.flatMap(([, series]) => series))}`,
+    );
+    await changingDays(this.database, day, conditions, async () => {
+      await rows.write(this.database);
+      await this.remove(day, emptied);
+      return { removed: emptied.length > 0 };
+    });
+  }
+
+  private async remove(day: Instant, emptied: readonly StoredRow[]): Promise<void> {
     for (const chunk of chunks(emptied, SCOPES_PER_STATEMENT)) {
       const listed = (column: 'scope' | 'series') =>
         `${column} IN (${[...new Set(chunk.map((row) => row[column]))].join(',')})`;

@@ -1,5 +1,4 @@
 import { chunks, type Database, type Instant, type Period } from '@margay/sdk';
-import type { SeriesDay } from './catalog';
 import { dialectOf } from './dialects';
 import { limbsOf, type StoredRun } from './runs';
 import { ROWS_PER_STATEMENT } from './statements';
@@ -26,26 +25,18 @@ const SCOPES_PER_SUM = 200;
  */
 class Changes {
   private readonly byBegin = new Map<Instant, Map<number, number[]>>();
-  private bucket: Period = { begin: 0, end: 0 };
 
   constructor(private readonly level: Level | RollUp) {}
 
-  /** `limbs` is any row that ends with the limbs. They are added `times` times. */
-  add(
-    instant: Instant,
-    scope: number,
-    series: number,
-    count: number,
-    limbs: readonly number[],
-    times = 1,
-  ): void {
-    const begin = this.beginOf(instant);
+  /** `limbs` is any row that ends with the limbs. */
+  add(instant: Instant, scope: number, series: number, count: number, limbs: readonly number[]): void {
+    const begin = 'bucketOf' in this.level ? this.level.bucketOf(instant).begin : instant;
     let rows = this.byBegin.get(begin);
     if (!rows) this.byBegin.set(begin, (rows = new Map<number, number[]>()));
     let row = rows.get(series);
     if (!row) rows.set(series, (row = [begin, scope, series, 0, 0, 0, 0, 0, 0, 0, 0, 0]));
     row[KEY_WIDTH]! += count;
-    for (let i = 1; i <= LIMBS.length; i++) row[row.length - i]! += limbs[limbs.length - i]! * times;
+    for (let i = 1; i <= LIMBS.length; i++) row[row.length - i]! += limbs[limbs.length - i]!;
   }
 
   rows(): number[][] {
@@ -71,20 +62,11 @@ class Changes {
       );
     }
   }
-
-  private beginOf(instant: Instant): Instant {
-    if (!('bucketOf' in this.level)) return instant;
-    if (instant < this.bucket.begin || instant >= this.bucket.end) this.bucket = this.level.bucketOf(instant);
-    return this.bucket.begin;
-  }
 }
 
-type Owner = Pick<SeriesDay, 'scope' | 'series' | 'family'>;
-
-/** Collects the points that a write adds and removes, and brings every roll-up into line. */
+/** Collects the points that a write adds and removes, and brings the families' roll-ups into line. */
 export class RollUpChanges {
   private readonly familyPeriods = new Changes(FAMILY_PERIODS);
-  private readonly seriesMonths = new Changes(SERIES_MONTHS);
   private added = 0;
   private removed = 0;
 
@@ -92,30 +74,64 @@ export class RollUpChanges {
     return Math.max(this.added, this.removed);
   }
 
-  add(owner: Owner, added: readonly StoredRun[], removed: readonly StoredRun[]): void {
-    for (const run of added) this.added += this.addRun(owner, run, 1);
-    for (const run of removed) this.removed += this.addRun(owner, run, -1);
+  add(scope: number, family: number, added: readonly StoredRun[], removed: readonly StoredRun[]): void {
+    for (const run of added) this.added += this.addRun(scope, family, run, 1, limbsOf(run));
+    for (const run of removed)
+      this.removed += this.addRun(
+        scope,
+        family,
+        run,
+        -1,
+        limbsOf(run).map((limb) => 0 - limb),
+      );
   }
 
   async apply(database: Database): Promise<void> {
     const familyDays = this.familyPeriods.rolledUp(FAMILY_DAYS);
-    for (const changes of [
-      this.seriesMonths,
-      this.familyPeriods,
-      familyDays,
-      familyDays.rolledUp(FAMILY_MONTHS),
-    ])
+    for (const changes of [this.familyPeriods, familyDays, familyDays.rolledUp(FAMILY_MONTHS)])
       await changes.apply(database);
   }
 
-  private addRun({ scope, series, family }: Owner, run: StoredRun, sign: 1 | -1): number {
-    const { begin, seconds, count } = run;
-    const limbs = limbsOf(run);
-    this.seriesMonths.add(begin, scope, series, sign * count, limbs, sign * count);
-    for (let index = 0; index < count; index++)
-      this.familyPeriods.add(begin + index * seconds, scope, family, sign, limbs, sign);
-    return count;
+  private addRun(
+    scope: number,
+    family: number,
+    run: StoredRun,
+    sign: 1 | -1,
+    limbs: readonly number[],
+  ): number {
+    for (let index = 0; index < run.count; index++)
+      this.familyPeriods.add(run.begin + index * run.seconds, scope, family, sign, limbs);
+    return run.count;
   }
+}
+
+/**
+ * Runs `change`, which alters only such rows of one day as meet one of the `conditions`, and brings their months into
+ * line. The database takes those rows out and puts them in again, which is far quicker than sending it the differences.
+ */
+export async function changingDays(
+  database: Database,
+  day: Instant,
+  conditions: readonly string[],
+  change: () => Promise<{ removed: boolean }>,
+): Promise<void> {
+  const { table, finer } = SERIES_MONTHS;
+  const month = SERIES_MONTHS.bucketOf(day).begin;
+  const add = async (sign: '+' | '-') => {
+    // Under other names, since MySQL could not tell them from the month's.
+    const sums = SUMS.map((column) => `${sign}${column} AS day_${column}`).join(', ');
+    for (const condition of conditions) {
+      await database.execute(
+        `INSERT INTO ${table} (${COLUMNS}) SELECT * FROM (SELECT ${month} AS month_at, scope, series, ${sums}
+         FROM ${finer.table} WHERE begin_at = ${day} AND ${condition}) d WHERE 1 = 1 ${dialectOf(database).addToKnown(SUMS)}`,
+      );
+    }
+  };
+  await add('-');
+  const { removed } = await change();
+  await add('+');
+  for (const condition of removed ? conditions : [])
+    await database.execute(`DELETE FROM ${table} WHERE begin_at = ${month} AND ${condition} AND points = 0`);
 }
 
 /** Drops the sums of these scopes from `begin` on, and sums again the day and month that are cut. Their days must be cut already. */
